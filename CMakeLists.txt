@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.21)
+
+file(STRINGS cpp/include/isodiag/version.hpp isodiag_version REGEX "define ISODIAG_VERSION")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" isodiag_version "${isodiag_version}")
+project(isodiag VERSION ${isodiag_version} LANGUAGES CXX)
+
+option(ISODIAG_PYTHON "Build the Python extension modules" ${SKBUILD})
+option(ISODIAG_TESTS "Build the C++ tests" OFF)
+option(ISODIAG_BENCHMARKS "Build the microbenchmarks (needs Google Benchmark)" OFF)
+option(ISODIAG_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+
+include(cmake/Dependencies.cmake)
+
+add_library(isodiag INTERFACE)
+add_library(isodiag::isodiag ALIAS isodiag)
+target_include_directories(isodiag INTERFACE "${PROJECT_SOURCE_DIR}/cpp/include")
+target_compile_features(isodiag INTERFACE cxx_std_20)
+target_link_libraries(isodiag INTERFACE isodiag_dependencies)
+
+# The flags of the project's own programs.
+add_library(isodiag_flags INTERFACE)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(isodiag_flags INTERFACE -Wall -Wextra -Wshadow -ffp-contract=fast
+                         -fno-math-errno $<$<BOOL:${ISODIAG_WERROR}>:-Werror>)
+endif()
+
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-march=x86-64-v3 ISODIAG_HAS_X86_64_V3)
+
+if(ISODIAG_PYTHON)
+  add_subdirectory(cpp/bindings)
+endif()
+if(ISODIAG_TESTS)
+  enable_testing()
+  add_subdirectory(tests/cpp)
+endif()
+if(ISODIAG_BENCHMARKS)
+  add_subdirectory(bench/cpp)
+endif()

@@ -1,0 +1,55 @@
+"""``method="auto"`` against building the matrix and calling SciPy: the worst family at each size."""
+
+import time
+
+import scipy.linalg
+from contract import value_ratio
+from families import SERIES, series
+from harness import best_time, print_header, print_row, warm_allocator
+from singular import KINDS, dense_hankel
+
+import isodiag as iso
+
+SIZES = (8, 32, 128, 512, 2048)
+
+
+def _thin_svd(dense):
+    return scipy.linalg.svd(dense, full_matrices=False)[1]
+
+
+# Each job: the columns beyond n, our call, and the peer's. Both return the values.
+JOBS = {
+    "`svdvals`, n x n": (0, iso.svdvals, scipy.linalg.svdvals),
+    "`svdvals`, n x (n + 1)": (1, iso.svdvals, scipy.linalg.svdvals),
+    "`takagi`": (0, lambda a: iso.takagi(a).S, _thin_svd),
+    "`svd`, n x (n + 1)": (1, lambda a: iso.svd(a).S, _thin_svd),
+    "`svd`, k = 6": (1, lambda a: iso.svd(a, 6).S, _thin_svd),
+}
+
+
+def _timed(call):
+    time.sleep(0.05)  # Lets the other side's threads go to sleep.
+    start = time.perf_counter()
+    values = call()
+    return best_time(call, 0.1, time.perf_counter() - start), values
+
+
+def _trial(job, x, n):
+    _, solve, peer_solve = JOBS[job]
+    seconds, values = _timed(lambda: solve(iso.Hankel.from_series(x, n)))
+    peer_seconds, reference = _timed(lambda: peer_solve(dense_hankel(x, n)))
+    return peer_seconds / seconds, value_ratio(values, reference[: values.size], n)
+
+
+def run(sizes=SIZES, families=tuple(SERIES)):
+    warm_allocator()
+    print_header("Job", *(f"n = {n}" for n in sizes), "Error / contract")
+    for job, (extra, _, _) in JOBS.items():
+        for kind, dtype in KINDS.items():
+            cells, error = [], 0
+            for n in sizes:
+                trials = {f: _trial(job, series(f, 2 * n - 1 + extra, dtype), n) for f in families}
+                worst = min(trials, key=trials.get)
+                cells.append(f"{trials[worst][0]:.2f}x {worst}")
+                error = max(error, *(trial[1] for trial in trials.values()))
+            print_row(f"{job}, {kind}", *cells, f"{error:.2f}")

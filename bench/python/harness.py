@@ -1,0 +1,109 @@
+"""Times a call in a process of its own, with its peak memory and error, and prints table rows."""
+
+import multiprocessing
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Measurement(NamedTuple):
+    seconds: float
+    peak: float
+    summary: object
+
+
+def _status(field):
+    with suppress(OSError):
+        for line in Path("/proc/self/status").read_text().splitlines():
+            if line.startswith(field):
+                return 1024 * int(line.split()[1])
+    return float("nan")
+
+
+def best_time(call: Callable[[], object], budget: float, first=np.inf) -> float:
+    """The least time of as many calls as fit in `budget` seconds, and at least one."""
+    best, spent = first, 0 if first == np.inf else first
+    while spent < budget:
+        start = time.perf_counter()
+        call()
+        seconds = time.perf_counter() - start
+        best, spent = min(best, seconds), spent + seconds
+    return best
+
+
+def warm_allocator():
+    """Freeing a large block makes glibc keep such blocks, as it does in any long-running program.
+
+    Otherwise short calls would mostly measure page faults, SciPy's more than ours.
+    """
+    np.ones(3_000_000)
+
+
+def _child(call, summarise, budget, pipe):
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
+    before = _status("VmRSS")
+    start = time.perf_counter()
+    result = call()
+    first = time.perf_counter() - start
+    peak = _status("VmHWM") - before
+    summary = summarise(result)
+    del result
+    warm_allocator()
+    time.sleep(0.2)  # Lets the BLAS threads that the summary woke go back to sleep.
+    pipe.send(Measurement(best_time(call, budget, first), peak, summary))
+
+
+def measure(call, summarise=lambda result: result, budget=6.0) -> Measurement:
+    """Run `call` in a forked process. The peak is the growth of resident memory in the first call."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=_child, args=(call, summarise, budget, sender))
+    process.start()
+    sender.close()
+    measurement = receiver.recv()
+    process.join()
+    return measurement
+
+
+def format_time(seconds):
+    for unit, size in (("s", 1), ("ms", 1e-3)):
+        if seconds >= size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds * 1e6:.3g} µs"
+
+
+def print_row(*cells):
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def print_header(*names):
+    print()
+    print_row(*names)
+    print_row(*["---"] * len(names))
+
+
+def comparison_header():
+    print_header("Job", "Time", "Peak", "Error", "Peer", "Time", "Peak", "Error", "Ratio", "Target")
+
+
+def _cells(measurement, error):
+    shown = error if isinstance(error, str) else f"{error:.0e}"
+    return format_time(measurement.seconds), f"{measurement.peak / 1e6:.0f} MB", shown
+
+
+def compare(job, ours, peer_name, peer, target, errors=None):
+    """Print one row. The errors default to the summaries; without a peer, its cells stay empty."""
+    our_error, peer_error = errors or (ours.summary, peer and peer.summary)
+    peer_cells = _cells(peer, peer_error) if peer else ("", "", "")
+    ratio = f"{peer.seconds / ours.seconds:.1f}x" if peer else ""
+    print_row(job, *_cells(ours, our_error), peer_name, *peer_cells, ratio, target)
+
+
+def against_reference(values, reference, norm=None):
+    """The errors of a row whose peer is the reference."""
+    return np.abs(values - reference).max() / (norm or np.abs(reference).max()), "reference"

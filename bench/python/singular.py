@@ -1,0 +1,107 @@
+"""Products, singular values and Takagi factorisations against SciPy."""
+
+import numpy as np
+import scipy.fft
+import scipy.linalg
+from families import damped_exponentials, noise, series
+from harness import against_reference, compare, comparison_header, measure
+from scipy.sparse.linalg import LinearOperator, svds
+
+import isodiag as iso
+
+KINDS = {"real": float, "complex": complex}
+
+
+def dense_hankel(x, rows):
+    return scipy.linalg.hankel(x[:rows], x[rows - 1 :])
+
+
+def cached_operator(x, rows):
+    """What a careful SciPy user writes: the generator's transform is kept, at a fast length."""
+    cols, is_real = x.size + 1 - rows, x.dtype.kind == "f"
+    length = scipy.fft.next_fast_len(x.size, real=is_real)
+    forward, inverse = (scipy.fft.rfft, scipy.fft.irfft) if is_real else (scipy.fft.fft, scipy.fft.ifft)
+    spectrum = forward(x, length)
+
+    def multiply(v):
+        product = forward(v[::-1].T, length, workers=-1)
+        product *= spectrum
+        return inverse(product, length, overwrite_x=True, workers=-1)[..., len(v) - 1 : x.size].T
+
+    def adjoint(v):
+        return multiply(v) if is_real else multiply(v.conj()).conj()
+
+    return LinearOperator(
+        (rows, cols), multiply, adjoint, matmat=multiply, rmatmat=adjoint, dtype=x.dtype
+    ), multiply
+
+
+def product(kind, n=8192):
+    x, v = series("gauss", 2 * n - 1, KINDS[kind]), series("gauss", n, KINDS[kind], seed=1)
+    rows = np.arange(0, n, 64)
+    exact = np.array([x[i : i + n].astype(np.clongdouble) @ v for i in rows])
+
+    def error(y):
+        return float(np.linalg.norm(y[rows] - exact) / np.linalg.norm(exact))
+
+    a, (_, multiply) = iso.Hankel.from_series(x), cached_operator(x, n)
+    ours, peer = measure(lambda: a @ v, error, 2), measure(lambda: multiply(v), error, 2)
+    compare(f"one product, n = {n}, {kind}", ours, "`scipy.fft`", peer, "3x")
+
+
+def leading_triplets(kind, length, k=20):
+    rng = np.random.default_rng(0)
+    x = damped_exponentials(np.arange(length), rng) + 0.1 * noise(length, rng)
+    x = x.real.copy() if kind == "real" else x
+    operator, _ = cached_operator(x, (length + 1) // 2)
+
+    def residual(result):
+        u, values, vh = result
+        worst = max(
+            max(
+                np.linalg.norm(operator.matvec(v) - value * left),
+                np.linalg.norm(operator.rmatvec(left) - value * v),
+            )
+            for left, value, v in zip(u.T, values, vh.conj(), strict=True)
+        )
+        return worst / values.max()
+
+    ours = measure(lambda: iso.svd(iso.Hankel.from_series(x), k), residual)
+    peers = {
+        solver: measure(lambda solver=solver: svds(operator, k, solver=solver, rng=0), residual)
+        for solver in ("arpack", "propack")
+    }
+    name = min(peers, key=lambda solver: peers[solver].seconds)
+    job = f"top {k} triplets, N = {length:,}, {kind}"
+    compare(job, ours, f"`svds`, {name.upper()}", peers[name], "3x, no more memory")
+
+
+def all_values(job, x, rows, target):
+    ours = measure(lambda: iso.svdvals(iso.Hankel.from_series(x, rows), method="lanczos"), budget=10)
+    peer = measure(lambda: scipy.linalg.svdvals(dense_hankel(x, rows)))
+    compare(job, ours, "`svdvals`", peer, target, against_reference(ours.summary, peer.summary))
+
+
+def full_takagi(n=2048):
+    x = series("gauss", 2 * n - 1)
+
+    def residual(u, values, vh):
+        return np.linalg.norm(dense_hankel(x, n) @ vh.conj().T - u * values, axis=0).max() / values[0]
+
+    ours = measure(
+        lambda: iso.takagi(iso.Hankel.from_series(x)), lambda r: residual(r.U, r.S, r.U.T), 10
+    )
+    peer = measure(lambda: scipy.linalg.svd(dense_hankel(x, n)), lambda r: residual(*r))
+    compare(f"full Takagi factorisation, n = {n}, complex", ours, "`svd`", peer, "3x")
+
+
+def run():
+    comparison_header()
+    for kind in KINDS:
+        product(kind)
+    for length in (10**5, 10**6):
+        for kind in KINDS:
+            leading_triplets(kind, length)
+    all_values("all values by Lanczos, n = 4096, complex", series("gauss", 8191), 4096, "8x")
+    full_takagi()
+    all_values("all values, 200 x 1,000,000, real", series("fid", 1_000_199, float), 200, "")

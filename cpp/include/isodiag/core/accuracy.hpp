@@ -1,0 +1,19 @@
+// The accuracy contract, from which every tolerance in the library derives.
+#pragma once
+
+#include <algorithm>
+
+#include "isodiag/core/scalars.hpp"
+
+namespace isodiag::detail {
+
+// The error allowed in a value, relative to the 2-norm; n is the larger dimension.
+inline double allowed_error(Index n, double tol = 0) {
+  return std::max(tol, std::max(50.0, 10 * root(n)) * epsilon);
+}
+
+// The share of the contract that is set aside for rounding. Whatever a method drops on purpose
+// must fit in the rest.
+inline double rounding_error(Index n) { return allowed_error(n) / 2; }
+
+}  // namespace isodiag::detail

@@ -1,0 +1,109 @@
+// The state of one call: its options, threads, random numbers, counters, progress and cancellation.
+// Only the calling thread uses it.
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "isodiag/core/errors.hpp"
+#include "isodiag/core/options.hpp"
+#include "isodiag/core/random.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/core/thread_pool.hpp"
+#include "isodiag/core/workers.hpp"
+
+namespace isodiag::detail {
+
+class Context {
+ public:
+  explicit Context(Options options = {}) : options_(std::move(options)), random_(options_.seed) {
+    require(options_.tol >= 0 && options_.tol < 1, "tol must lie in [0, 1)");
+    require(options_.workers >= 0, "workers must not be negative");
+    require(options_.max_products >= 0, "max_products must not be negative");
+  }
+
+  [[nodiscard]] const Options& options() const { return options_; }
+  Info& info() { return info_; }
+  Random& random() { return random_; }
+
+  int workers() {
+    if (options_.workers == 0) options_.workers = default_workers();
+    return options_.workers;
+  }
+
+  // Gives the caller a chance to cancel.
+  void poll() {
+    if (!options_.poll) return;
+    const auto now = std::chrono::steady_clock::now();
+    if (now - last_poll_ < std::chrono::milliseconds(50)) return;
+    last_poll_ = now;
+    options_.poll();
+  }
+
+  // Starts a stage that takes this share of the work that remains.
+  void begin_stage(double share) {
+    stage_begin_ = stage_end_;
+    stage_end_ += share * (1 - stage_end_);
+  }
+
+  // Reports that `done` of the stage's `total` steps are done, and polls.
+  void advance(Index done, Index total) {
+    poll();
+    if (!options_.progress) return;
+    const double fraction = static_cast<double>(done) / static_cast<double>(total);
+    const double overall = stage_begin_ + fraction * (stage_end_ - stage_begin_);
+    report(std::min(static_cast<Index>(overall * progress_total), progress_total - 1));
+  }
+
+  void finish() {
+    if (options_.progress) report(progress_total);
+  }
+
+  // Calls body(begin, size) on pieces of [0, total) of `grain` each. The pieces do not depend on
+  // the number of threads, so neither does the rounding.
+  template <class Body>
+  void for_pieces(Index total, Index grain, const Body& body) {
+    if (total <= grain) {
+      if (total > 0) body(Index{0}, total);
+      return;
+    }
+    const auto task = [&](Index piece, int thread) {
+      if (thread == 0) poll();
+      body(piece * grain, std::min(grain, total - piece * grain));
+    };
+    ThreadPool::run(ceil_div(total, grain), workers(), std::cref(task));
+  }
+
+  // The sum, in order, of body(begin, size) over the same pieces.
+  template <class Value, class Body>
+  Value sum_pieces(Index total, Index grain, const Body& body) {
+    if (total <= grain) return body(Index{0}, total);
+    std::vector<Value> terms(ceil_div(total, grain));
+    for_pieces(total, grain,
+               [&](Index begin, Index size) { terms[begin / grain] = body(begin, size); });
+    for (auto term = terms.begin() + 1; term != terms.end(); ++term) terms.front() += *term;
+    return terms.front();
+  }
+
+ private:
+  static constexpr Index progress_total = 100;
+
+  void report(Index done) {
+    if (done <= reported_) return;
+    reported_ = done;
+    options_.progress(done, progress_total);
+  }
+
+  Options options_;
+  Random random_;
+  Info info_;
+  std::chrono::steady_clock::time_point last_poll_ = std::chrono::steady_clock::now();
+  double stage_begin_ = 0;
+  double stage_end_ = 0;
+  Index reported_ = -1;
+};
+
+}  // namespace isodiag::detail

@@ -1,0 +1,44 @@
+// What the library throws: std::invalid_argument for bad input, ConvergenceError for an answer
+// that would miss the accuracy contract.
+#pragma once
+
+#include <cmath>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "isodiag/core/scalars.hpp"
+
+namespace isodiag {
+
+class ConvergenceError : public std::runtime_error {
+ public:
+  explicit ConvergenceError(const std::string& message, Vector<double> partial = {})
+      : std::runtime_error(message),
+        partial_(std::make_shared<const Vector<double>>(std::move(partial))) {}
+
+  // The best values at the time of failure, of unknown accuracy. Empty if there were none.
+  [[nodiscard]] const Vector<double>& partial() const { return *partial_; }
+
+ private:
+  std::shared_ptr<const Vector<double>> partial_;  // Shared, so that copying cannot throw.
+};
+
+namespace detail {
+
+inline void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+template <class Scalar>
+void require_finite(const Vector<Scalar>& x, const char* name) {
+  if (x.allFinite()) return;
+  Index index = 0;
+  while (std::isfinite(std::real(x[index])) && std::isfinite(std::imag(x[index]))) ++index;
+  throw std::invalid_argument(std::string(name) + " has a NaN or an infinity at index " +
+                              std::to_string(index));
+}
+
+}  // namespace detail
+}  // namespace isodiag

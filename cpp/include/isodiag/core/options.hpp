@@ -1,0 +1,41 @@
+// What every solver takes (Options) and reports (Info).
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "isodiag/core/scalars.hpp"
+
+namespace isodiag {
+
+struct Options {
+  // Whether calls that can return vectors compute them.
+  bool vectors = true;
+  // Wanted error relative to the 2-norm of the matrix. Zero is full accuracy.
+  double tol = 0;
+  // Threads. Zero is default_workers(). The result does not depend on it.
+  int workers = 0;
+  // Seed of the random start vectors.
+  std::uint64_t seed = 0;
+  // Products after which a restarted iteration throws ConvergenceError. Zero is a generous default.
+  Index max_products = 0;
+  // Receives (done, total) on the calling thread.
+  std::function<void(Index, Index)> progress = nullptr;
+  // Called on the calling thread about every 50 ms. Throw from it to cancel the call.
+  std::function<void()> poll = nullptr;
+};
+
+struct Info {
+  // Estimated absolute error of the values.
+  double error_estimate = 0;
+  // Products of the matrix or its adjoint with a vector.
+  Index products = 0;
+  // Implicit QR sweeps.
+  Index sweeps = 0;
+  // Thick restarts, and fresh start vectors after an invariant subspace.
+  Index restarts = 0;
+  // Lanczos vectors that were orthogonalised against all earlier ones.
+  Index reorthogonalizations = 0;
+};
+
+}  // namespace isodiag

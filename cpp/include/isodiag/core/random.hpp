@@ -1,0 +1,33 @@
+// Random start vectors. The generator is Steele, Lea and Flood's SplitMix64: unlike the standard
+// distributions, it gives the same numbers on every platform.
+#pragma once
+
+#include <cstdint>
+
+#include "isodiag/core/scalars.hpp"
+
+namespace isodiag::detail {
+
+class Random {
+ public:
+  explicit Random(std::uint64_t seed) : state_(seed) {}
+
+  // Uniform on [-1, 1).
+  double uniform() {
+    std::uint64_t bits = state_ += 0x9e3779b97f4a7c15U;
+    bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
+    bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
+    return static_cast<double>(static_cast<std::int64_t>(bits ^ (bits >> 31U))) * 0x1p-63;
+  }
+
+  template <class Scalar>
+  void fill(VectorRef<Scalar> x) {
+    auto* data = reinterpret_cast<double*>(x.data());
+    for (Index i = 0; i < parts<Scalar> * x.size(); ++i) data[i] = uniform();
+  }
+
+ private:
+  std::uint64_t state_;
+};
+
+}  // namespace isodiag::detail

@@ -1,0 +1,40 @@
+// Sorting of values together with their vectors, in place.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "isodiag/core/scalars.hpp"
+
+namespace isodiag::detail {
+
+using Order = std::vector<Index>;
+
+// Sorts by descending modulus, and returns where each value came from.
+inline Order sort_by_modulus(Vector<double>& values) {
+  Order order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(
+      order, [&](Index a, Index b) { return std::abs(values[a]) > std::abs(values[b]); });
+  values = values(order).eval();
+  return order;
+}
+
+// Column i becomes the former column order[i]. An empty matrix stays as it is.
+template <class Scalar>
+void reorder_columns(MatrixRef<Scalar> matrix, Order order) {
+  if (matrix.size() == 0) return;
+  for (Index start = 0; start < std::ssize(order); ++start) {
+    Index at = start;
+    while (order[at] != start) {
+      matrix.col(at).swap(matrix.col(order[at]));
+      at = std::exchange(order[at], at);
+    }
+    order[at] = at;
+  }
+}
+
+}  // namespace isodiag::detail

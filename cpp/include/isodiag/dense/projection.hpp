@@ -1,0 +1,92 @@
+// One pass of classical Gram-Schmidt, W -= Q (Q^H W), for `Count` vectors W against a tall Q.
+//
+// It is bound by memory traffic. While a few columns of Q fit in cache, the threads share out the
+// columns, and each uses a column twice for one read. Longer columns are shared out by rows, and
+// are read twice.
+#pragma once
+
+#include <array>
+#include <type_traits>
+
+#include "isodiag/core/context.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/dense/projection_kernels.hpp"
+
+namespace isodiag::detail {
+
+// Doubles in the rows of one task, and the least in all of Q for which threads pay.
+inline constexpr Index projection_height = 4096;
+inline constexpr Index parallel_projection = 32768;
+
+template <class Dense>
+auto columns_of(Dense& matrix) {
+  return Columns<std::remove_reference_t<decltype(*matrix.data())>>{matrix.data(),
+                                                                    matrix.outerStride()};
+}
+
+// Calls body.operator()<Width>(first column) until `count` columns are covered.
+template <int Width, class Body>
+void for_column_blocks(Index first, Index count, const Body& body) {
+  const Index end = first + count;
+  for (; first + Width <= end; first += Width) body.template operator()<Width>(first);
+  for (; first < end; ++first) body.template operator()<1>(first);
+}
+
+// Q^H W
+template <class Scalar, int Count = 1>
+Matrix<Scalar> inner_products(const ConstMatrixRef<Scalar>& q, const ConstMatrixRef<Scalar>& w,
+                              Context& context) {
+  const Index grain = projection_height / parts<Scalar>;
+  return context.sum_pieces<Matrix<Scalar>>(q.rows(), grain, [&](Index begin, Index size) {
+    Matrix<Scalar> h(q.cols(), Count);
+    for_column_blocks<kernel_width<Scalar, Count>>(0, q.cols(), [&]<int Width>(Index first) {
+      inner_product_kernel<Scalar, Width, Count>(size, columns_of(q).from(begin, first),
+                                                 columns_of(w).from(begin, 0),
+                                                 columns_of(h).from(first, 0));
+    });
+    return h;
+  });
+}
+
+// W -= Q H
+template <class Scalar, int Count = 1>
+void subtract_combinations(MatrixRef<Scalar> w, const ConstMatrixRef<Scalar>& q,
+                           const Matrix<Scalar>& h, Context& context) {
+  context.for_pieces(q.rows(), projection_height / parts<Scalar>, [&](Index begin, Index size) {
+    for_column_blocks<kernel_width<Scalar, Count>>(0, q.cols(), [&]<int Width>(Index first) {
+      combination_kernel<Scalar, Width, Count>(size, columns_of(q).from(begin, first),
+                                               columns_of(h).from(first, 0),
+                                               columns_of(w).from(begin, 0), 0);
+    });
+  });
+}
+
+template <class Scalar, int Count = 1>
+void project_out(const ConstMatrixRef<Scalar>& q, MatrixRef<Scalar> w, Context& context) {
+  const Index rows = q.rows();
+  if (q.cols() == 0) return;
+  if (rows * parts<Scalar> > 4 * projection_height) {
+    subtract_combinations<Scalar, Count>(w, q, inner_products<Scalar, Count>(q, w, context),
+                                         context);
+    return;
+  }
+  const Index doubles = q.size() * parts<Scalar>;
+  const Index pieces = doubles < parallel_projection ? 1 : 2 * (1 + doubles / (Index{1} << 21U));
+  const Index grain = round_up(ceil_div(q.cols(), pieces), 4);
+  const ConstMatrixRef<Scalar> original = w;
+  w += context.sum_pieces<Matrix<Scalar>>(q.cols(), grain, [&](Index begin, Index count) {
+    Matrix<Scalar> change = Matrix<Scalar>::Zero(rows, Count);
+    for_column_blocks<kernel_width<Scalar, Count>>(begin, count, [&]<int Width>(Index first) {
+      std::array<Scalar, Width * Count> h{};
+      const auto block = columns_of(q).from(0, first);
+      inner_product_kernel<Scalar, Width, Count>(rows, block, columns_of(original),
+                                                 {h.data(), Width});
+      const Index ahead = first + Index{2} * Width <= begin + count ? Width : 0;
+      combination_kernel<Scalar, Width, Count>(rows, block, {h.data(), Width}, columns_of(change),
+                                               ahead);
+    });
+    return change;
+  });
+}
+
+}  // namespace isodiag::detail

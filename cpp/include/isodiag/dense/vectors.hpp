@@ -1,0 +1,46 @@
+// Threaded vector operations. Sums go piece by piece, which also keeps their rounding error from
+// growing with the length.
+#pragma once
+
+#include <cmath>
+
+#include "isodiag/core/context.hpp"
+#include "isodiag/core/scalars.hpp"
+
+namespace isodiag::detail {
+
+template <class Scalar>
+inline constexpr Index vector_grain = 8192 / parts<Scalar>;
+
+template <class Scalar>
+double norm(const ConstVectorRef<Scalar>& x, Context& context) {
+  return std::sqrt(context.sum_pieces<double>(
+      x.size(), vector_grain<Scalar>,
+      [&](Index begin, Index size) { return x.segment(begin, size).squaredNorm(); }));
+}
+
+// x^H y
+template <class Scalar>
+Scalar dot(const ConstVectorRef<Scalar>& x, const ConstVectorRef<Scalar>& y, Context& context) {
+  return context.sum_pieces<Scalar>(x.size(), vector_grain<Scalar>, [&](Index begin, Index size) {
+    return x.segment(begin, size).dot(y.segment(begin, size));
+  });
+}
+
+// y -= factor x
+template <class Scalar, class Factor>
+void subtract_multiple(VectorRef<Scalar> y, Factor factor, const ConstVectorRef<Scalar>& x,
+                       Context& context) {
+  context.for_pieces(y.size(), vector_grain<Scalar>, [&](Index begin, Index size) {
+    y.segment(begin, size) -= factor * x.segment(begin, size);
+  });
+}
+
+template <class Scalar>
+void scale_vector(VectorRef<Scalar> x, double factor, Context& context) {
+  context.for_pieces(x.size(), vector_grain<Scalar>, [&](Index begin, Index size) {
+    real_view<Scalar>(x.segment(begin, size)) *= factor;
+  });
+}
+
+}  // namespace isodiag::detail

@@ -1,0 +1,10 @@
+// isodiag: fast, accurate decompositions of Hankel and Toeplitz matrices.
+#pragma once
+
+#include "isodiag/matrices/hankel.hpp"
+#include "isodiag/matrices/toeplitz.hpp"
+#include "isodiag/matrices/tridiagonal.hpp"
+#include "isodiag/solvers/svd.hpp"
+#include "isodiag/solvers/takagi.hpp"
+#include "isodiag/solvers/tridiagonalize.hpp"
+#include "isodiag/version.hpp"

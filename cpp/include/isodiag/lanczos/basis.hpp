@@ -1,0 +1,166 @@
+// The vectors of a Lanczos recurrence, kept as orthogonal as their use requires.
+//
+// Partial reorthogonalisation usually follows a recurrence that estimates the loss of
+// orthogonality. Here the loss is measured instead, in O(n) operations a step: for a few random
+// combinations s of the basis vectors, |s^H q| is about || Q^H q ||. The chance of underestimating
+// it a hundredfold is 2e-8, and the next step measures it again.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <numbers>
+#include <utility>
+
+#include "isodiag/core/context.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/core/storage.hpp"
+#include "isodiag/dense/completion.hpp"
+#include "isodiag/dense/projection.hpp"
+#include "isodiag/dense/vectors.hpp"
+
+namespace isodiag::detail {
+
+enum class Orthogonality : std::uint8_t {
+  // Only the last vector is kept, and nothing is orthogonalised.
+  none,
+  // Every vector is orthogonalised against all others.
+  full,
+  // A vector is orthogonalised when its loss is too large.
+  partial,
+  // So is the one before it, in the same pass: a three-term recurrence needs both to be clean.
+  partial_in_pairs,
+};
+
+// The loss that a complete reduction of order n can bear. Values feel its square, vectors itself.
+inline double bearable_loss(Index n, const Options& options) {
+  if (options.vectors) return 4 * root(n) * epsilon;
+  return std::clamp(std::sqrt(options.tol) / 16, 1e-9, 1e-5);
+}
+
+template <class Scalar>
+class Basis {
+ public:
+  Basis(Index length, Index capacity, Orthogonality policy, double allowed_loss, Context& context)
+      : vectors_(allocate_matrix<Scalar>(length, policy == Orthogonality::none ? 2 : capacity)),
+        // In a short basis, measuring costs as much as orthogonalising.
+        policy_(policy != Orthogonality::none && capacity <= 32 ? Orthogonality::full : policy),
+        allowed_loss_(allowed_loss),
+        context_(&context) {
+    if (is_partial()) sketch_.setZero(length, 4 / parts<Scalar>);
+  }
+
+  [[nodiscard]] Index size() const { return size_; }
+  [[nodiscard]] Index length() const { return vectors_.rows(); }
+  auto operator[](Index j) { return vectors_.col(policy_ == Orthogonality::none ? j % 2 : j); }
+  // Where the next vector is built.
+  auto candidate() { return (*this)[size_]; }
+  // Whether the last vector had lost too much orthogonality.
+  [[nodiscard]] bool was_repaired() const { return repaired_; }
+
+  // Adds the candidate and returns the length that it had. One no longer than `negligible` marks an
+  // invariant subspace: a random vector takes its place, and the length is zero.
+  double append(double negligible, bool force_projection = false) {
+    double size = norm<Scalar>(candidate(), *context_);
+    const bool previous_is_clean = std::exchange(clean_, false);
+    repaired_ = size > negligible && is_partial() && !is_orthogonal(candidate(), size);
+    if (repaired_ && policy_ == Orthogonality::partial_in_pairs && !previous_is_clean) {
+      size = project_pair(size);
+    } else if (size > negligible && (repaired_ || force_projection || !is_partial())) {
+      size = project(candidate(), size, true);
+    }
+    if (size > negligible) {
+      commit(size);
+      return size;
+    }
+    ++context_->info().restarts;
+    if (policy_ == Orthogonality::none) {
+      candidate().setZero();
+      ++size_;
+    } else {
+      append_random();
+    }
+    return 0;
+  }
+
+  void append_random() {
+    double size = 0;
+    while (size == 0) {
+      context_->random().template fill<Scalar>(candidate());
+      size = project(candidate(), norm<Scalar>(candidate(), *context_), true);
+    }
+    commit(size);
+  }
+
+  // Removes the span of the basis from w, to working precision, and returns the length left.
+  double project(VectorRef<Scalar> w) { return project(w, norm<Scalar>(w, *context_), false); }
+
+  // The first `count` vectors, to be recombined by a restart; then only those remain.
+  auto leading(Index count) { return vectors_.leftCols(count); }
+  void truncate(Index count) { size_ = count; }
+
+  // Gives up the storage, cut or orthonormally extended to `count` vectors.
+  Matrix<Scalar> release(Index count) && {
+    vectors_.conservativeResize(Eigen::NoChange, count);
+    complete_columns<Scalar>(vectors_, std::min(size_, count), *context_);
+    return std::move(vectors_);
+  }
+
+ private:
+  [[nodiscard]] bool is_partial() const {
+    return policy_ == Orthogonality::partial || policy_ == Orthogonality::partial_in_pairs;
+  }
+
+  bool is_orthogonal(const ConstVectorRef<Scalar>& w, double size) {
+    const double overlap = inner_products<Scalar>(sketch_, w, *context_).norm();
+    return overlap <= allowed_loss_ * size * root(sketch_.cols());
+  }
+
+  // Gram-Schmidt passes until one keeps most of the length (Daniel, Gragg, Kaufman and Stewart), or
+  // the measured loss is bearable. A vector that keeps shrinking lies in the span: zero.
+  double project(VectorRef<Scalar> w, double size, bool is_candidate) {
+    if (policy_ == Orthogonality::none || size_ == 0) return size;
+    if (is_candidate) {
+      ++context_->info().reorthogonalizations;
+      clean_ = true;
+    }
+    for (int pass = 0; pass < 4; ++pass) {
+      project_out<Scalar>(vectors_.leftCols(size_), w, *context_);
+      const double before = std::exchange(size, norm<Scalar>(w, *context_));
+      if (size >= before / std::numbers::sqrt2) return size;
+      if (is_candidate && is_partial() && is_orthogonal(w, size / 4)) return size;
+    }
+    return 0;
+  }
+
+  double project_pair(double size) {
+    project_out<Scalar, 2>(vectors_.leftCols(size_ - 1), vectors_.middleCols(size_ - 1, 2), *context_);
+    project_out<Scalar>(vectors_.col(size_ - 1), candidate(), *context_);
+    context_->info().reorthogonalizations += 2;
+    clean_ = true;
+    const double left = norm<Scalar>(candidate(), *context_);
+    return left >= size / std::numbers::sqrt2 ? left : project(candidate(), left, true);
+  }
+
+  void commit(double size) {
+    scale_vector<Scalar>(candidate(), 1 / size, *context_);
+    for (Index i = 0; i < sketch_.cols(); ++i) {
+      Eigen::Matrix<Scalar, 1, 1> weight;
+      context_->random().template fill<Scalar>(weight);
+      weight *= std::sqrt(3.0 / parts<Scalar>);  // Unit variance.
+      subtract_multiple<Scalar>(sketch_.col(i), weight[0], candidate(), *context_);
+    }
+    ++size_;
+  }
+
+  Matrix<Scalar> vectors_;
+  Matrix<Scalar> sketch_;
+  Orthogonality policy_;
+  double allowed_loss_;
+  Context* context_;
+  Index size_ = 0;
+  bool clean_ = true;  // Whether the last vector was orthogonalised.
+  bool repaired_ = false;
+};
+
+}  // namespace isodiag::detail

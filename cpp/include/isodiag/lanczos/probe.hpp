@@ -1,0 +1,81 @@
+// Does an operator have a singular value above a bound? The probe asks this of what a Lanczos
+// basis has not seen, where a second copy of a value would hide. It stores three vectors.
+//
+// The Golub-Kahan recurrence from a random unit vector x gives unit vectors p_j(A) x. While the
+// bound exceeds every Ritz value, p_j grows beyond it, so a singular vector with a value above the
+// bound has a component of at most 1 / p_j(bound) in x. The probe stops when a random vector would
+// have so small a component with a probability of about 1e-9.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+
+#include "isodiag/core/context.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/dense/vectors.hpp"
+
+namespace isodiag::detail {
+
+enum class Verdict : std::uint8_t { nothing_above, something_above, undecided };
+
+// Side 0 is the domain and side 1 the range, of these lengths. apply(side, x, y) maps x on that
+// side to y on the other; project(side, x) confines x to the subspace and returns its norm.
+template <class Scalar, class Apply, class Project>
+Verdict probe_norm(std::array<Index, 2> lengths, double bound, Index max_products,
+                   Context& context, const Apply& apply, const Project& project) {
+  std::array<Vector<Scalar>, 2> vectors{Vector<Scalar>(lengths[0]),
+                                        Vector<Scalar>::Zero(lengths[1])};
+  Vector<Scalar> image;
+  context.random().fill<Scalar>(vectors[0]);
+  double size = project(0, vectors[0]);
+  double coupling = 0;
+  double pivot = bound;  // p_{j+1} / p_j times the next coupling.
+  double growth = 1;
+  const double enough = 1e9 * root(lengths[0]);
+  for (Index step = 0; step < max_products; ++step) {
+    if (size == 0 || growth >= enough) return Verdict::nothing_above;
+    const int from = static_cast<int>(step % 2);
+    const int to = 1 - from;
+    scale_vector<Scalar>(vectors[from], 1 / size, context);
+    image.resize(lengths[to]);
+    apply(from, vectors[from], image);
+    subtract_multiple<Scalar>(image, coupling, vectors[to], context);
+    vectors[to].swap(image);
+    coupling = size = project(to, vectors[to]);
+    if (coupling == 0) return Verdict::nothing_above;
+    growth *= pivot / coupling;
+    pivot = bound - coupling * coupling / pivot;
+    if (!(pivot > 0)) return Verdict::something_above;
+    context.poll();
+  }
+  return Verdict::undecided;
+}
+
+// Decides when a complete reduction may stop because the rest of the matrix is negligible, which
+// makes its cost depend on the numerical rank. Small Lanczos coefficients alone do not show that:
+// they only prompt a probe.
+class RankWatch {
+ public:
+  RankWatch(Index n, double tol) : level_(std::max(tol / 4, std::max(8.0, root(n)) * epsilon)) {}
+
+  // The error that stopping may cause, relative to the norm.
+  [[nodiscard]] double level() const { return level_; }
+
+  // probe(bound, max_products) examines the rest after `step` of `steps`, whose coefficients add up
+  // to `latest`.
+  template <class Probe>
+  bool is_exhausted(Index step, Index steps, double latest, double norm, const Probe& probe) {
+    constexpr Index probe_products = 40;
+    const double bound = level_ * norm;
+    if (step < next_ || steps - step < probe_products || latest > bound / 2) return false;
+    next_ = step + 4 + step / 8;
+    return probe(bound, probe_products) == Verdict::nothing_above;
+  }
+
+ private:
+  double level_;
+  Index next_ = 0;
+};
+
+}  // namespace isodiag::detail

@@ -1,0 +1,63 @@
+// The contract between matrices and iterative methods: a product with a vector.
+#pragma once
+
+#include <functional>
+#include <utility>
+
+#include "isodiag/core/context.hpp"
+#include "isodiag/core/scalars.hpp"
+
+namespace isodiag::detail {
+
+// Which product is wanted.
+struct Action {
+  bool transpose = false;
+  bool conjugate_input = false;
+  bool conjugate_output = false;
+};
+
+inline constexpr Action plain{};                                  // A x
+inline constexpr Action transposed{.transpose = true};            // A^T x
+inline constexpr Action antilinear{.conjugate_input = true};      // A conj(x)
+inline constexpr Action adjoint{.transpose = true, .conjugate_input = true, .conjugate_output = true};
+
+// A matrix divided by `scale`, which brings its largest entry to order one. It owns scratch memory,
+// so it belongs to one call; the matrix that made it must outlive it.
+template <class Scalar>
+class Operator {
+ public:
+  // Writes factor * (product with x) to y, which does not overlap x.
+  using Product = std::function<void(Action, const Scalar* x, Scalar* y, double factor, Context&)>;
+
+  Operator(Index rows, Index cols, double scale, Product product)
+      : rows_(rows), cols_(cols), scale_(scale), product_(std::move(product)) {}
+
+  [[nodiscard]] Index rows() const { return rows_; }
+  [[nodiscard]] Index cols() const { return cols_; }
+  [[nodiscard]] double scale() const { return scale_; }
+
+  void apply(Action action, const Scalar* x, Scalar* y, Context& context, double factor = 1) {
+    ++context.info().products;
+    product_(action, x, y, factor, context);
+  }
+
+  // The operator of the conjugate transpose.
+  Operator adjoint_operator() && {
+    return {cols_, rows_, scale_,
+            [product = std::move(product_)](Action action, const Scalar* x, Scalar* y,
+                                            double factor, Context& context) {
+              product({.transpose = !action.transpose,
+                       .conjugate_input = !action.conjugate_input,
+                       .conjugate_output = !action.conjugate_output},
+                      x, y, factor, context);
+            }};
+  }
+
+ private:
+  Index rows_;
+  Index cols_;
+  double scale_;
+  Product product_;
+};
+
+}  // namespace isodiag::detail

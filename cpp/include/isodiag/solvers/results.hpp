@@ -1,0 +1,41 @@
+// What the solvers return. Vector fields are empty when Options::vectors is false.
+#pragma once
+
+#include "isodiag/core/accuracy.hpp"
+#include "isodiag/core/context.hpp"
+#include "isodiag/core/options.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/core/scaling.hpp"
+
+namespace isodiag {
+
+// A = U diag(S) Vh, with S descending.
+template <class Scalar>
+struct SVDResult {
+  Matrix<Scalar> U;
+  Vector<double> S;
+  RowMajorMatrix<Scalar> Vh;
+  Info info;
+};
+
+// A = U diag(S) U^T, with S descending. U is complex even when A is real.
+struct TakagiResult {
+  Vector<double> S;
+  Matrix<Complex> U;
+  Info info;
+};
+
+namespace detail {
+
+// Ends a call: takes the values back to the scale of the matrix, and completes the report. `norm`
+// is that of the scaled matrix, and n its larger dimension.
+inline Info conclude(Vector<double>& values, double norm, double scale, Index n, Context& context) {
+  Info info = context.info();
+  info.error_estimate = (info.error_estimate + rounding_error(n) * norm) * scale;
+  rescale(values, scale);
+  context.finish();
+  return info;
+}
+
+}  // namespace detail
+}  // namespace isodiag

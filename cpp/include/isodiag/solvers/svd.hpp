@@ -1,0 +1,98 @@
+// Singular values and vectors of a Hankel, Toeplitz or Tridiagonal matrix of any shape.
+//
+// A small k runs restarted Golub-Kahan. Otherwise a square matrix goes through its symmetric
+// factorisation (for a Toeplitz matrix, that of its reversed columns), which takes half the
+// products, and any other through a complete bidiagonalisation.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "isodiag/core/context.hpp"
+#include "isodiag/core/errors.hpp"
+#include "isodiag/core/options.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/lanczos/complete_svd.hpp"
+#include "isodiag/lanczos/restarted_svd.hpp"
+#include "isodiag/matrices/structured.hpp"
+#include "isodiag/matrices/toeplitz.hpp"
+#include "isodiag/solvers/results.hpp"
+#include "isodiag/solvers/symmetric.hpp"
+
+namespace isodiag {
+namespace detail {
+
+// How many of `available` values are wanted.
+inline Index wanted_count(std::optional<Index> k, Index available) {
+  require(!k || (*k >= 1 && *k <= available), "k must lie between 1 and the smaller dimension");
+  return k.value_or(available);
+}
+
+template <class Scalar>
+void keep_columns(Matrix<Scalar>& matrix, Index count) {
+  if (matrix.size() > 0) matrix.conservativeResize(Eigen::NoChange, count);
+}
+
+template <class Scalar>
+SVDResult<Scalar> symmetric_svd(SymmetricFactors<Scalar> factors, Index k) {
+  keep_columns(factors.vectors, k);
+  RowMajorMatrix<Scalar> vh = factors.vectors.transpose();
+  for (Index i = 0; i < vh.rows(); ++i) {
+    if (factors.values[i] < 0) vh.row(i) *= -1;
+  }
+  return {.U = std::move(factors.vectors),
+          .S = factors.values.head(k).cwiseAbs(),
+          .Vh = std::move(vh),
+          .info = {}};
+}
+
+template <class Scalar>
+SVDResult<Scalar> general_svd(Operator<Scalar> op, Index k, Context& context) {
+  const bool is_wide = op.rows() < op.cols();
+  if (is_wide) op = std::move(op).adjoint_operator();
+  SingularTriplets<Scalar> triplets = restarted_capacity(k) < op.cols()
+                                          ? RestartedSvd<Scalar>(op, k, context).solve()
+                                          : complete_svd(op, context);
+  if (is_wide) triplets.left.swap(triplets.right);
+  keep_columns(triplets.left, k);
+  keep_columns(triplets.right, k);
+  return {.U = std::move(triplets.left),
+          .S = triplets.values.head(k),
+          .Vh = triplets.right.adjoint(),
+          .info = {}};
+}
+
+}  // namespace detail
+
+// The thin SVD, or its k largest triplets.
+template <class Structured, class Scalar = typename Structured::Scalar>
+SVDResult<Scalar> svd(const Structured& a, std::optional<Index> k = {},
+                      const Options& options = {}) {
+  if constexpr (std::same_as<Structured, Toeplitz<Scalar>>) {
+    SVDResult<Scalar> result = svd(a.reversed_columns(), k, options);
+    result.Vh.rowwise().reverseInPlace();
+    return result;
+  } else {
+    detail::Context context(options);
+    const Index count = detail::wanted_count(k, std::min(a.rows(), a.cols()));
+    detail::Operator<Scalar> op = detail::Access::make_operator(a);
+    const double scale = op.scale();
+    SVDResult<Scalar> result =
+        a.is_symmetric() && detail::restarted_capacity(count) >= a.rows()
+            ? detail::symmetric_svd(detail::factor_symmetric(a, op, context), count)
+            : detail::general_svd(std::move(op), count, context);
+    result.info =
+        detail::conclude(result.S, result.S[0], scale, std::max(a.rows(), a.cols()), context);
+    return result;
+  }
+}
+
+// All singular values, or the k largest, descending.
+template <class Structured>
+Vector<double> svdvals(const Structured& a, std::optional<Index> k = {}, Options options = {}) {
+  options.vectors = false;
+  return svd(a, k, options).S;
+}
+
+}  // namespace isodiag

@@ -1,0 +1,33 @@
+"""Fast, accurate decompositions of Hankel and Toeplitz matrices."""
+
+from ._backend import core as _core
+from ._config import get_include, show_config
+from ._errors import ConvergenceError
+from ._hankel import Hankel, Toeplitz
+from ._results import Info, SVDResult, TakagiResult
+from ._singular import svd, svdvals, takagi
+from ._tridiagonal import Tridiagonal
+from ._tridiagonalize import tridiagonalize
+
+__version__: str = _core.version
+
+__all__ = [
+    "ConvergenceError",
+    "Hankel",
+    "Info",
+    "SVDResult",
+    "TakagiResult",
+    "Toeplitz",
+    "Tridiagonal",
+    "get_include",
+    "show_config",
+    "svd",
+    "svdvals",
+    "takagi",
+    "tridiagonalize",
+]
+
+# Pickles and tracebacks name the public path, so that the private modules are free to move.
+for _name in __all__:
+    globals()[_name].__module__ = __name__
+del _name

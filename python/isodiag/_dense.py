@@ -1,0 +1,74 @@
+"""``method="dense"``: build the matrix and call NumPy's LAPACK."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ._errors import ConvergenceError
+from ._results import Info, SVDResult, TakagiResult, with_info
+from ._settings import EPSILON
+from ._structured import StructuredMatrix
+from ._validation import Array, RealArray
+
+
+@contextmanager
+def _lapack() -> Iterator[None]:
+    try:
+        yield
+    except np.linalg.LinAlgError as error:
+        raise ConvergenceError(f"LAPACK failed ({error}); try another method") from error
+
+
+def _info(a: StructuredMatrix, norm: float) -> Info:
+    if not math.isfinite(norm):
+        raise OverflowError("the result exceeds the range of a double; scale the matrix down")
+    return Info("dense", max(25, 5 * math.sqrt(max(a.shape))) * EPSILON * float(norm))
+
+
+def _leading(columns: Array, k: int) -> Array:
+    # A view would keep all the columns alive.
+    return columns if k == columns.shape[1] else columns[:, :k].copy()
+
+
+def svd(a: StructuredMatrix, k: int, *, vectors: bool) -> SVDResult:
+    """Return the k largest singular triplets."""
+    # LAPACK is faster on the tall form.
+    is_wide = a.shape[0] < a.shape[1]
+    dense = a._dense().T if is_wide else a._dense()
+    with _lapack():
+        if not vectors:
+            values = np.linalg.svd(dense, compute_uv=False)
+            return with_info(SVDResult(None, values[:k], None), _info(a, values[0]))
+        left, values, right = np.linalg.svd(dense, full_matrices=False)
+    u, vt = (right.T, left) if is_wide else (left, right.T)
+    return with_info(SVDResult(_leading(u, k), values[:k], _leading(vt, k).T), _info(a, values[0]))
+
+
+def _real_takagi(dense: RealArray, k: int) -> tuple[RealArray, Array]:
+    eigenvalues, vectors = np.linalg.eigh(dense)
+    order = np.argsort(-abs(eigenvalues), kind="stable")[:k]
+    return abs(eigenvalues[order]), vectors[:, order] * np.where(eigenvalues[order] < 0, 1j, 1)
+
+
+def _complex_takagi(dense: Array, k: int) -> tuple[RealArray, Array]:
+    # An eigenvector (x, y) for +s gives the Takagi vector x + iy. Near zero, +s and -s mix and the
+    # vectors lose their complex orthogonality; QR restores it at no cost to the residuals.
+    n = dense.shape[0]
+    eigenvalues, vectors = np.linalg.eigh(
+        np.block([[dense.real, dense.imag], [dense.imag, -dense.real]])
+    )
+    top = vectors[:, ::-1][:, :k]
+    q, r = np.linalg.qr(top[:n] + 1j * top[n:])
+    return np.maximum(eigenvalues[::-1][:k], 0), q * np.exp(1j * np.angle(r.diagonal()))
+
+
+def takagi(a: StructuredMatrix, k: int, *, vectors: bool) -> TakagiResult:
+    """Return the k largest Takagi values and their vectors."""
+    if not vectors:
+        result = svd(a, k, vectors=False)
+        return with_info(TakagiResult(result.S, None), result.info)
+    with _lapack():
+        values, u = (_real_takagi if a.dtype.kind == "f" else _complex_takagi)(a._dense(), k)
+    return with_info(TakagiResult(values, u), _info(a, values[0]))

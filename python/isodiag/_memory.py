@@ -1,0 +1,85 @@
+"""How much memory this process may still take, and the refusal of jobs that need more."""
+
+import math
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+# Asking the system costs more than a job this small.
+_TRIVIAL = 16 * 2**20
+
+# For each version of cgroups: its folder, the files of limit and use, and the reclaimable entry.
+_CGROUP_FILES = {
+    "": ("", "memory.max", "memory.current", "inactive_file"),
+    "memory": ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+}
+
+
+def _table(path: Path) -> dict[str, int]:
+    rows = (line.split() for line in path.read_text().splitlines())
+    return {row[0].rstrip(":"): int(row[1]) for row in rows if len(row) > 1 and row[1].isdigit()}
+
+
+def _system_room() -> Iterator[int]:
+    with suppress(OSError, KeyError):
+        table = _table(Path("/proc/meminfo"))
+        yield 1024 * (table["MemAvailable"] + table["SwapFree"])
+        return
+    with suppress(AttributeError, ValueError, OSError):
+        yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
+def _rlimit_room() -> Iterator[int]:
+    if sys.platform == "win32":
+        return
+    import resource  # noqa: PLC0415
+
+    for kind, entry in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
+        limit = resource.getrlimit(kind)[0]
+        if limit != resource.RLIM_INFINITY:
+            with suppress(OSError, KeyError):
+                limit -= 1024 * _table(Path("/proc/self/status"))[entry]
+            yield limit
+
+
+def _cgroup_room(
+    membership: Path = Path("/proc/self/cgroup"), mount: Path = Path("/sys/fs/cgroup")
+) -> Iterator[int]:
+    try:
+        entries = [line.split(":", 2) for line in membership.read_text().splitlines()]
+    except OSError:
+        return
+    for _, controller, location in entries:
+        if controller not in _CGROUP_FILES:
+            continue
+        folder, limit, usage, reclaimable = _CGROUP_FILES[controller]
+        own = Path(location.lstrip("/"))
+        for group in (mount / folder / level for level in (own, *own.parents)):
+            # A group without a limit has no such file, or says "max".
+            with suppress(OSError, ValueError):
+                room = int((group / limit).read_text()) - int((group / usage).read_text())
+                yield room + _table(group / "memory.stat").get(reclaimable, 0)
+
+
+def available() -> float:
+    """Return the bytes left under the tightest limit: the machine's, an rlimit or a cgroup's."""
+    return min((*_system_room(), *_rlimit_room(), *_cgroup_room()), default=math.inf)
+
+
+def fits(size: float) -> bool:
+    """Tell whether `size` more bytes may be taken."""
+    return size <= _TRIVIAL or size <= available()
+
+
+def _describe(size: float) -> str:
+    return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{max(size, 0) / 1e6:.0f} MB"
+
+
+def refusal(job: str, size: float, advice: str) -> MemoryError:
+    """Return the error for a job of `size` bytes that does not fit."""
+    return MemoryError(
+        f"{job} needs about {_describe(size)}, but this process may take only "
+        f"{_describe(available())} more; {advice}"
+    )

@@ -1,0 +1,73 @@
+"""What the solvers return: tuples that unpack like NumPy's, with a report in ``.info``."""
+
+from typing import NamedTuple, Protocol, TypeVar
+
+from ._validation import Array, RealArray
+
+
+class Info(NamedTuple):
+    """How a result was computed. Read it by name: later releases may add fields.
+
+    Attributes
+    ----------
+    method
+        The method that produced the result.
+    error_estimate
+        Estimated absolute error of the values.
+    products
+        Products of the matrix or its adjoint with a vector.
+    sweeps
+        Implicit QR sweeps.
+    restarts
+        Thick restarts, and fresh start vectors after an invariant subspace.
+    reorthogonalizations
+        Lanczos vectors that were orthogonalised against all earlier ones.
+    fallback
+        Why an earlier attempt was given up, or None if there was none.
+    """
+
+    method: str
+    error_estimate: float
+    products: int = 0
+    sweeps: int = 0
+    restarts: int = 0
+    reorthogonalizations: int = 0
+    fallback: str | None = None
+
+
+class Result(Protocol):
+    """Any result."""
+
+    info: Info
+
+
+ResultT = TypeVar("ResultT", bound=Result)
+
+
+def with_info(result: ResultT, info: Info) -> ResultT:
+    """Attach the report to a result."""
+    result.info = info
+    return result
+
+
+class _SVDFields(NamedTuple):
+    U: Array | None
+    S: RealArray
+    Vh: Array | None
+
+
+class SVDResult(_SVDFields):
+    """``A = U @ diag(S) @ Vh``, or its leading part. Unpacks as ``U, S, Vh``."""
+
+    info: Info
+
+
+class _TakagiFields(NamedTuple):
+    S: RealArray
+    U: Array | None
+
+
+class TakagiResult(_TakagiFields):
+    """``A = U @ diag(S) @ U.T``, or its leading part. Unpacks as ``S, U``."""
+
+    info: Info

@@ -1,0 +1,57 @@
+"""Runs a job by the first of its routes that fits in memory and converges."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from . import _memory
+from ._errors import ConvergenceError
+from ._progress import reporting
+from ._results import ResultT, with_info
+from ._settings import Progress, Settings
+
+
+class Route(NamedTuple):
+    """One way to do a job, with its estimated cost."""
+
+    name: str
+    memory: float
+    seconds: float
+    # The products that an iteration may spend while another route waits behind it; 0 for any.
+    patience: int = 0
+
+
+def run_routes(
+    job: str,
+    routes: Sequence[Route],
+    solve: Callable[[str, Settings], ResultT],
+    settings: Settings,
+    progress: Progress,
+    advice: str,
+) -> ResultT:
+    """Return ``solve(route.name, settings)`` of the first route that works.
+
+    `job` and `advice` go into the MemoryError that is raised when none fits.
+    """
+    affordable = [route for route in routes if _memory.fits(route.memory)]
+    if not affordable:
+        raise _memory.refusal(job, min(route.memory for route in routes), advice)
+    if progress is False:
+        return _attempt(affordable, solve, settings)
+    with reporting(progress) as report:
+        return _attempt(affordable, solve, settings._replace(progress=report))
+
+
+def _attempt(
+    routes: Sequence[Route], solve: Callable[[str, Settings], ResultT], settings: Settings
+) -> ResultT:
+    route, *others = routes
+    if not others:
+        return solve(route.name, settings)
+    try:
+        if route.patience and not settings.max_products:
+            return solve(route.name, settings._replace(max_products=route.patience))
+        return solve(route.name, settings)
+    except ConvergenceError as error:
+        cause = str(error).partition(";")[0]
+    result = _attempt(others, solve, settings)
+    return with_info(result, result.info._replace(fallback=cause))

@@ -1,0 +1,95 @@
+"""The symmetric tridiagonal matrix."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._backend import core
+from ._structured import StructuredMatrix, frozen
+from ._validation import Array, as_vector
+
+if TYPE_CHECKING:
+    from ._structured import Kernel
+
+
+class Tridiagonal(StructuredMatrix):
+    """A real or complex tridiagonal matrix that equals its transpose.
+
+    Parameters
+    ----------
+    diagonal
+        The n diagonal entries.
+    offdiagonal
+        The n - 1 entries above the diagonal, which are also those below it.
+
+    Examples
+    --------
+    >>> iso.Tridiagonal([1, 2], [3]).toarray()
+    array([[1., 3.],
+           [3., 2.]])
+    """
+
+    __slots__ = ("_diagonal", "_offdiagonal")
+    _diagonal: Array
+    _offdiagonal: Array
+
+    def __init__(self, diagonal: ArrayLike, offdiagonal: ArrayLike) -> None:
+        main = as_vector("diagonal", diagonal)
+        side = as_vector("offdiagonal", offdiagonal, allow_empty=True)
+        if side.size != main.size - 1:
+            raise ValueError(
+                f"offdiagonal has {side.size} entries, but a diagonal of {main.size} needs "
+                f"{main.size - 1}"
+            )
+        self._restore(main, side)
+
+    @property
+    def diagonal(self) -> Array:
+        """The diagonal, read-only."""
+        return self._diagonal.view()
+
+    @property
+    def offdiagonal(self) -> Array:
+        """The off-diagonal, read-only."""
+        return self._offdiagonal.view()
+
+    @property
+    def T(self) -> Tridiagonal:
+        """The transpose, which is the matrix itself."""
+        return self
+
+    @property
+    def H(self) -> Tridiagonal:
+        """The conjugate transpose."""
+        return Tridiagonal(self._diagonal.conj(), self._offdiagonal.conj())
+
+    def _state(self) -> dict[str, Any]:
+        return {"diagonal": self._diagonal, "offdiagonal": self._offdiagonal}
+
+    def _restore(self, diagonal: Array, offdiagonal: Array) -> None:
+        dtype = np.result_type(diagonal, offdiagonal)
+        self._assign(
+            (diagonal.size, diagonal.size),
+            dtype,
+            _diagonal=frozen(diagonal, dtype),
+            _offdiagonal=frozen(offdiagonal, dtype),
+        )
+
+    def _make_kernel(self, workers: int) -> Kernel:  # noqa: ARG002
+        return core.tridiagonal(self._diagonal, self._offdiagonal)
+
+    def _dense(self) -> Array:
+        dense = np.zeros(self._shape, self._dtype)
+        entries, step = dense.reshape(-1), self._shape[0] + 1
+        entries[::step] = self._diagonal
+        entries[1::step] = entries[step - 1 :: step] = self._offdiagonal
+        return dense
+
+    def _is_symmetric(self) -> bool:
+        return True
+
+    def _is_hermitian(self) -> bool:
+        return not (self._diagonal.imag.any() or self._offdiagonal.imag.any())

@@ -1,0 +1,95 @@
+"""Unitary reduction to tridiagonal form."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _memory
+from ._backend import core
+from ._methods import reduction_memory
+from ._progress import reporting
+from ._settings import Progress, RandomSource, make_settings
+from ._structured import StructuredMatrix, as_matrix
+from ._tridiagonal import Tridiagonal
+from ._validation import Array, as_choice, as_vector
+
+
+def _choose_form(a: StructuredMatrix, form: str | None) -> str:
+    if a.shape[0] != a.shape[1]:
+        raise ValueError(f"tridiagonalize needs a square matrix, not {a!r}; call svd or svdvals")
+    possible = {"hermitian": a._is_hermitian(), "takagi": a._is_symmetric()}
+    if form is not None:
+        as_choice("form", form, tuple(possible))
+    usable = [name for name, is_possible in possible.items() if is_possible]
+    if not usable:
+        raise ValueError(f"{a!r} is neither Hermitian nor symmetric; call svd or svdvals")
+    if form is not None and form not in usable:
+        needed = "Hermitian" if form == "hermitian" else "symmetric"
+        raise ValueError(f"{a!r} is not {needed}; use form={usable[0]!r}")
+    return form or usable[0]
+
+
+def _as_start(a: StructuredMatrix, start: ArrayLike | None) -> Array:
+    if start is None:
+        return np.empty(0, a.dtype)
+    vector = as_vector("start", start)
+    if vector.size != a.shape[0]:
+        raise ValueError(f"start has {vector.size} entries, but {a!r} needs {a.shape[0]}")
+    if not vector.any():
+        raise ValueError("start is zero; leave it out for a random vector")
+    return vector
+
+
+def tridiagonalize(
+    A: StructuredMatrix,
+    *,
+    form: str | None = None,
+    start: ArrayLike | None = None,
+    method: str = "auto",
+    tol: float | None = None,
+    workers: int | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+) -> Tridiagonal:
+    """Reduce a square matrix to a tridiagonal K by a unitary Q.
+
+    Parameters
+    ----------
+    A
+        A Hermitian or symmetric matrix of this package.
+    form
+        ``"hermitian"``: ``A = Q K Q^H``, and the real K has the eigenvalues of A. ``"takagi"``:
+        ``A = Q K Q^T``, and K has its singular values. By default the first that applies.
+    start
+        The direction of the first column of Q; random by default. It determines K, up to the first
+        invariant subspace.
+    method
+        ``"lanczos"`` or ``"auto"``. The other keywords are those of `svd`.
+
+    Returns
+    -------
+    Tridiagonal
+        K. Without `start`, ``"auto"`` leaves a `Tridiagonal` as it is.
+
+    Examples
+    --------
+    >>> K = iso.tridiagonalize(iso.Toeplitz([2, -1, 0]), start=[1, 0, 0])
+    >>> K.diagonal, K.offdiagonal
+    (array([2., 2., 2.]), array([1., 1.]))
+    """
+    a = as_matrix(A)
+    is_hermitian = _choose_form(a, form) == "hermitian"
+    as_choice("method", method, ("auto", "lanczos"))
+    first = _as_start(a, start)
+    settings = make_settings(vectors=False, tol=tol, workers=workers, rng=rng)
+    with reporting(progress) as report:
+        if isinstance(a, Tridiagonal) and start is None and method == "auto":
+            return Tridiagonal(a.diagonal.real, a.offdiagonal.real) if is_hermitian else a
+        if first.dtype.itemsize > a.dtype.itemsize:
+            a = a._as_complex()
+        if not _memory.fits(reduction_memory(a)):
+            raise _memory.refusal(
+                f"tridiagonalising {a!r}", reduction_memory(a), "svdvals(A, k=20) needs far less"
+            )
+        kernel = a._kernel(settings.workers)
+        settings = settings._replace(progress=report)
+        return Tridiagonal(*core.tridiagonalize(kernel, is_hermitian, first, settings))

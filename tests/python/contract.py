@@ -1,0 +1,57 @@
+"""The accuracy contract, as ratios that must not exceed one."""
+
+import numpy as np
+
+EPS = np.finfo(float).eps
+
+
+def allowed_error(n):
+    return max(50, 10 * np.sqrt(n)) * EPS
+
+
+def _ratio(error, limit):
+    return 0.0 if error == 0 else np.inf if limit == 0 else error / limit
+
+
+def value_ratio(values, reference, n, norm=None):
+    assert np.shape(values) == np.shape(reference)
+    norm = np.abs(reference).max() if norm is None else norm
+    return _ratio(np.abs(values - reference).max(initial=0), allowed_error(n) * norm)
+
+
+def orthogonality_ratio(columns, n):
+    """In the Frobenius norm, which is never below the 2-norm."""
+    loss = np.linalg.norm(columns.conj().T @ columns - np.eye(columns.shape[1]))
+    return loss / (30 * n * EPS)
+
+
+def residual_ratio(residuals, norm, n, *, partial):
+    scaled = residuals / norm if norm else residuals
+    ratio = np.linalg.norm(scaled) / (30 * n * EPS)
+    return max(ratio, np.linalg.norm(scaled, axis=0).max(initial=0) / 1e-12) if partial else ratio
+
+
+def svd_ratios(dense, result, reference):
+    u, values, vh = result
+    n, k = max(dense.shape), values.size
+    ratios = {"values": value_ratio(values, reference[:k], n)}
+    if u is not None:
+        v, partial = vh.conj().T, k < reference.size
+        ratios |= {
+            "left": orthogonality_ratio(u, n),
+            "right": orthogonality_ratio(v, n),
+            "residual": residual_ratio(dense @ v - u * values, reference[0], n, partial=partial),
+            "adjoint": residual_ratio(
+                dense.conj().T @ u - v * values, reference[0], n, partial=partial
+            ),
+        }
+    return ratios
+
+
+def takagi_ratios(dense, result, reference):
+    values, u = result
+    return svd_ratios(dense, (u, values, None if u is None else u.T), reference)
+
+
+def assert_within(ratios):
+    assert all(ratio <= 1 for ratio in ratios.values()), ratios

@@ -1,0 +1,96 @@
+"""The matrix families on which every solver is tested and benchmarked."""
+
+from pathlib import Path
+
+import numpy as np
+
+DATA = Path(__file__).parents[2] / "data"
+
+
+def sunspots():
+    return np.loadtxt(DATA / "sunspots_monthly.csv", delimiter=",", skiprows=1, usecols=2)
+
+
+def mrs_signal():
+    return np.loadtxt(DATA / "mrs_fid.csv", delimiter=",", skiprows=1) @ [1, 1j]
+
+
+def noise(length, rng):
+    return rng.standard_normal(length) + 1j * rng.standard_normal(length)
+
+
+def damped_exponentials(t, rng, count=20):
+    amplitudes = rng.uniform(0.2, 1, count)
+    rates = -rng.uniform(1, 10, count) / t.size + 2j * np.pi * rng.uniform(-0.5, 0.5, count)
+    return sum(amplitude * np.exp(rate * t) for amplitude, rate in zip(amplitudes, rates, strict=True))
+
+
+def _roots_of_unity(t, period, step):
+    return np.exp(2j * np.pi * (t * step % period) / period)
+
+
+SERIES = {
+    "gauss": lambda t, rng: noise(t.size, rng),
+    "uniform": lambda t, rng: rng.random(t.size) + 1j * rng.random(t.size),
+    "fid": lambda t, rng: damped_exponentials(t, rng) + 1e-3 * noise(t.size, rng),
+    "walk": lambda t, rng: noise(t.size, rng).cumsum(),
+    "decay": lambda t, rng: noise(t.size, rng) * np.exp(-30 * t / t.size),
+    "chirp": lambda t, rng: np.exp(1j * np.pi * t**2 / t.size),
+    "exchange": lambda t, rng: t == t.size // 2,
+    "hilbert": lambda t, rng: 1 / (t + 1),
+    "cosine": lambda t, rng: np.cos(np.pi * t / 4),
+    "exponentials": lambda t, rng: sum(_roots_of_unity(t, 16, step) for step in (1, 2, 5)),
+    "zero": lambda t, rng: 0 * t,
+    "ones": lambda t, rng: 1 + 0 * t,
+    "sunspots": lambda t, rng: np.resize(sunspots(), t.size),
+    "mrs": lambda t, rng: np.resize(mrs_signal(), t.size),
+}
+
+
+def _padded(*head):
+    return lambda k, rng: np.concatenate((head, np.zeros(k.size)))[: k.size]
+
+
+def _ring(k, rng):
+    return (k == 0) - 0.5 * (k == 1) - 0.5 * ((k == k.size - 1) & (k > 0))
+
+
+def _sunspot_covariance(k, rng):
+    x = sunspots() - sunspots().mean()
+    return _padded(*np.correlate(x, x, "full")[x.size - 1 :] / x.size)(k, rng)
+
+
+COLUMNS = {
+    "gauss": lambda k, rng: rng.standard_normal(k.size),
+    "half": lambda k, rng: 0.5**k,
+    "slow": lambda k, rng: 0.999**k,
+    "laplace": _padded(2, -1),
+    "shift": _padded(0, 1),
+    "sparse": _padded(1, 0, 0, 1),
+    "ring": _ring,
+    "prolate": lambda k, rng: np.sinc(k / 2) / 2,
+    "bell": lambda k, rng: 0.9 ** (k**2),
+    "sinusoids": lambda k, rng: np.cos(0.4 * k) + 0.5 * np.cos(1.3 * k) + 0.1 * (k == 0),
+    "identity": _padded(1),
+    "ones": lambda k, rng: 1 + 0 * k,
+    "zero": lambda k, rng: 0 * k,
+    "sunspots": _sunspot_covariance,
+}
+
+
+def series(name, length, dtype=complex, seed=0):
+    """The generating series of a Hankel matrix. A real one is the real part of the complex one."""
+    x = SERIES[name](np.arange(length), np.random.default_rng(seed)).astype(complex)
+    return x if dtype is complex else x.real.copy()
+
+
+def column(name, n, dtype=float, seed=0):
+    """The first column of a Hermitian Toeplitz matrix.
+
+    A complex one is the real one with rotating phases, which keeps its eigenvalues.
+    """
+    k, rng = np.arange(n), np.random.default_rng(seed)
+    c = COLUMNS[name](k, rng).astype(float)
+    if dtype is float:
+        return c
+    return c + 1j * (k > 0) * rng.standard_normal(n) if name == "gauss" else c * np.exp(0.7j * k)
