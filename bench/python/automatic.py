@@ -1,4 +1,4 @@
-"""``method="auto"`` against building the matrix and calling SciPy: the worst family at each size."""
+"""``method="auto"`` against building the matrix and calling SciPy: the worst family by size."""
 
 import time
 
@@ -28,17 +28,25 @@ JOBS = {
 
 
 def _timed(call):
-    time.sleep(0.05)  # Lets the other side's threads go to sleep.
     start = time.perf_counter()
     values = call()
-    return best_time(call, 0.1, time.perf_counter() - start), values
+    seconds = time.perf_counter() - start
+    return best_time(call, min(0.3, 100 * seconds), seconds), values
 
 
-def _trial(job, x, n):
+def _side(solve, build, inputs, n):
+    time.sleep(0.3)  # Lets the other side's threads stop spinning.
+    return {name: _timed(lambda x=x: solve(build(x, n))) for name, x in inputs.items()}
+
+
+def _trials(job, inputs, n):
     _, solve, peer_solve = JOBS[job]
-    seconds, values = _timed(lambda: solve(iso.Hankel.from_series(x, n)))
-    peer_seconds, reference = _timed(lambda: peer_solve(dense_hankel(x, n)))
-    return peer_seconds / seconds, value_ratio(values, reference[: values.size], n)
+    ours = _side(solve, iso.Hankel.from_series, inputs, n)
+    peer = _side(peer_solve, dense_hankel, inputs, n)
+    return {
+        name: (peer[name][0] / seconds, value_ratio(values, peer[name][1][: values.size], n))
+        for name, (seconds, values) in ours.items()
+    }
 
 
 def run(sizes=SIZES, families=tuple(SERIES)):
@@ -48,7 +56,8 @@ def run(sizes=SIZES, families=tuple(SERIES)):
         for kind, dtype in KINDS.items():
             cells, error = [], 0
             for n in sizes:
-                trials = {f: _trial(job, series(f, 2 * n - 1 + extra, dtype), n) for f in families}
+                inputs = {name: series(name, 2 * n - 1 + extra, dtype) for name in families}
+                trials = _trials(job, inputs, n)
                 worst = min(trials, key=trials.get)
                 cells.append(f"{trials[worst][0]:.2f}x {worst}")
                 error = max(error, *(trial[1] for trial in trials.values()))

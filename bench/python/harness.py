@@ -59,7 +59,7 @@ def _child(call, summarise, budget, pipe):
 
 
 def measure(call, summarise=lambda result: result, budget=6.0) -> Measurement:
-    """Run `call` in a forked process. The peak is the growth of resident memory in the first call."""
+    """Run `call` in a fork. The peak is how far the first call raises resident memory."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_child, args=(call, summarise, budget, sender))

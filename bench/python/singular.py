@@ -20,7 +20,9 @@ def cached_operator(x, rows):
     """What a careful SciPy user writes: the generator's transform is kept, at a fast length."""
     cols, is_real = x.size + 1 - rows, x.dtype.kind == "f"
     length = scipy.fft.next_fast_len(x.size, real=is_real)
-    forward, inverse = (scipy.fft.rfft, scipy.fft.irfft) if is_real else (scipy.fft.fft, scipy.fft.ifft)
+    forward, inverse = (
+        (scipy.fft.rfft, scipy.fft.irfft) if is_real else (scipy.fft.fft, scipy.fft.ifft)
+    )
     spectrum = forward(x, length)
 
     def multiply(v):
@@ -77,7 +79,9 @@ def leading_triplets(kind, length, k=20):
 
 
 def all_values(job, x, rows, target):
-    ours = measure(lambda: iso.svdvals(iso.Hankel.from_series(x, rows), method="lanczos"), budget=10)
+    ours = measure(
+        lambda: iso.svdvals(iso.Hankel.from_series(x, rows), method="lanczos"), budget=10
+    )
     peer = measure(lambda: scipy.linalg.svdvals(dense_hankel(x, rows)))
     compare(job, ours, "`svdvals`", peer, target, against_reference(ours.summary, peer.summary))
 
@@ -86,7 +90,9 @@ def full_takagi(n=2048):
     x = series("gauss", 2 * n - 1)
 
     def residual(u, values, vh):
-        return np.linalg.norm(dense_hankel(x, n) @ vh.conj().T - u * values, axis=0).max() / values[0]
+        return (
+            np.linalg.norm(dense_hankel(x, n) @ vh.conj().T - u * values, axis=0).max() / values[0]
+        )
 
     ours = measure(
         lambda: iso.takagi(iso.Hankel.from_series(x)), lambda r: residual(r.U, r.S, r.U.T), 10

@@ -1,9 +1,11 @@
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 3 CONFIG REQUIRED)
 
+set(sources singular.cpp matrices.cpp module.cpp)
+
 # One module for each instruction set. Hidden symbols keep their copies of a function apart.
 function(isodiag_add_core name)
-  pybind11_add_module(${name} NO_EXTRAS module.cpp)
+  pybind11_add_module(${name} NO_EXTRAS ${sources})
   target_link_libraries(${name} PRIVATE isodiag::isodiag isodiag_flags)
   target_compile_options(${name} PRIVATE ${ARGN})
   target_compile_definitions(

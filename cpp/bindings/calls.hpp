@@ -1,4 +1,4 @@
-// How a call crosses into C++: its options and report, the GIL, Ctrl-C, and errors.
+// How a call crosses into C++: its matrix, options and report, the GIL and Ctrl-C.
 #pragma once
 
 #include <pybind11/eigen.h>
@@ -6,11 +6,11 @@
 #include <pybind11/stl.h>
 
 #include <cstdint>
-#include <exception>
 
-#include "isodiag/core/errors.hpp"
 #include "isodiag/core/options.hpp"
-#include "isodiag/core/workers.hpp"
+#include "isodiag/matrices/hankel.hpp"
+#include "isodiag/matrices/toeplitz.hpp"
+#include "isodiag/matrices/tridiagonal.hpp"
 
 namespace isodiag::bindings {
 
@@ -47,21 +47,18 @@ inline py::tuple as_tuple(const Info& info) {
                         info.reorthogonalizations);
 }
 
-inline void bind_calls(py::module_& module) {
-  module.def("available_cores", available_cores);
-  module.def("default_workers", default_workers);
-  // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
-  py::register_local_exception_translator([](std::exception_ptr thrown) {
-    try {
-      if (thrown) std::rethrow_exception(thrown);
-    } catch (const ConvergenceError& error) {
-      const py::object type = py::module_::import("isodiag._errors").attr("ConvergenceError");
-      const py::object partial = error.partial().size() > 0
-                                     ? py::cast(Vector<double>(error.partial()))
-                                     : py::object(py::none());
-      py::set_error(type, type(error.what(), partial));
-    }
-  });
+// Calls visit.operator()<Structured>(its Python name) for every matrix type.
+template <class Visit>
+void for_each_matrix_type(const Visit& visit) {
+  visit.template operator()<Hankel<double>>("RealHankel");
+  visit.template operator()<Hankel<Complex>>("ComplexHankel");
+  visit.template operator()<Toeplitz<double>>("RealToeplitz");
+  visit.template operator()<Toeplitz<Complex>>("ComplexToeplitz");
+  visit.template operator()<Tridiagonal<double>>("RealTridiagonal");
+  visit.template operator()<Tridiagonal<Complex>>("ComplexTridiagonal");
 }
+
+void bind_matrices(py::module_& module);
+void bind_singular(py::module_& module);
 
 }  // namespace isodiag::bindings

@@ -19,7 +19,8 @@ PyObject* has_x86_64_v3(PyObject* /*module*/, PyObject* /*arguments*/) {
 }  // namespace
 
 PyMODINIT_FUNC PyInit__cpu() {  // NOLINT(bugprone-reserved-identifier): Python fixes the name.
-  static std::array<PyMethodDef, 2> methods{{{"has_x86_64_v3", has_x86_64_v3, METH_NOARGS, ""}, {}}};
+  static std::array<PyMethodDef, 2> methods{
+      {{"has_x86_64_v3", has_x86_64_v3, METH_NOARGS, ""}, {}}};
   static PyModuleDef definition{
       PyModuleDef_HEAD_INIT, "_cpu", "", 0, methods.data(), nullptr, nullptr, nullptr, nullptr};
   return PyModule_Create(&definition);

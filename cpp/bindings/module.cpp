@@ -1,31 +1,56 @@
-// The extension module, compiled once for each instruction set under the name ISODIAG_MODULE. It is
-// one translation unit because its subjects share most of their template instantiations.
+// The extension module, compiled once for each instruction set under the name ISODIAG_MODULE.
+#include <exception>
 #include <string>
 
 #include "calls.hpp"
+#include "isodiag/core/errors.hpp"
+#include "isodiag/core/workers.hpp"
 #include "isodiag/version.hpp"
-#include "matrices.hpp"
-#include "singular.hpp"
 
+namespace isodiag::bindings {
 namespace {
 
 std::string dotted(int major, int minor, int patch) {
   return std::to_string(major) + "." + std::to_string(minor) + "." + std::to_string(patch);
 }
 
+void bind_shared(py::module_& module) {
+  module.def("available_cores", available_cores);
+  module.def("default_workers", default_workers);
+  module.def("all_finite", [](const py::array_t<double, py::array::c_style>& x) {
+    // Zero times anything finite is zero. Unlike a chain of tests, this vectorises.
+    return (Eigen::Map<const Eigen::ArrayXd>(x.data(), x.size()) * 0).sum() == 0;
+  });
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      if (thrown) std::rethrow_exception(thrown);
+    } catch (const ConvergenceError& error) {
+      const py::object type = py::module_::import("isodiag._errors").attr("ConvergenceError");
+      const py::object partial = error.partial().size() > 0
+                                     ? py::cast(Vector<double>(error.partial()))
+                                     : py::object(py::none());
+      py::set_error(type, type(error.what(), partial));
+    }
+  });
+}
+
 }  // namespace
+}  // namespace isodiag::bindings
 
 PYBIND11_MODULE(ISODIAG_MODULE, module) {
   namespace bindings = isodiag::bindings;
+  using bindings::dotted;
   module.attr("version") = ISODIAG_VERSION;
   pybind11::dict build;
   build["SIMD"] = xsimd::default_arch::name();
   build["Eigen"] = dotted(EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION);
   build["xsimd"] = dotted(XSIMD_VERSION_MAJOR, XSIMD_VERSION_MINOR, XSIMD_VERSION_PATCH);
-  build["pybind11"] = dotted(PYBIND11_VERSION_MAJOR, PYBIND11_VERSION_MINOR, PYBIND11_VERSION_MICRO);
+  build["pybind11"] =
+      dotted(PYBIND11_VERSION_MAJOR, PYBIND11_VERSION_MINOR, PYBIND11_VERSION_MICRO);
   build["compiler"] = ISODIAG_COMPILER;
   module.attr("build") = build;
-  bindings::bind_calls(module);
+  bindings::bind_shared(module);
   bindings::bind_matrices(module);
   bindings::bind_singular(module);
 }

@@ -1,22 +1,27 @@
 """``method="dense"``: build the matrix and call NumPy's LAPACK."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
 from ._errors import ConvergenceError
+from ._interrupt import interruptibly
 from ._results import Info, SVDResult, TakagiResult, with_info
 from ._settings import EPSILON
 from ._structured import StructuredMatrix
 from ._validation import Array, RealArray
 
+_T = TypeVar("_T")
 
-@contextmanager
-def _lapack() -> Iterator[None]:
+# LAPACK finishes a matrix of this many entries before anyone would press Ctrl-C.
+_QUICK_ENTRIES = 300**2
+
+
+def _lapack(a: StructuredMatrix, call: Callable[[], _T]) -> _T:
     try:
-        yield
+        return interruptibly(call) if a.shape[0] * a.shape[1] > _QUICK_ENTRIES else call()
     except np.linalg.LinAlgError as error:
         raise ConvergenceError(f"LAPACK failed ({error}); try another method") from error
 
@@ -24,7 +29,7 @@ def _lapack() -> Iterator[None]:
 def _info(a: StructuredMatrix, norm: float) -> Info:
     if not math.isfinite(norm):
         raise OverflowError("the result exceeds the range of a double; scale the matrix down")
-    return Info("dense", max(25, 5 * math.sqrt(max(a.shape))) * EPSILON * float(norm))
+    return Info("dense", max(50, 10 * math.sqrt(max(a.shape))) * EPSILON * float(norm))
 
 
 def _leading(columns: Array, k: int) -> Array:
@@ -37,11 +42,10 @@ def svd(a: StructuredMatrix, k: int, *, vectors: bool) -> SVDResult:
     # LAPACK is faster on the tall form.
     is_wide = a.shape[0] < a.shape[1]
     dense = a._dense().T if is_wide else a._dense()
-    with _lapack():
-        if not vectors:
-            values = np.linalg.svd(dense, compute_uv=False)
-            return with_info(SVDResult(None, values[:k], None), _info(a, values[0]))
-        left, values, right = np.linalg.svd(dense, full_matrices=False)
+    if not vectors:
+        values = _lapack(a, lambda: np.linalg.svd(dense, compute_uv=False))
+        return with_info(SVDResult(None, values[:k], None), _info(a, values[0]))
+    left, values, right = _lapack(a, lambda: np.linalg.svd(dense, full_matrices=False))
     u, vt = (right.T, left) if is_wide else (left, right.T)
     return with_info(SVDResult(_leading(u, k), values[:k], _leading(vt, k).T), _info(a, values[0]))
 
@@ -69,6 +73,6 @@ def takagi(a: StructuredMatrix, k: int, *, vectors: bool) -> TakagiResult:
     if not vectors:
         result = svd(a, k, vectors=False)
         return with_info(TakagiResult(result.S, None), result.info)
-    with _lapack():
-        values, u = (_real_takagi if a.dtype.kind == "f" else _complex_takagi)(a._dense(), k)
+    factor = _real_takagi if a.dtype.kind == "f" else _complex_takagi
+    values, u = _lapack(a, lambda: factor(a._dense(), k))
     return with_info(TakagiResult(values, u), _info(a, values[0]))

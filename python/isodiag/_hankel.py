@@ -13,7 +13,7 @@ from ._structured import StructuredMatrix, frozen
 from ._validation import Array, as_array, as_integer, as_vector
 
 if TYPE_CHECKING:
-    from ._structured import Kernel
+    from ._core_baseline import _Matrix as Kernel
 
 _SeriesT = TypeVar("_SeriesT", bound="_SeriesMatrix")
 
@@ -21,7 +21,6 @@ _SeriesT = TypeVar("_SeriesT", bound="_SeriesMatrix")
 class _SeriesMatrix(StructuredMatrix):
     """A matrix with entries ``series[i + j]``, its columns possibly reversed."""
 
-    __slots__ = ("_series",)
     _series: Array
 
     @classmethod
@@ -34,7 +33,7 @@ class _SeriesMatrix(StructuredMatrix):
         return {"series": self._series, "rows": self._shape[0]}
 
     def _restore(self, series: Array, rows: int) -> None:
-        series = frozen(series, series.dtype.newbyteorder("="))
+        series = frozen(series, np.dtype(series.dtype.type))
         self._assign((rows, series.size + 1 - rows), series.dtype, _series=series)
 
     def _make_kernel(self, workers: int) -> Kernel:
@@ -91,8 +90,6 @@ class Hankel(_SeriesMatrix):
     array([[1., 2., 3.],
            [2., 3., 4.]])
     """
-
-    __slots__ = ()
 
     def __init__(self, c: ArrayLike, r: ArrayLike | None = None) -> None:
         column = self._edge("c", c)
@@ -157,8 +154,6 @@ class Toeplitz(_SeriesMatrix):
     array([[1., 3., 4.],
            [2., 1., 3.]])
     """
-
-    __slots__ = ()
 
     def __init__(self, c: ArrayLike, r: ArrayLike | None = None) -> None:
         column = self._edge("c", c)

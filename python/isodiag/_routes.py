@@ -8,6 +8,7 @@ from ._errors import ConvergenceError
 from ._progress import reporting
 from ._results import ResultT, with_info
 from ._settings import Progress, Settings
+from ._structured import StructuredMatrix
 
 
 class Route(NamedTuple):
@@ -21,7 +22,7 @@ class Route(NamedTuple):
 
 
 def run_routes(
-    job: str,
+    a: StructuredMatrix,
     routes: Sequence[Route],
     solve: Callable[[str, Settings], ResultT],
     settings: Settings,
@@ -30,11 +31,11 @@ def run_routes(
 ) -> ResultT:
     """Return ``solve(route.name, settings)`` of the first route that works.
 
-    `job` and `advice` go into the MemoryError that is raised when none fits.
+    `advice` goes into the MemoryError that is raised when none fits.
     """
     affordable = [route for route in routes if _memory.fits(route.memory)]
     if not affordable:
-        raise _memory.refusal(job, min(route.memory for route in routes), advice)
+        raise _memory.refusal(f"this call on {a!r}", min(route.memory for route in routes), advice)
     if progress is False:
         return _attempt(affordable, solve, settings)
     with reporting(progress) as report:

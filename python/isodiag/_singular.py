@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from . import _dense
 from ._backend import core
-from ._methods import SINGULAR_METHODS, singular_routes
+from ._methods import SINGULAR_METHODS, Job, singular_routes
 from ._results import Info, ResultT, SVDResult, TakagiResult, with_info
 from ._routes import run_routes
 from ._settings import Progress, RandomSource, Settings, make_settings
@@ -48,17 +48,12 @@ def _solve(
 ) -> ResultT:
     count = min(a.shape)
     if k is not None:
-        count = as_integer("k", k, 1, count, f", the smaller dimension of {a!r}; None gives all")
-    routes = singular_routes(
-        a,
-        count,
-        as_choice("method", method, SINGULAR_METHODS),
-        vectors=settings.vectors,
-        takagi=solve_by is _takagi_by,
-        has_limit=settings.max_products > 0,
-    )
+        count = as_integer("k", k, 1, count, ", the smaller dimension of A; None gives all")
+    job = Job.of(a, vectors=settings.vectors)
+    as_choice("method", method, SINGULAR_METHODS)
+    routes = singular_routes(job, count, method, solve_by is _takagi_by, settings.max_products > 0)
     return run_routes(
-        f"finding {count} singular values of {a.shape[0]} x {a.shape[1]} by method={method!r}",
+        a,
         routes,
         lambda route, chosen: solve_by(route, a, count, chosen),
         settings,
@@ -139,7 +134,7 @@ def svdvals(
 ) -> RealArray:
     """Return all ``min(m, n)`` singular values of A, or the k largest, descending.
 
-    The keywords and exceptions are those of `svd`, which with ``vectors=False`` also gives a report.
+    The keywords and exceptions are those of `svd`, which with ``vectors=False`` adds a report.
 
     Examples
     --------

@@ -17,17 +17,16 @@ if TYPE_CHECKING:
 _STATE_VERSION = 1
 
 
-def frozen(array: Array, dtype: np.dtype[Any] | None = None) -> Array:
-    """Return a copy that nobody can write to."""
-    copy = np.array(array, dtype=dtype, order="C")
-    copy.flags.writeable = False
-    return copy.view()
+def frozen(array: Array, dtype: np.dtype[Any]) -> Array:
+    """Return a read-only copy."""
+    copy = array.astype(dtype, order="C")
+    copy.setflags(write=False)
+    return copy
 
 
 class StructuredMatrix(ABC):
     """An immutable matrix in O(n) memory that ``scipy.sparse.linalg`` takes as it is."""
 
-    __slots__ = ("__weakref__", "_cached_kernel", "_dtype", "_shape")
     _cached_kernel: Kernel | None
     _dtype: np.dtype[Any]
     _shape: tuple[int, int]
@@ -59,15 +58,14 @@ class StructuredMatrix(ABC):
     def _is_hermitian(self) -> bool: ...
 
     def _assign(self, shape: tuple[int, int], dtype: np.dtype[Any], **fields: object) -> None:
-        for name, value in dict(fields, _shape=shape, _dtype=dtype, _cached_kernel=None).items():
-            object.__setattr__(self, name, value)
+        vars(self).update(fields, _shape=shape, _dtype=dtype, _cached_kernel=None)
 
     def _kernel(self, workers: int = 0) -> Kernel:
         # Two threads may both build it. That is harmless, and a lock could be held across a fork.
         kernel = self._cached_kernel
         if kernel is None:
             kernel = self._make_kernel(workers)
-            object.__setattr__(self, "_cached_kernel", kernel)
+            vars(self)["_cached_kernel"] = kernel
         return kernel
 
     def _as_complex(self) -> StructuredMatrix:
@@ -93,7 +91,7 @@ class StructuredMatrix(ABC):
             raise _memory.refusal(
                 f"the dense form of {self!r}", size, "use A @ x and the solvers on A itself"
             )
-        return np.require(self._dense(), requirements="CWO")
+        return np.require(self._dense(), requirements=["C", "W", "O"])
 
     def _multiply(self, x: Array, *, transpose: bool, conjugate: bool) -> Array:
         length = self._shape[0 if transpose else 1]
@@ -144,7 +142,9 @@ class StructuredMatrix(ABC):
         fields = dict(state)
         version = fields.pop("version")
         if version != _STATE_VERSION:
-            raise ValueError(f"this pickle has format version {version}; upgrade isodiag to read it")
+            raise ValueError(
+                f"this pickle has format version {version}; upgrade isodiag to read it"
+            )
         self._restore(**fields)
 
 

@@ -12,7 +12,7 @@ from ._structured import StructuredMatrix, frozen
 from ._validation import Array, as_vector
 
 if TYPE_CHECKING:
-    from ._structured import Kernel
+    from ._core_baseline import _Matrix as Kernel
 
 
 class Tridiagonal(StructuredMatrix):
@@ -32,7 +32,6 @@ class Tridiagonal(StructuredMatrix):
            [3., 2.]])
     """
 
-    __slots__ = ("_diagonal", "_offdiagonal")
     _diagonal: Array
     _offdiagonal: Array
 

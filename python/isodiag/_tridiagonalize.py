@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from . import _memory
 from ._backend import core
-from ._methods import reduction_memory
+from ._methods import Job, reduction_memory
 from ._progress import reporting
 from ._settings import Progress, RandomSource, make_settings
 from ._structured import StructuredMatrix, as_matrix
@@ -86,9 +86,10 @@ def tridiagonalize(
             return Tridiagonal(a.diagonal.real, a.offdiagonal.real) if is_hermitian else a
         if first.dtype.itemsize > a.dtype.itemsize:
             a = a._as_complex()
-        if not _memory.fits(reduction_memory(a)):
+        size = reduction_memory(Job.of(a, vectors=False))
+        if not _memory.fits(size):
             raise _memory.refusal(
-                f"tridiagonalising {a!r}", reduction_memory(a), "svdvals(A, k=20) needs far less"
+                f"tridiagonalising {a!r}", size, "svdvals(A, k=20) needs far less"
             )
         kernel = a._kernel(settings.workers)
         settings = settings._replace(progress=report)

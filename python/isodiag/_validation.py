@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._backend import core
+
 # Of float64 or complex128; which one is known only at run time.
 Array: TypeAlias = NDArray[Any]
 RealArray: TypeAlias = NDArray[np.float64]
@@ -64,9 +66,8 @@ def as_array(name: str, value: object, *, flatten: bool = False) -> Array:
     if mask is not None and mask.any():
         index = _first_index(mask.reshape(array.shape))
         raise ValueError(f"{name} has a masked entry at index {index}; fill or interpolate gaps")
-    # Real and imaginary parts side by side are tested twice as fast as complex numbers.
-    parts = array.view(np.float64) if array.ndim and array.flags.c_contiguous else array
-    if not np.isfinite(parts).all():
+    # NumPy's own test would add a tenth to the time of a product.
+    if not core.all_finite(array.ravel("K").view(np.float64)):
         bad = ~np.isfinite(array)
         what = "a NaN" if np.isnan(array[bad][0]) else "an infinity"
         raise ValueError(
@@ -88,7 +89,7 @@ def as_vector(name: str, value: ArrayLike, *, allow_empty: bool = False, hint: s
 
 def as_integer(name: str, value: object, lowest: int, highest: int, meaning: str = "") -> int:
     """Return `value` as an integer in a closed range, which `meaning` explains."""
-    if isinstance(value, bool | np.bool_) or not isinstance(value, int | np.integer):
+    if isinstance(value, bool) or not isinstance(value, (int, np.integer)):
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
     number = operator.index(value)
     if not lowest <= number <= highest:
@@ -105,7 +106,7 @@ def as_real(name: str, value: object) -> float:
 
 def as_flag(name: str, value: object) -> bool:
     """Return `value`, which must be True or False."""
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value, (bool, np.bool_)):
         raise TypeError(f"{name} must be True or False, not {type(value).__name__}")
     return bool(value)
 

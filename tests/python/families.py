@@ -22,7 +22,9 @@ def noise(length, rng):
 def damped_exponentials(t, rng, count=20):
     amplitudes = rng.uniform(0.2, 1, count)
     rates = -rng.uniform(1, 10, count) / t.size + 2j * np.pi * rng.uniform(-0.5, 0.5, count)
-    return sum(amplitude * np.exp(rate * t) for amplitude, rate in zip(amplitudes, rates, strict=True))
+    return sum(
+        amplitude * np.exp(rate * t) for amplitude, rate in zip(amplitudes, rates, strict=True)
+    )
 
 
 def _roots_of_unity(t, period, step):

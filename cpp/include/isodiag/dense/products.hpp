@@ -74,7 +74,7 @@ inline void add_product(MatrixRef<Complex> c, double sign, const ConstMatrixRef<
     const Index cols = std::min(tile_cols, c.cols() - col);
     add_product_tile(c.block(row, col, rows, cols), sign,
                      form == LeftFactor::as_given ? a.block(row, 0, rows, a.cols())
-                                               : a.block(0, row, a.rows(), rows),
+                                                  : a.block(0, row, a.rows(), rows),
                      form, b.middleCols(col, cols));
   });
 }

@@ -52,7 +52,9 @@ Matrix<Scalar> inner_products(const ConstMatrixRef<Scalar>& q, const ConstMatrix
 template <class Scalar, int Count = 1>
 void subtract_combinations(MatrixRef<Scalar> w, const ConstMatrixRef<Scalar>& q,
                            const Matrix<Scalar>& h, Context& context) {
-  context.for_pieces(q.rows(), projection_height / parts<Scalar>, [&](Index begin, Index size) {
+  context.for_pieces(q.rows(), projection_height / parts<Scalar>, [&](Index done, Index size) {
+    // Backwards, because the rows that inner_products read last may still be in cache.
+    const Index begin = q.rows() - done - size;
     for_column_blocks<kernel_width<Scalar, Count>>(0, q.cols(), [&]<int Width>(Index first) {
       combination_kernel<Scalar, Width, Count>(size, columns_of(q).from(begin, first),
                                                columns_of(h).from(first, 0),

@@ -38,6 +38,15 @@ inline double bearable_loss(Index n, const Options& options) {
   return std::clamp(std::sqrt(options.tol) / 16, 1e-9, 1e-5);
 }
 
+// What a value of a complete reduction may suffer from that loss, relative to the norm.
+inline double error_from_loss(Index n, const Options& options) {
+  return abs2(4 * bearable_loss(n, options));
+}
+
+// A residual this small, relative to the norm, is the rounding error of a product. Dropping one at
+// every step can hide a value of about sqrt(n) / 2 times as much.
+inline constexpr double product_noise = 4 * epsilon;
+
 template <class Scalar>
 class Basis {
  public:
@@ -61,26 +70,16 @@ class Basis {
   // Adds the candidate and returns the length that it had. One no longer than `negligible` marks an
   // invariant subspace: a random vector takes its place, and the length is zero.
   double append(double negligible, bool force_projection = false) {
-    double size = norm<Scalar>(candidate(), *context_);
-    const bool previous_is_clean = std::exchange(clean_, false);
-    repaired_ = size > negligible && is_partial() && !is_orthogonal(candidate(), size);
-    if (repaired_ && policy_ == Orthogonality::partial_in_pairs && !previous_is_clean) {
-      size = project_pair(size);
-    } else if (size > negligible && (repaired_ || force_projection || !is_partial())) {
-      size = project(candidate(), size, true);
-    }
-    if (size > negligible) {
-      commit(size);
-      return size;
-    }
-    ++context_->info().restarts;
-    if (policy_ == Orthogonality::none) {
-      candidate().setZero();
-      ++size_;
-    } else {
-      append_random();
-    }
-    return 0;
+    return append_of_size(norm<Scalar>(candidate(), *context_), negligible, force_projection);
+  }
+
+  // The same for a caller who knows that the candidate's overlap with the basis, before it is
+  // normalised, is at most `overlap`. Returns its loss of orthogonality as well.
+  std::pair<double, double> append_bounded(double negligible, double overlap, double allowed_loss) {
+    const double size = norm<Scalar>(candidate(), *context_);
+    if (overlap >= allowed_loss * size) return {append_of_size(size, negligible, true), 0};
+    commit(size);
+    return {size, overlap / size};
   }
 
   void append_random() {
@@ -107,6 +106,28 @@ class Basis {
   }
 
  private:
+  double append_of_size(double size, double negligible, bool force_projection) {
+    const bool previous_is_clean = std::exchange(clean_, false);
+    repaired_ = size > negligible && is_partial() && !is_orthogonal(candidate(), size);
+    if (repaired_ && policy_ == Orthogonality::partial_in_pairs && !previous_is_clean) {
+      size = project_pair(size);
+    } else if (size > negligible && (repaired_ || force_projection || !is_partial())) {
+      size = project(candidate(), size, true);
+    }
+    if (size > negligible) {
+      commit(size);
+      return size;
+    }
+    ++context_->info().restarts;
+    if (policy_ == Orthogonality::none) {
+      candidate().setZero();
+      ++size_;
+    } else {
+      append_random();
+    }
+    return 0;
+  }
+
   [[nodiscard]] bool is_partial() const {
     return policy_ == Orthogonality::partial || policy_ == Orthogonality::partial_in_pairs;
   }
@@ -134,7 +155,8 @@ class Basis {
   }
 
   double project_pair(double size) {
-    project_out<Scalar, 2>(vectors_.leftCols(size_ - 1), vectors_.middleCols(size_ - 1, 2), *context_);
+    project_out<Scalar, 2>(vectors_.leftCols(size_ - 1), vectors_.middleCols(size_ - 1, 2),
+                           *context_);
     project_out<Scalar>(vectors_.col(size_ - 1), candidate(), *context_);
     context_->info().reorthogonalizations += 2;
     clean_ = true;

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -49,13 +50,19 @@ struct Bidiagonalization {
     const Index j = steps();
     op->apply(plain, right[j].data(), left.candidate().data(), *context);
     if (j > 0) subtract_multiple<Scalar>(left.candidate(), beta[j - 1], left[j - 1], *context);
-    alpha[j] = left.append(epsilon * norm_estimate, right.was_repaired());
+    const double noise = product_noise * norm_estimate;
+    if (j > 0 && left_slack > 0) {
+      const double overlap = std::abs(beta[j - 1]) * left_loss + epsilon * norm_estimate;
+      std::tie(alpha[j], left_loss) = left.append_bounded(noise, overlap, left_slack);
+    } else {
+      alpha[j] = left.append(noise, right.was_repaired());
+    }
     norm_estimate = std::max(norm_estimate, alpha[j]);
     if (j + 1 == op->cols()) return;
 
     op->apply(adjoint, left[j].data(), right.candidate().data(), *context);
     subtract_multiple<Scalar>(right.candidate(), alpha[j], right[j], *context);
-    beta[j] = right.append(epsilon * norm_estimate, left.was_repaired());
+    beta[j] = right.append(product_noise * norm_estimate, left.was_repaired());
     norm_estimate = std::max(norm_estimate, std::hypot(alpha[j], beta[j]));
   }
 
@@ -88,6 +95,10 @@ struct Bidiagonalization {
   Vector<double> alpha;
   Vector<double> beta;
   double norm_estimate = 0;  // From below.
+  // While V is orthonormal, u_j inherits its loss of orthogonality from u_{j-1} alone. It need not
+  // be orthogonalised as long as the bound that follows stays below the slack.
+  double left_slack = 0;
+  double left_loss = 0;
 };
 
 }  // namespace isodiag::detail

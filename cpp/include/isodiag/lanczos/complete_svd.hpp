@@ -40,6 +40,8 @@ SingularTriplets<Scalar> complete_svd(Operator<Scalar>& op, Context& context) {
     }
   }
 
+  context.info().error_estimate += error_from_loss(n, context.options()) * process.norm_estimate;
+
   const Index rank = process.steps();
   const Index order = vectors ? rank : 0;
   Matrix<double> x = Matrix<double>::Identity(order, order);

@@ -22,8 +22,8 @@ enum class Verdict : std::uint8_t { nothing_above, something_above, undecided };
 // Side 0 is the domain and side 1 the range, of these lengths. apply(side, x, y) maps x on that
 // side to y on the other; project(side, x) confines x to the subspace and returns its norm.
 template <class Scalar, class Apply, class Project>
-Verdict probe_norm(std::array<Index, 2> lengths, double bound, Index max_products,
-                   Context& context, const Apply& apply, const Project& project) {
+Verdict probe_norm(std::array<Index, 2> lengths, double bound, Index max_products, Context& context,
+                   const Apply& apply, const Project& project) {
   std::array<Vector<Scalar>, 2> vectors{Vector<Scalar>(lengths[0]),
                                         Vector<Scalar>::Zero(lengths[1])};
   Vector<Scalar> image;
@@ -68,7 +68,7 @@ class RankWatch {
   bool is_exhausted(Index step, Index steps, double latest, double norm, const Probe& probe) {
     constexpr Index probe_products = 40;
     const double bound = level_ * norm;
-    if (step < next_ || steps - step < probe_products || latest > bound / 2) return false;
+    if (step < next_ || steps - step < 16 || latest > bound / 2) return false;
     next_ = step + 4 + step / 8;
     return probe(bound, probe_products) == Verdict::nothing_above;
   }

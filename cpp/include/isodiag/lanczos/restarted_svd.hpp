@@ -49,6 +49,7 @@ class RestartedSvd {
 
   SingularTriplets<Scalar> solve() && {
     context_->begin_stage(1);
+    process_.left_slack = residual_tolerance_ / 8;
     converge(k_, false);
     for (Verdict verdict = probe(); verdict != Verdict::nothing_above; verdict = probe()) {
       // After a positive verdict only a new value will do. Otherwise it is enough that the best
@@ -79,8 +80,7 @@ class RestartedSvd {
       unchecked = 0;
       find_residuals();
       const double residual = residuals_.head(count).norm();
-      if (residual <= residual_tolerance_ * values_[0] &&
-          (!needs_gain || has_gained())) {
+      if (residual <= residual_tolerance_ * values_[0] && (!needs_gain || has_gained())) {
         return;
       }
       report(residual);
@@ -131,6 +131,7 @@ class RestartedSvd {
   void keep_only(const Matrix<double>& x, const Matrix<double>& y) {
     recombine_columns<Scalar>(process_.left.leading(x.rows()), x, *context_);
     recombine_columns<Scalar>(process_.right.leading(y.rows()), y, *context_);
+    process_.left_slack = 0;  // What it lets through would add up over the restarts.
     process_.left.truncate(x.cols());
     process_.right.truncate(y.cols());
   }
@@ -165,7 +166,8 @@ class RestartedSvd {
     ++restarts_;
   }
 
-  // Householder reduction of [residuals, diag(values)]; reversed, it ends where the next step starts.
+  // Householder reduction of [residuals, diag(values)]; reversed, it ends where the next step
+  // starts.
   void rebidiagonalize(Index first, MatrixRef<double> x, MatrixRef<double> y) {
     const Index count = x.cols();
     Matrix<double> arrow = Matrix<double>::Zero(count, count + 1);
@@ -196,8 +198,9 @@ class RestartedSvd {
     const auto value = values_.tail(others).array();
     const auto residual = residuals_.tail(others).array();
     const double weight =
-        bound == 0 ? 0
-                   : bound * std::sqrt((residual.square() / ((bound - value) * (bound + value))).sum());
+        bound == 0
+            ? 0
+            : bound * std::sqrt((residual.square() / ((bound - value) * (bound + value))).sum());
     return process_.probe_rest(bound, weight, 60 + context_->info().products);
   }
 

@@ -47,9 +47,8 @@ inline Matrix<Complex> takagi_from_svd(SingularTriplets<Complex> triplets, Conte
     c[source] = kind == 0 ? Complex(1) : Complex(0, 1);
     c[k + source] = std::conj(c[source]);
     for (int pass = 0; pass < 2 && i > 0; ++pass) {
-      subtract_combinations<Complex>(c, taken.leftCols(i),
-                                     inner_products<Complex>(weighted.leftCols(i), c, context),
-                                     context);
+      subtract_combinations<Complex>(
+          c, taken.leftCols(i), inner_products<Complex>(weighted.leftCols(i), c, context), context);
     }
     const Vector<Complex> product = weigh(c);
     const double factor = 1 / std::sqrt(c.dot(product).real());

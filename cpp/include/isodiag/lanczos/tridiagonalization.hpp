@@ -61,17 +61,17 @@ TridiagonalForm<Scalar> lanczos_tridiagonalize(Operator<Scalar>& op, Action acti
     norm_estimate = std::max(norm_estimate, std::sqrt(abs2(alpha[j]) + before * before));
     if (watch.is_exhausted(j, n, std::abs(alpha[j]) + before, norm_estimate, [&](auto... limits) {
           Vector<Scalar> coupling = image;
-          return basis.project(coupling) <= watch.level() * norm_estimate
-                     ? probe(limits...)
-                     : Verdict::undecided;
+          return basis.project(coupling) <= watch.level() * norm_estimate ? probe(limits...)
+                                                                          : Verdict::undecided;
         })) {
       context.info().error_estimate += 2 * watch.level() * norm_estimate;
       break;
     }
     subtract_multiple<Scalar>(image, alpha[j], basis[j], context);
-    beta[j] = basis.append(epsilon * norm_estimate);
+    beta[j] = basis.append(product_noise * norm_estimate);
     context.advance(j + 1, n);
   }
+  context.info().error_estimate += error_from_loss(n, options) * norm_estimate;
   return {.diagonal = std::move(alpha),
           .offdiagonal = std::move(beta),
           .basis = options.vectors ? std::move(basis).release(n) : Matrix<Scalar>()};

@@ -3,12 +3,14 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <vector>
 
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/simd.hpp"
+#include "isodiag/matrices/lane_fft.hpp"
 
 namespace isodiag::detail {
 
@@ -17,14 +19,12 @@ struct FftGrid {
   Index cols = 0;
 };
 
-// Time per point of a pocketfft transform, in units of one radix-8 pass.
+// Time per point of a transform, in units of one radix-4 pass.
 inline double fft_cost(Index length) {
+  constexpr std::array<double, 9> pass_time{0, 0, 0, 0.95, 1, 1.4, 0, 0, 1.3};
   double cost = 0;
-  int passes = 0;
-  for (const auto& [radix, time] : {std::pair{8, 1.0}, {4, 0.7}, {2, 0.5}, {3, 0.7}, {5, 0.95}}) {
-    for (; length % radix == 0; length /= radix, ++passes) cost += time;
-  }
-  return cost + (passes % 2 == 1 ? 0.25 : 0);  // An odd number of passes ends with a copy.
+  for (const int radix : fft_radices(length)) cost += pass_time[radix];
+  return cost;
 }
 
 inline FftGrid choose_fft_grid(Index length) {

@@ -7,9 +7,8 @@
 // and M >= N / 2: then z^M = -i, and entries M apart share one complex number.
 //
 // V is applied on a grid of M points: transforms down the columns, twiddle factors, transforms
-// along the rows. Neighbouring columns, then neighbouring rows, fill the SIMD lanes of pocketfft,
-// which does not vectorise a single transform. Each transform fits in cache, and each of the three
-// phases of a product is a parallel loop.
+// along the rows. Neighbouring columns, then neighbouring rows, fill the SIMD lanes. Each transform
+// fits in cache, and each of the three phases of a product is a parallel loop.
 #pragma once
 
 #include <algorithm>
@@ -22,6 +21,7 @@
 #include "isodiag/core/simd.hpp"
 #include "isodiag/core/storage.hpp"
 #include "isodiag/matrices/fft_grid.hpp"
+#include "isodiag/matrices/lane_fft.hpp"
 #include "isodiag/matrices/operator.hpp"
 
 namespace isodiag::detail {
@@ -29,8 +29,6 @@ namespace isodiag::detail {
 template <class Scalar>
 class FftProduct {
   using Point = LanePoint;
-  using Root = pocketfft::detail::cmplx<double>;
-  using Plan = pocketfft::detail::cfftp<double>;
 
  public:
   // The grid between phases: lane_count rows at a time, one Point for each column.
@@ -52,8 +50,8 @@ class FftProduct {
     for_row_groups(context, [&](Index offset) {
       Point* row = &spectrum_[offset];
       multiply(row, &twiddles_[offset]);
-      row_plan_.exec(row, 1.0, true);
-      for (Index c = 0; c < grid_.cols; ++c) row[c] = {row[c].r * factor, row[c].i * -factor};
+      row_plan_.forward(row);
+      for (Index c = 0; c < grid_.cols; ++c) row[c] = {row[c].real * factor, row[c].imag * -factor};
     });
   }
 
@@ -66,9 +64,9 @@ class FftProduct {
     for_row_groups(context, [&](Index offset) {
       Point* row = &scratch[offset];
       multiply(row, &twiddles_[offset]);
-      row_plan_.exec(row, 1.0, true);
+      row_plan_.forward(row);
       multiply(row, &spectrum_[offset]);
-      row_plan_.exec(row, 1.0, true);
+      row_plan_.transposed(row);
       multiply(row, &twiddles_[offset]);
     });
     restore_columns(scratch, y.data(), y.size(), action.conjugate_output, factor, context);
@@ -82,19 +80,23 @@ class FftProduct {
   void tabulate_roots(Context& context) {
     constexpr Index quarters = is_complex<Scalar> ? 1 : 4;
     constexpr Index shift = is_complex<Scalar> ? 0 : 1;
-    const pocketfft::detail::sincos_2pibyn<double> roots(quarters * points_);
+    const RootsOfUnity roots(quarters * points_);
     for (Index r = 0; r < grid_.rows; ++r) {
-      row_weights_[r] = pocketfft::detail::conj(roots[shift * r * grid_.cols]);
+      row_weights_[r] = roots[shift * r * grid_.cols];
     }
     for_row_groups(context, [&](Index offset) {
-      const Index first_row = offset / stride_ * lane_count;
+      std::array<Index, lane_count> steps{};
+      for (Index lane = 0; lane < lane_count; ++lane) {
+        steps[lane] =
+            quarters * column_plan_.frequency(offset / stride_ * lane_count + lane) + shift;
+      }
       for (Index c = 0; c < grid_.cols; ++c) {
         std::array<double, lane_count> real{};
         std::array<double, lane_count> imag{};
         for (Index lane = 0; lane < lane_count; ++lane) {
-          const Root root = roots[(quarters * (first_row + lane) + shift) * c];
-          real[lane] = root.r;
-          imag[lane] = -root.i;
+          const Complex root = roots[steps[lane] * c];
+          real[lane] = root.real();
+          imag[lane] = root.imag();
         }
         twiddles_[offset + c] = {Lanes::load_unaligned(real.data()),
                                  Lanes::load_unaligned(imag.data())};
@@ -110,19 +112,23 @@ class FftProduct {
 
   template <class Body>
   void for_row_groups(Context& context, const Body& body) const {
-    context.for_pieces(grid_.rows / lane_count, grain(grid_.cols, 1), [&](Index first, Index count) {
-      for (Index group = first; group < first + count; ++group) body(group * stride_);
-    });
+    context.for_pieces(grid_.rows / lane_count, grain(grid_.cols, 1),
+                       [&](Index first, Index count) {
+                         for (Index group = first; group < first + count; ++group)
+                           body(group * stride_);
+                       });
   }
 
-  // Calls body(first column, groups, buffer) with room for the groups of columns, one after another.
+  // Calls body(first column, groups, buffer) with room for the groups of columns, one after
+  // another.
   template <class Body>
   void for_column_groups(Context& context, const Body& body) const {
     // Several groups at once, so that the strided accesses use whole cache lines.
-    context.for_pieces(grid_.cols / lane_count, grain(grid_.rows, 4), [&](Index first, Index count) {
-      Buffer<Point> columns(count * grid_.rows);
-      body(first * lane_count, count, columns.data());
-    });
+    context.for_pieces(grid_.cols / lane_count, grain(grid_.rows, 4),
+                       [&](Index first, Index count) {
+                         Buffer<Point> columns(count * grid_.rows);
+                         body(first * lane_count, count, columns.data());
+                       });
   }
 
   void multiply(Point* row, const Point* factors) const {
@@ -130,12 +136,12 @@ class FftProduct {
     for (Index c = 0; c < cols; ++c) row[c] = row[c] * factors[c];
   }
 
-  static void transpose_tile(const Point* from, Point* to) {
+  XSIMD_INLINE static void transpose_tile(const Point* from, Point* to) {
     std::array<Lanes, lane_count> real;
     std::array<Lanes, lane_count> imag;
     for (Index i = 0; i < lane_count; ++i) {
-      real[i] = from[i].r;
-      imag[i] = from[i].i;
+      real[i] = from[i].real;
+      imag[i] = from[i].imag;
     }
     xsimd::transpose(real.data(), real.data() + lane_count);
     xsimd::transpose(imag.data(), imag.data() + lane_count);
@@ -143,7 +149,7 @@ class FftProduct {
   }
 
   // Entries from x[at] on, with zeros past the end.
-  static xsimd::batch<Scalar> load(const Scalar* x, Index size, Index at) {
+  XSIMD_INLINE static xsimd::batch<Scalar> load(const Scalar* x, Index size, Index at) {
     if (at + lane_count <= size) return xsimd::batch<Scalar>::load_unaligned(x + at);
     if (at >= size) return xsimd::batch<Scalar>(Scalar{0});
     std::array<Scalar, lane_count> padded{};
@@ -151,7 +157,8 @@ class FftProduct {
     return xsimd::batch<Scalar>::load_unaligned(padded.data());
   }
 
-  static void store(const xsimd::batch<Scalar>& values, Scalar* y, Index size, Index at) {
+  XSIMD_INLINE static void store(const xsimd::batch<Scalar>& values, Scalar* y, Index size,
+                                 Index at) {
     if (at + lane_count <= size) {
       values.store_unaligned(y + at);
     } else if (at < size) {
@@ -174,12 +181,12 @@ class FftProduct {
           if constexpr (is_complex<Scalar>) {
             point = {entries.real(), entries.imag() * sign};
           } else {
-            point = Point(entries, -load(x, size, at + points_)) * row_weights_[r];
+            point = Point{entries, -load(x, size, at + points_)} * Point::all(row_weights_[r]);
           }
         }
       }
       for (Index group = 0; group < groups; ++group) {
-        column_plan_.exec(columns + group * rows, 1.0, true);
+        column_plan_.forward(columns + group * rows);
       }
       for_tiles(first, groups, [&](Index in_columns, Index in_grid) {
         transpose_tile(columns + in_columns, &out[in_grid]);
@@ -197,18 +204,18 @@ class FftProduct {
         transpose_tile(&in[in_grid], columns + in_columns);
       });
       for (Index group = 0; group < groups; ++group) {
-        column_plan_.exec(columns + group * rows, 1.0, true);
+        column_plan_.transposed(columns + group * rows);
       }
       for (Index r = 0; r < used_rows; ++r) {
         for (Index group = 0; group < groups; ++group) {
           const Index at = r * grid_.cols + first + group * lane_count;
           const Point& point = columns[group * rows + r];
           if constexpr (is_complex<Scalar>) {
-            store({point.r * factor, point.i * imag_factor}, y, size, at);
+            store({point.real * factor, point.imag * imag_factor}, y, size, at);
           } else {
-            const Point weighted = point * row_weights_[r];
-            store(weighted.r * factor, y, size, at);
-            store(weighted.i * factor, y, size, at + points_);
+            const Point weighted = point * Point::all(row_weights_[r]);
+            store(weighted.real * factor, y, size, at);
+            store(weighted.imag * factor, y, size, at + points_);
           }
         }
       }
@@ -228,11 +235,11 @@ class FftProduct {
   FftGrid grid_;
   Index points_;
   Index stride_;
-  Plan column_plan_;
-  Plan row_plan_;
-  Buffer<Root> row_weights_;  // exp(-2 pi i s r / rows)
-  Scratch twiddles_;          // exp(-2 pi i (r + s) c / M)
-  Scratch spectrum_;          // d
+  LaneFft column_plan_;
+  LaneFft row_plan_;
+  Vector<Complex> row_weights_;  // exp(-2 pi i s r / rows)
+  Scratch twiddles_;             // exp(-2 pi i (frequency(r) + s) c / M)
+  Scratch spectrum_;             // d
 };
 
 }  // namespace isodiag::detail

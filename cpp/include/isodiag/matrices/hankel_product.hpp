@@ -51,7 +51,7 @@ class HankelProduct {
   }
 
  private:
-  static constexpr Index direct_limit = is_complex<Scalar> ? 24 : 48;
+  static constexpr Index direct_limit = is_complex<Scalar> ? 16 : 32;
 
   struct Scratch {
     typename FftProduct<Scalar>::Scratch grid;

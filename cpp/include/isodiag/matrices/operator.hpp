@@ -16,10 +16,11 @@ struct Action {
   bool conjugate_output = false;
 };
 
-inline constexpr Action plain{};                                  // A x
-inline constexpr Action transposed{.transpose = true};            // A^T x
-inline constexpr Action antilinear{.conjugate_input = true};      // A conj(x)
-inline constexpr Action adjoint{.transpose = true, .conjugate_input = true, .conjugate_output = true};
+inline constexpr Action plain{};                              // A x
+inline constexpr Action transposed{.transpose = true};        // A^T x
+inline constexpr Action antilinear{.conjugate_input = true};  // A conj(x)
+inline constexpr Action adjoint{
+    .transpose = true, .conjugate_input = true, .conjugate_output = true};
 
 // A matrix divided by `scale`, which brings its largest entry to order one. It owns scratch memory,
 // so it belongs to one call; the matrix that made it must outlive it.

@@ -32,7 +32,8 @@ SymmetricFactors<Scalar> factor_symmetric(const Tridiagonal<Scalar>& a, Operator
       .diagonal = divided(a.diagonal(), op.scale()), .offdiagonal = couplings.real(), .basis = {}};
   Vector<Scalar> phases = Vector<Scalar>::Ones(n);
   if constexpr (is_complex<Scalar>) {
-    for (Index j = 1; j < n; ++j) phases[j] = phase(times_conj(phase(couplings[j - 1]), phases[j - 1]));
+    for (Index j = 1; j < n; ++j)
+      phases[j] = phase(times_conj(phase(couplings[j - 1]), phases[j - 1]));
     form.diagonal.array() *= phases.conjugate().array().square();
     form.offdiagonal = couplings.cwiseAbs();
   }

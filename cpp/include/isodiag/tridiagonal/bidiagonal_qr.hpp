@@ -67,20 +67,20 @@ inline Vector<double> bidiagonal_qr(Vector<double> diagonal, Vector<double> supe
   Accumulator<Rotation> lefts(left, context);
   Accumulator<Rotation> rights(right, context);
   const double threshold = deflation_threshold(diagonal, superdiagonal);
-  deflate_and_sweep<double>(
-      superdiagonal, threshold, sweep_limit, context, [&](Index first, Index last, int /*stalled*/) {
-        auto block = diagonal.segment(first, last - first + 1).array();
-        if (block.abs().minCoeff() <= threshold) {
-          block = (block.abs() <= threshold).select(0, block);
-          unshifted_bidiagonal_sweep(diagonal.data(), superdiagonal.data(), first, last, lefts,
-                                     rights);
-        } else {
-          shifted_bidiagonal_sweep(diagonal.data(), superdiagonal.data(), first, last, lefts,
-                                   rights);
-        }
-        lefts.end_sweep();
-        rights.end_sweep();
-      });
+  deflate_and_sweep<double>(superdiagonal, threshold, sweep_limit, context,
+                            [&](Index first, Index last, int /*stalled*/) {
+                              auto block = diagonal.segment(first, last - first + 1).array();
+                              if (block.abs().minCoeff() <= threshold) {
+                                block = (block.abs() <= threshold).select(0, block);
+                                unshifted_bidiagonal_sweep(diagonal.data(), superdiagonal.data(),
+                                                           first, last, lefts, rights);
+                              } else {
+                                shifted_bidiagonal_sweep(diagonal.data(), superdiagonal.data(),
+                                                         first, last, lefts, rights);
+                              }
+                              lefts.end_sweep();
+                              rights.end_sweep();
+                            });
   lefts.flush();
   rights.flush();
 

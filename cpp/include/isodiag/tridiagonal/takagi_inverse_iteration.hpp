@@ -50,7 +50,8 @@ class TakagiInverseIteration {
       Buffer<Lanes> work(2 * n_ * 6 + 4);
       for (Index first = begin; first < begin + size; first += lane_count) {
         const Index count = std::min(lane_count, n_ - first);
-        iterate(values.segment(first, count), Random(seed + first), work, w.middleCols(first, count));
+        iterate(values.segment(first, count), Random(seed + first), work,
+                w.middleCols(first, count));
         for (Index i = first; i < first + count; ++i) residuals[i] = residual(w.col(i), {});
       }
     });
@@ -114,8 +115,12 @@ class TakagiInverseIteration {
     };
     const auto eliminate = [](const Row& row, const Row& pivot, Lanes inverse) {
       const Lanes factor = row[0] * inverse;
-      return Row{row[1] - factor * pivot[1], row[2] - factor * pivot[2], row[3] - factor * pivot[3],
-                 row[4] - factor * pivot[4], Lanes(0), row[5] - factor * pivot[5]};
+      return Row{row[1] - factor * pivot[1],
+                 row[2] - factor * pivot[2],
+                 row[3] - factor * pivot[3],
+                 row[4] - factor * pivot[4],
+                 Lanes(0),
+                 row[5] - factor * pivot[5]};
     };
 
     const Lanes least_pivot = epsilon * xsimd::max(shifts, Lanes(epsilon));

@@ -1,18 +1,14 @@
 // svd, takagi and tridiagonalize.
-#pragma once
-
-#include <optional>
 #include <utility>
 
 #include "calls.hpp"
 #include "isodiag/solvers/svd.hpp"
 #include "isodiag/solvers/takagi.hpp"
 #include "isodiag/solvers/tridiagonalize.hpp"
-#include "matrices.hpp"
 
 namespace isodiag::bindings {
 
-inline void bind_singular(py::module_& module) {
+void bind_singular(py::module_& module) {
   module.def("restarted_capacity", detail::restarted_capacity);
   for_each_matrix_type([&]<class Structured>(const char* /*name*/) {
     using Scalar = typename Structured::Scalar;
@@ -28,8 +24,9 @@ inline void bind_singular(py::module_& module) {
     module.def("tridiagonalize", [](const Structured& a, bool hermitian,
                                     const Vector<Scalar>& start, const py::object& settings) {
       const auto reduce = [&](auto tag) -> py::tuple {
-        const auto result = run(
-            settings, [&](const Options& options) { return tridiagonalize(a, tag, start, options); });
+        const auto result = run(settings, [&](const Options& options) {
+          return tridiagonalize(a, tag, start, options);
+        });
         return py::make_tuple(result.diagonal(), result.offdiagonal());
       };
       return hermitian ? reduce(form::hermitian) : reduce(form::takagi);

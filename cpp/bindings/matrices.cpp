@@ -1,26 +1,12 @@
 // The matrix types and their products.
-#pragma once
-
 #include <utility>
 #include <vector>
 
 #include "calls.hpp"
-#include "isodiag/matrices/hankel.hpp"
-#include "isodiag/matrices/toeplitz.hpp"
-#include "isodiag/matrices/tridiagonal.hpp"
 
 namespace isodiag::bindings {
 
-// Calls visit.operator()<Structured>(its Python name) for every matrix type.
-template <class Visit>
-void for_each_matrix_type(const Visit& visit) {
-  visit.template operator()<Hankel<double>>("RealHankel");
-  visit.template operator()<Hankel<Complex>>("ComplexHankel");
-  visit.template operator()<Toeplitz<double>>("RealToeplitz");
-  visit.template operator()<Toeplitz<Complex>>("ComplexToeplitz");
-  visit.template operator()<Tridiagonal<double>>("RealTridiagonal");
-  visit.template operator()<Tridiagonal<Complex>>("ComplexTridiagonal");
-}
+namespace {
 
 // x is a vector or a block, in Fortran order; the product has as many dimensions.
 template <class Structured, class Scalar = typename Structured::Scalar>
@@ -62,7 +48,9 @@ void bind_constructors(py::module_& module) {
       py::arg("diagonal").noconvert(), py::arg("offdiagonal").noconvert());
 }
 
-inline void bind_matrices(py::module_& module) {
+}  // namespace
+
+void bind_matrices(py::module_& module) {
   for_each_matrix_type([&]<class Structured>(const char* name) {
     py::class_<Structured>(module, name, py::module_local()).def("multiply", multiply<Structured>);
   });

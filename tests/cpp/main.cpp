@@ -1,0 +1,27 @@
+#include <exception>
+#include <iostream>
+#include <map>
+#include <string>
+
+#include "test_core.hpp"
+#include "test_interface.hpp"
+#include "test_kernels.hpp"
+#include "test_tridiagonal.hpp"
+
+int main(int argc, char** argv) try {
+  namespace tests = isodiag::tests;
+  const std::map<std::string, void (*)()> suites{
+      {"test_core", tests::test_core},
+      {"test_interface", tests::test_interface},
+      {"test_kernels", tests::test_kernels},
+      {"test_tridiagonal", tests::test_tridiagonal},
+  };
+  for (const auto& [name, run] : suites) {
+    if (argc < 2 || name == argv[1]) run();
+  }
+  std::cout << tests::checks << " checks, " << tests::failures << " failures\n";
+  return tests::checks > 0 && tests::failures == 0 ? 0 : 1;
+} catch (const std::exception& error) {
+  std::cerr << "unexpected exception: " << error.what() << "\n";
+  return 1;
+}

@@ -1,0 +1,31 @@
+"""Every solver and method, for the tests of what they all share."""
+
+from functools import partial
+
+import numpy as np
+from families import series
+
+import isodiag as iso
+
+
+def hankel(n, dtype=complex, extra=0):
+    return iso.Hankel.from_series(series("gauss", 2 * n - 1 + extra, dtype))
+
+
+# For each: a matrix of order n, and the call, which takes the shared keywords.
+CALLS = {
+    "svdvals": (hankel, partial(iso.svdvals, method="lanczos")),
+    "svd": (partial(hankel, extra=1), partial(iso.svd, method="lanczos")),
+    "svd with k": (hankel, partial(iso.svd, k=5, method="lanczos")),
+    "takagi": (hankel, partial(iso.takagi, method="lanczos")),
+    "real takagi": (partial(hankel, dtype=float), partial(iso.takagi, method="lanczos")),
+    "tridiagonalize": (hankel, iso.tridiagonalize),
+}
+
+
+def bits(result):
+    """Everything numerical in a result, as bytes."""
+    if isinstance(result, iso.Tridiagonal):
+        result = (result.diagonal, result.offdiagonal)
+    parts = result if isinstance(result, tuple) else (result,)
+    return b"".join(np.asarray(part).tobytes() for part in parts if part is not None)

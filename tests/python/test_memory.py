@@ -1,0 +1,93 @@
+"""Jobs that do not fit are refused, and those that should be lean are."""
+
+import numpy as np
+import pytest
+from subprocesses import linux_only, peak_growth, run_python
+
+import isodiag as iso
+from isodiag import _memory
+
+HUGE = iso.Hankel.from_series(np.ones(3_000_001))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        HUGE.toarray,
+        lambda: iso.svd(HUGE),
+        lambda: iso.svd(HUGE, 500_000),
+        lambda: iso.svdvals(HUGE, 2, method="dense"),
+        lambda: iso.svdvals(HUGE, method="lanczos"),
+        lambda: iso.takagi(HUGE),
+        lambda: iso.tridiagonalize(HUGE),
+    ],
+)
+def test_huge_jobs_are_refused_with_the_estimate_and_a_cheaper_call(call):
+    with pytest.raises(MemoryError, match=r"needs about [\d,.]+ GB.*(k=20|A @ x)"):
+        call()
+
+
+@linux_only
+def test_address_space_limit_is_respected():
+    run_python("""
+        import resource
+        from isodiag._memory import _table, Path
+        a = iso.Hankel.from_series(series("fid", 16_001))
+        iso.svdvals(a, 2)
+        limit = 1024 * _table(Path("/proc/self/status"))["VmSize"] + 400 * 2**20
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+        assert iso.svd(a, 5).S.size == 5
+        try:
+            iso.takagi(a)
+        except MemoryError as error:
+            assert "needs about" in str(error), error
+        else:
+            raise AssertionError
+    """)
+
+
+@pytest.mark.parametrize(
+    ("line", "folder", "files"),
+    [
+        ("0::/job/step", "job", ("memory.max", "memory.current", "inactive_file")),
+        (
+            "4:memory:/job/step",
+            "memory/job",
+            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+        ),
+    ],
+)
+def test_limit_of_a_parent_cgroup(tmp_path, line, folder, files):
+    (tmp_path / folder / "step").mkdir(parents=True)
+    (tmp_path / folder / "step" / files[0]).write_text("max\n")
+    (tmp_path / folder / files[0]).write_text("1000\n")
+    (tmp_path / folder / files[1]).write_text("300\n")
+    (tmp_path / folder / "memory.stat").write_text(f"{files[2]} 50\n")
+    (tmp_path / "membership").write_text(f"2:cpu:/\n{line}\n")
+    assert list(_memory._cgroup_room(tmp_path / "membership", tmp_path)) == [750]
+
+
+@linux_only
+def test_slow_sine_takes_a_few_dozen_vectors():
+    growth = peak_growth(
+        "x = np.sin(2 * np.pi * np.arange(999_999) / 250_000)",
+        "assert np.allclose(iso.svd(iso.Hankel.from_series(x), 2).S, 250_000, rtol=1e-12, atol=0)",
+    )
+    assert growth < 48 * 8 * 500_000
+
+
+@linux_only
+def test_short_window_never_builds_the_matrix():
+    # A period of 200 makes the matrix 1000 copies of a left circulant.
+    growth = peak_growth(
+        """
+        period = series("gauss", 200, float)
+        x = np.resize(period, 200_199)
+        exact = 1000**0.5 * np.sort(abs(np.fft.fft(period)))[::-1]
+        """,
+        """
+        from contract import value_ratio
+        assert value_ratio(iso.svdvals(iso.Hankel.from_series(x, 200)), exact, 200_000) <= 1
+        """,
+    )
+    assert growth < 200 * 200_000 * 8 / 10

@@ -1,0 +1,75 @@
+"""The installed package, its builds, and the examples in its documentation."""
+
+import doctest
+import importlib.metadata
+import os
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from subprocesses import run_python
+
+import isodiag as iso
+from isodiag import _backend
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_version_headers_and_types_are_installed():
+    assert iso.__version__ == importlib.metadata.version("isodiag")
+    assert Path(iso.get_include(), "isodiag", "isodiag.hpp").is_file()
+    assert Path(iso.__file__).with_name("py.typed").is_file()
+
+
+def test_stub_lists_what_the_module_has():
+    stub = Path(iso.__file__).with_name("_core_baseline.pyi").read_text()
+    declared = set(re.findall(r"^(?:def |class )?([A-Za-z]\w*)[(:]", stub, re.MULTILINE))
+    assert declared == {name for name in vars(_backend.core) if not name.startswith("_")}
+
+
+@pytest.mark.parametrize("wanted", ["", *_backend.usable_instruction_sets()])
+def test_choice_of_instruction_set(wanted):
+    expected = wanted or _backend.usable_instruction_sets()[0]
+    output = run_python("iso.show_config()", ISODIAG_ISA=wanted)
+    assert f"instruction set: {expected}\n" in output
+    assert ("avx2" in output) == (expected == "x86-64-v3")
+
+
+def test_unknown_instruction_set():
+    command, environment = [sys.executable, "-c", "import isodiag"], {"ISODIAG_ISA": "z80"}
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    assert "ImportError: ISODIAG_ISA is 'z80'" in done.stderr
+
+
+def test_numpy_is_the_only_dependency():
+    run_python("""
+        iso.svd(iso.Hankel.from_series(series("gauss", 99)))
+        assert not {"scipy", "tqdm", "pandas", "mpmath"} & set(sys.modules)
+    """)
+
+
+@pytest.mark.parametrize("name", iso.__all__)
+def test_docstrings(name):
+    text = getattr(iso, name).__doc__
+    example = doctest.DocTestParser().get_doctest(text, {"iso": iso, "np": np}, name, None, None)
+    assert doctest.DocTestRunner().run(example).failed == 0
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=str)
+def test_python_blocks_and_links_of_the_manual(page):
+    text, namespace = page.read_text(), {}
+    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(block, namespace)
+    for target in re.findall(r"\]\(([^)#]+)[)#]", text):
+        assert (page.parent / target).exists()
+
+
+def test_first_example(capsys):
+    runpy.run_path(str(ROOT / "docs" / "examples" / "first_look.py"))
+    output = capsys.readouterr().out
+    assert 10.5 < float(re.search(r"lasts (\S+) years", output)[1]) < 11.5
+    assert float(re.search(r"U\^T: (\S+)", output)[1]) < 1e-13
