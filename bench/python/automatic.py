@@ -10,7 +10,8 @@ from singular import KINDS, dense_hankel
 
 import isodiag as iso
 
-SIZES = (8, 32, 128, 512, 2048)
+# At the largest size, all families would take half an hour. These two are the slowest.
+FAMILIES = {n: tuple(SERIES) for n in (8, 32, 128, 512)} | {2048: ("decay", "chirp")}
 
 
 def _thin_svd(dense):
@@ -31,7 +32,7 @@ def _timed(call):
     start = time.perf_counter()
     values = call()
     seconds = time.perf_counter() - start
-    return best_time(call, min(0.3, 100 * seconds), seconds), values
+    return best_time(call, min(0.15, 100 * seconds), seconds), values
 
 
 def _side(solve, build, inputs, n):
@@ -49,13 +50,13 @@ def _trials(job, inputs, n):
     }
 
 
-def run(sizes=SIZES, families=tuple(SERIES)):
+def run():
     warm_allocator()
-    print_header("Job", *(f"n = {n}" for n in sizes), "Error / contract")
+    print_header("Job", *(f"n = {n}" for n in FAMILIES), "Error / contract")
     for job, (extra, _, _) in JOBS.items():
         for kind, dtype in KINDS.items():
             cells, error = [], 0
-            for n in sizes:
+            for n, families in FAMILIES.items():
                 inputs = {name: series(name, 2 * n - 1 + extra, dtype) for name in families}
                 trials = _trials(job, inputs, n)
                 worst = min(trials, key=trials.get)
