@@ -24,7 +24,8 @@ inline void check_signals() {
 // Runs solve(options) without the GIL. `settings` is an isodiag._settings.Settings.
 template <class Solve>
 auto run(const py::object& settings, const Solve& solve) {
-  Options options{.vectors = settings.attr("vectors").cast<bool>(),
+  Options options{.method = static_cast<Method>(settings.attr("method").cast<int>()),
+                  .vectors = settings.attr("vectors").cast<bool>(),
                   .tol = settings.attr("tol").cast<double>(),
                   .workers = settings.attr("workers").cast<int>(),
                   .seed = settings.attr("seed").cast<std::uint64_t>(),
@@ -44,7 +45,7 @@ auto run(const py::object& settings, const Solve& solve) {
 // The fields of isodiag.Info after `method`.
 inline py::tuple as_tuple(const Info& info) {
   return py::make_tuple(info.error_estimate, info.products, info.sweeps, info.restarts,
-                        info.reorthogonalizations);
+                        info.reorthogonalizations, info.recursions, info.precise_recursions);
 }
 
 // Calls visit.operator()<Structured>(its Python name) for every matrix type.
@@ -58,6 +59,7 @@ void for_each_matrix_type(const Visit& visit) {
   visit.template operator()<Tridiagonal<Complex>>("ComplexTridiagonal");
 }
 
+void bind_hermitian(py::module_& module);
 void bind_matrices(py::module_& module);
 void bind_singular(py::module_& module);
 

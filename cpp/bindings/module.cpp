@@ -15,6 +15,10 @@ std::string dotted(int major, int minor, int patch) {
 }
 
 void bind_shared(py::module_& module) {
+  py::dict methods;
+  methods["lanczos"] = static_cast<int>(Method::lanczos);
+  methods["durbin"] = static_cast<int>(Method::durbin);
+  module.attr("methods") = methods;
   module.def("available_cores", available_cores);
   module.def("default_workers", default_workers);
   module.def("all_finite", [](const py::array_t<double, py::array::c_style>& x) {
@@ -53,4 +57,5 @@ PYBIND11_MODULE(ISODIAG_MODULE, module) {
   bindings::bind_shared(module);
   bindings::bind_matrices(module);
   bindings::bind_singular(module);
+  bindings::bind_hermitian(module);
 }

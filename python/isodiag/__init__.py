@@ -4,7 +4,8 @@ from ._backend import core as _core
 from ._config import get_include, show_config
 from ._errors import ConvergenceError
 from ._hankel import Hankel, Toeplitz
-from ._results import Info, SVDResult, TakagiResult
+from ._hermitian import count_eigenvalues, eigh, eigvalsh
+from ._results import EighResult, Info, SVDResult, TakagiResult
 from ._singular import svd, svdvals, takagi
 from ._tridiagonal import Tridiagonal
 from ._tridiagonalize import tridiagonalize
@@ -13,12 +14,16 @@ __version__: str = _core.version
 
 __all__ = [
     "ConvergenceError",
+    "EighResult",
     "Hankel",
     "Info",
     "SVDResult",
     "TakagiResult",
     "Toeplitz",
     "Tridiagonal",
+    "count_eigenvalues",
+    "eigh",
+    "eigvalsh",
     "get_include",
     "show_config",
     "svd",

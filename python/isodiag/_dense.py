@@ -6,10 +6,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from ._centrosymmetric import toeplitz_eigh
 from ._errors import ConvergenceError
+from ._hankel import Toeplitz
 from ._interrupt import interruptibly
-from ._results import Info, SVDResult, TakagiResult, with_info
-from ._settings import EPSILON
+from ._results import EighResult, Info, SVDResult, TakagiResult, with_info
+from ._settings import allowed_error
 from ._structured import StructuredMatrix
 from ._validation import Array, RealArray
 
@@ -17,6 +19,8 @@ _T = TypeVar("_T")
 
 # LAPACK finishes a matrix of this many entries before anyone would press Ctrl-C.
 _QUICK_ENTRIES = 300**2
+# Below this order, splitting a Toeplitz matrix costs more than it saves.
+_LEAST_TO_SPLIT = 40
 
 
 def _lapack(a: StructuredMatrix, call: Callable[[], _T]) -> _T:
@@ -29,7 +33,7 @@ def _lapack(a: StructuredMatrix, call: Callable[[], _T]) -> _T:
 def _info(a: StructuredMatrix, norm: float) -> Info:
     if not math.isfinite(norm):
         raise OverflowError("the result exceeds the range of a double; scale the matrix down")
-    return Info("dense", max(50, 10 * math.sqrt(max(a.shape))) * EPSILON * float(norm))
+    return Info("dense", allowed_error(max(a.shape)) * float(norm))
 
 
 def _leading(columns: Array, k: int) -> Array:
@@ -76,3 +80,14 @@ def takagi(a: StructuredMatrix, k: int, *, vectors: bool) -> TakagiResult:
     factor = _real_takagi if a.dtype.kind == "f" else _complex_takagi
     values, u = _lapack(a, lambda: factor(a._dense(), k))
     return with_info(TakagiResult(values, u), _info(a, values[0]))
+
+
+def eigh(a: StructuredMatrix, *, vectors: bool) -> EighResult:
+    """Return all eigenpairs of a Hermitian matrix."""
+    if isinstance(a, Toeplitz) and a.shape[0] >= _LEAST_TO_SPLIT:
+        values, x = _lapack(a, lambda: toeplitz_eigh(a._dense(), vectors=vectors))
+    elif vectors:
+        values, x = _lapack(a, lambda: np.linalg.eigh(a._dense()))
+    else:
+        values, x = _lapack(a, lambda: np.linalg.eigvalsh(a._dense())), None
+    return with_info(EighResult(values, x), _info(a, abs(values).max()))

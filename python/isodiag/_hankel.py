@@ -91,6 +91,8 @@ class Hankel(_SeriesMatrix):
            [2., 3., 4.]])
     """
 
+    _structure = "hankel"
+
     def __init__(self, c: ArrayLike, r: ArrayLike | None = None) -> None:
         column = self._edge("c", c)
         if r is None:
@@ -155,6 +157,8 @@ class Toeplitz(_SeriesMatrix):
            [2., 1., 3.]])
     """
 
+    _structure = "toeplitz"
+
     def __init__(self, c: ArrayLike, r: ArrayLike | None = None) -> None:
         column = self._edge("c", c)
         if r is None:
@@ -180,6 +184,10 @@ class Toeplitz(_SeriesMatrix):
     def H(self) -> Toeplitz:
         """The conjugate transpose."""
         return self._build(self._series[::-1].conj(), self._shape[1])
+
+    @property
+    def _column(self) -> Array:
+        return self._series[self._shape[1] - 1 :]
 
     def _make_kernel(self, workers: int) -> Kernel:
         return core.reverse_columns(super()._make_kernel(workers))

@@ -22,6 +22,8 @@ class Info(NamedTuple):
         Thick restarts, and fresh start vectors after an invariant subspace.
     reorthogonalizations
         Lanczos vectors that were orthogonalised against all earlier ones.
+    recursions, precise_recursions
+        Shifts at which Durbin's recursion ran, and how many of them needed 106 bits.
     fallback
         Why an earlier attempt was given up, or None if there was none.
     """
@@ -32,6 +34,8 @@ class Info(NamedTuple):
     sweeps: int = 0
     restarts: int = 0
     reorthogonalizations: int = 0
+    recursions: int = 0
+    precise_recursions: int = 0
     fallback: str | None = None
 
 
@@ -69,5 +73,16 @@ class _TakagiFields(NamedTuple):
 
 class TakagiResult(_TakagiFields):
     """``A = U @ diag(S) @ U.T``, or its leading part. Unpacks as ``S, U``."""
+
+    info: Info
+
+
+class _EighFields(NamedTuple):
+    eigenvalues: RealArray
+    eigenvectors: Array | None
+
+
+class EighResult(_EighFields):
+    """``A @ X = X @ diag(w)``, with `w` ascending. Unpacks as ``w, X``."""
 
     info: Info

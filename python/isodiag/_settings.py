@@ -1,5 +1,6 @@
 """The keywords that every solver takes, checked and in the form that the kernels read."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -17,6 +18,11 @@ RandomSource: TypeAlias = (
 EPSILON = float(np.finfo(np.float64).eps)
 
 
+def allowed_error(n: int) -> float:
+    """Return the accuracy contract's bound on a value, relative to the 2-norm."""
+    return max(50, 10 * math.sqrt(n)) * EPSILON
+
+
 class Settings(NamedTuple):
     """Mirrors ``isodiag::Options``, where zero stands for the default."""
 
@@ -26,6 +32,7 @@ class Settings(NamedTuple):
     seed: int
     max_products: int
     progress: ProgressCallback | None = None
+    method: int = 0
 
 
 def _workers(workers: int | None) -> int:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from . import _dense
 from ._backend import core
-from ._methods import SINGULAR_METHODS, Job, singular_routes
+from ._methods.job import Job
+from ._methods.singular import SINGULAR_METHODS, singular_routes
 from ._results import Info, ResultT, SVDResult, TakagiResult, with_info
 from ._routes import run_routes
 from ._settings import Progress, RandomSource, Settings, make_settings

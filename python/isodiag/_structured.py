@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,8 @@ def frozen(array: Array, dtype: np.dtype[Any]) -> Array:
 class StructuredMatrix(ABC):
     """An immutable matrix in O(n) memory that ``scipy.sparse.linalg`` takes as it is."""
 
+    # What the choice of method knows about the type.
+    _structure: ClassVar[str]
     _cached_kernel: Kernel | None
     _dtype: np.dtype[Any]
     _shape: tuple[int, int]

@@ -32,6 +32,7 @@ class Tridiagonal(StructuredMatrix):
            [3., 2.]])
     """
 
+    _structure = "tridiagonal"
     _diagonal: Array
     _offdiagonal: Array
 

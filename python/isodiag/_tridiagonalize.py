@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from . import _memory
 from ._backend import core
-from ._methods import Job, reduction_memory
+from ._methods.job import Job, reduction_memory
 from ._progress import reporting
 from ._settings import Progress, RandomSource, make_settings
 from ._structured import StructuredMatrix, as_matrix

@@ -17,7 +17,7 @@ _CLEAN_TYPES = (np.dtype(np.float64), np.dtype(np.complex128))
 
 
 def _first_index(flags: NDArray[np.bool_]) -> str:
-    index = tuple(int(i) for i in np.unravel_index(np.argmax(flags), flags.shape))
+    index = tuple(int(i) for i in np.argwhere(np.atleast_1d(flags))[0])
     return str(index[0] if len(index) == 1 else index)
 
 

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "test_core.hpp"
+#include "test_durbin.hpp"
 #include "test_interface.hpp"
 #include "test_kernels.hpp"
 #include "test_tridiagonal.hpp"
@@ -12,6 +13,7 @@ int main(int argc, char** argv) try {
   namespace tests = isodiag::tests;
   const std::map<std::string, void (*)()> suites{
       {"test_core", tests::test_core},
+      {"test_durbin", tests::test_durbin},
       {"test_interface", tests::test_interface},
       {"test_kernels", tests::test_kernels},
       {"test_tridiagonal", tests::test_tridiagonal},

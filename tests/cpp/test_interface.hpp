@@ -33,7 +33,24 @@ void check_matrix(const Structured& a) {
   }
 }
 
+inline void check_eigh(const Toeplitz<double>& a) {
+  const Vector<double> all = eigvalsh(a);
+  const double limit = 1e-13 * all.norm();
+  for (const Method method : {Method::automatic, Method::lanczos, Method::durbin}) {
+    const auto [values, vectors, info] = eigh(a, ByIndex{1, 3}, {.method = method});
+    check((values - all.segment(1, 3)).norm() < limit);
+    check(distance(a.matmat(vectors), vectors * values.asDiagonal()) < limit);
+    const ByValue interval{(all[6] + all[7]) / 2, (all[8] + all[9]) / 2};
+    const Vector<double> inside = eigvalsh(a, interval, {.method = method});
+    check(inside.size() == 2 && (inside - all.segment(7, 2)).norm() < limit);
+    check(count_eigenvalues(a, interval.low) == 7);
+  }
+  check_throws<std::invalid_argument>([&] { return eigh(a, ByIndex{0, a.rows()}); });
+  check_throws<std::invalid_argument>([&] { return svd(a, {}, {.method = Method::durbin}); });
+}
+
 inline void test_interface() {
+  check_eigh(Toeplitz<double>(random_vector<double>(60)));
   check_matrix(Hankel<Complex>::from_series(random_vector<Complex>(199)));
   check_matrix(Hankel<Complex>(random_vector<Complex>(40), random_vector<Complex>(90)));
   check_matrix(Toeplitz<double>(random_vector<double>(50)));

@@ -3,13 +3,17 @@
 from functools import partial
 
 import numpy as np
-from families import series
+from families import column, series
 
 import isodiag as iso
 
 
 def hankel(n, dtype=complex, extra=0):
     return iso.Hankel.from_series(series("gauss", 2 * n - 1 + extra, dtype))
+
+
+def toeplitz(n, dtype=float):
+    return iso.Toeplitz(column("gauss", n, dtype))
 
 
 # For each: a matrix of order n, and the call, which takes the shared keywords.
@@ -19,6 +23,13 @@ CALLS = {
     "svd with k": (hankel, partial(iso.svd, k=5, method="lanczos")),
     "takagi": (hankel, partial(iso.takagi, method="lanczos")),
     "real takagi": (partial(hankel, dtype=float), partial(iso.takagi, method="lanczos")),
+    "eigvalsh": (partial(hankel, dtype=float), partial(iso.eigvalsh, method="lanczos")),
+    "eigh by durbin": (toeplitz, partial(iso.eigh, method="durbin")),
+    "eigh with k": (toeplitz, partial(iso.eigh, subset_by_index=(0, 4), method="lanczos")),
+    "count": (
+        toeplitz,
+        partial(iso.count_eigenvalues, below=np.arange(-9, 9, 0.02), method="durbin"),
+    ),
     "tridiagonalize": (hankel, iso.tridiagonalize),
 }
 

@@ -55,3 +55,16 @@ def takagi_ratios(dense, result, reference):
 
 def assert_within(ratios):
     assert all(ratio <= 1 for ratio in ratios.values()), ratios
+
+
+def eigh_ratios(dense, result, reference, first=0):
+    """`reference` is the whole spectrum, of which the result starts at `first`."""
+    values, x = result
+    n, norm = reference.size, np.abs(reference).max()
+    ratios = {"values": value_ratio(values, reference[first : first + values.size], n, norm)}
+    if x is not None:
+        ratios |= {
+            "orthogonality": orthogonality_ratio(x, n),
+            "residual": residual_ratio(dense @ x - x * values, norm, n, partial=values.size < n),
+        }
+    return ratios

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from calls import CALLS, hankel
+from calls import CALLS, hankel, toeplitz
 from numpy.testing import assert_array_equal
 
 import isodiag as iso
@@ -128,6 +128,27 @@ WIDE = hankel(4, extra=1)
         (lambda: iso.svd(WIDE, True), TypeError, "k must be an integer"),
         (lambda: iso.svd(WIDE, vectors="no"), TypeError, "vectors"),
         (lambda: iso.svd(WIDE, max_products=0), ValueError, "max_products"),
+        (lambda: iso.eigh(WIDE), ValueError, "not square.*call svdvals"),
+        (lambda: iso.eigh(iso.Toeplitz([1, 2], [1, 2, 3])), ValueError, "not square"),
+        (lambda: iso.eigh(hankel(3)), ValueError, "not Hermitian"),
+        (lambda: iso.eigh(iso.Toeplitz([1j, 2])), ValueError, r"c\[0\] = 1j is not real"),
+        (lambda: iso.eigh(hankel(3, float), method="durbin"), ValueError, "needs a Toeplitz"),
+        (lambda: iso.svd(toeplitz(3), method="durbin"), ValueError, "not available here"),
+        (lambda: iso.eigh(toeplitz(3), subset_by_index=(0, 3)), ValueError, r"index\[1\] is 3"),
+        (lambda: iso.eigh(toeplitz(3), subset_by_index=(2, 1)), ValueError, r"index\[1\] is 1"),
+        (lambda: iso.eigh(toeplitz(3), subset_by_index=(-1, 1)), ValueError, r"index\[0\] is -1"),
+        (lambda: iso.eigh(toeplitz(3), subset_by_index=(0.0, 1)), TypeError, "integer"),
+        (lambda: iso.eigh(toeplitz(3), subset_by_index=1), ValueError, "pair"),
+        (lambda: iso.eigh(toeplitz(3), subset_by_value=(1, 1)), ValueError, "low < high"),
+        (lambda: iso.eigh(toeplitz(3), subset_by_value=(np.nan, 1)), ValueError, "low < high"),
+        (
+            lambda: iso.eigh(toeplitz(3), subset_by_value=(0, 1), subset_by_index=(0, 1)),
+            ValueError,
+            "not both",
+        ),
+        (lambda: iso.count_eigenvalues(toeplitz(3), [0, np.nan]), ValueError, "below .* index 1"),
+        (lambda: iso.count_eigenvalues(toeplitz(3), np.nan), ValueError, "below has a NaN"),
+        (lambda: iso.count_eigenvalues(toeplitz(3), 1j), ValueError, "below must be real"),
         (lambda: iso.takagi(WIDE), ValueError, "not square; call svd"),
         (lambda: iso.takagi(iso.Toeplitz([1, 2j])), ValueError, "not symmetric; call svd"),
         (lambda: iso.tridiagonalize(WIDE), ValueError, "square.*call svd"),

@@ -19,11 +19,12 @@ HUGE = iso.Hankel.from_series(np.ones(3_000_001))
         lambda: iso.svdvals(HUGE, 2, method="dense"),
         lambda: iso.svdvals(HUGE, method="lanczos"),
         lambda: iso.takagi(HUGE),
+        lambda: iso.eigh(HUGE),
         lambda: iso.tridiagonalize(HUGE),
     ],
 )
 def test_huge_jobs_are_refused_with_the_estimate_and_a_cheaper_call(call):
-    with pytest.raises(MemoryError, match=r"needs about [\d,.]+ GB.*(k=20|A @ x)"):
+    with pytest.raises(MemoryError, match=r"needs about [\d,.]+ GB.*(k=20|A @ x|subset_by_index)"):
         call()
 
 

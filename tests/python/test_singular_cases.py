@@ -152,7 +152,8 @@ def test_loose_tolerance_is_met_and_saves_work(name, k, length):
     a = H(series(name, length))
     exact, loose = (iso.svd(a, k, vectors=False, method="lanczos", tol=tol) for tol in (None, 1e-6))
     assert abs(loose.S - exact.S).max() <= loose.info.error_estimate <= 1e-6 * exact.S[0]
-    assert loose.info.reorthogonalizations < exact.info.reorthogonalizations
+    if k or name == "decay":  # All values of a flat spectrum leave nothing to drop.
+        assert loose.info.products < exact.info.products
 
 
 def test_product_limit_raises_with_the_partial_result():
@@ -166,7 +167,9 @@ def test_product_limit_raises_with_the_partial_result():
 @pytest.mark.parametrize(("method", "limit"), [("auto", None), ("lanczos", 10**6)])
 def test_clustered_top_of_the_spectrum(method, limit):
     n = 1000
-    result = iso.svd(iso.Toeplitz(column("laplace", n)), 3, method=method, max_products=limit)
+    result = iso.svd(
+        iso.Toeplitz(column("laplace", n)), 3, vectors=False, method=method, max_products=limit
+    )
     assert value_ratio(result.S, 2 + 2 * np.cos(np.pi * np.arange(1, 4) / (n + 1)), n) <= 1
     if method == "auto":
         assert "did not converge" in result.info.fallback

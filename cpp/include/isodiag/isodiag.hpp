@@ -4,6 +4,7 @@
 #include "isodiag/matrices/hankel.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"
+#include "isodiag/solvers/eigh.hpp"
 #include "isodiag/solvers/svd.hpp"
 #include "isodiag/solvers/takagi.hpp"
 #include "isodiag/solvers/tridiagonalize.hpp"

@@ -3,8 +3,11 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
+#include <exception>
 #include <functional>
+#include <thread>
 #include <utility>
 #include <vector>
 
@@ -45,6 +48,7 @@ class Context {
 
   // Starts a stage that takes this share of the work that remains.
   void begin_stage(double share) {
+    shared_done_ = 0;
     stage_begin_ = stage_end_;
     stage_end_ += share * (1 - stage_end_);
   }
@@ -56,6 +60,13 @@ class Context {
     const double fraction = static_cast<double>(done) / static_cast<double>(total);
     const double overall = stage_begin_ + fraction * (stage_end_ - stage_begin_);
     report(std::min(static_cast<Index>(overall * progress_total), progress_total - 1));
+  }
+
+  // Adds to the steps done in this stage. Alone among these functions, any thread may call it.
+  void advance_shared(Index steps, Index total) {
+    const Index done = shared_done_ += steps;
+    if (std::this_thread::get_id() == owner_)
+      advance(std::min(done, total), std::max<Index>(total, 1));
   }
 
   void finish() {
@@ -75,6 +86,38 @@ class Context {
       body(piece * grain, std::min(grain, total - piece * grain));
     };
     ThreadPool::run(ceil_div(total, grain), workers(), std::cref(task));
+  }
+
+  // The same for pieces that may run for seconds. body(begin, size, checkpoint) must call
+  // checkpoint() often; it throws when the call is cancelled.
+  template <class Body>
+  void for_long_pieces(Index total, Index grain, const Body& body) {
+    struct Abandoned : std::exception {};
+    std::atomic<bool> cancelled = false;
+    const auto poll_or_cancel = [&] {
+      try {
+        poll();
+      } catch (...) {
+        cancelled = true;
+        throw;
+      }
+    };
+    const auto task = [&](Index piece, int thread) {
+      const auto checkpoint = [&, thread] {
+        if (thread == 0) poll_or_cancel();
+        if (cancelled) throw Abandoned{};
+      };
+      try {
+        checkpoint();
+        body(piece * grain, std::min(grain, total - piece * grain), checkpoint);
+      } catch (const Abandoned&) {
+        return;  // Another thread carries the reason.
+      } catch (...) {
+        cancelled = true;
+        throw;
+      }
+    };
+    ThreadPool::run(ceil_div(total, grain), workers(), std::cref(task), poll_or_cancel);
   }
 
   // The sum, in order, of body(begin, size) over the same pieces.
@@ -104,6 +147,8 @@ class Context {
   double stage_begin_ = 0;
   double stage_end_ = 0;
   Index reported_ = -1;
+  std::atomic<Index> shared_done_ = 0;
+  std::thread::id owner_ = std::this_thread::get_id();
 };
 
 }  // namespace isodiag::detail

@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include "isodiag/core/options.hpp"
 #include "isodiag/core/scalars.hpp"
 
 namespace isodiag {
@@ -29,6 +30,12 @@ namespace detail {
 
 inline void require(bool condition, const char* message) {
   if (!condition) throw std::invalid_argument(message);
+}
+
+// For a call that has only one method.
+inline void require_method(const Options& options, Method only) {
+  require(options.method == Method::automatic || options.method == only,
+          "this method does not apply to this call");
 }
 
 template <class Scalar>

@@ -8,7 +8,11 @@
 
 namespace isodiag {
 
+enum class Method : std::uint8_t { automatic, lanczos, durbin };
+
 struct Options {
+  // A named method runs, or the call throws.
+  Method method = Method::automatic;
   // Whether calls that can return vectors compute them.
   bool vectors = true;
   // Wanted error relative to the 2-norm of the matrix. Zero is full accuracy.
@@ -26,6 +30,8 @@ struct Options {
 };
 
 struct Info {
+  // The method that ran.
+  Method method = Method::lanczos;
   // Estimated absolute error of the values.
   double error_estimate = 0;
   // Products of the matrix or its adjoint with a vector.
@@ -36,6 +42,9 @@ struct Info {
   Index restarts = 0;
   // Lanczos vectors that were orthogonalised against all earlier ones.
   Index reorthogonalizations = 0;
+  // Shifts at which Durbin's recursion ran, and how many of them needed 106 bits.
+  Index recursions = 0;
+  Index precise_recursions = 0;
 };
 
 }  // namespace isodiag

@@ -1,4 +1,5 @@
-// Finds pocketfft: the upstream header if there is one, otherwise the copy that pythran ships.
+// The library's uses of pocketfft: from the upstream header if there is one, otherwise from the
+// copy that pythran ships.
 #pragma once
 
 #if __has_include(<pocketfft_hdronly.h>)
@@ -24,5 +25,16 @@ class RootsOfUnity {
  private:
   pocketfft::detail::sincos_2pibyn<double> table_;
 };
+
+// The unnormalised DFT, of any length.
+inline Vector<Complex> dft(Vector<Complex> x) {
+  const pocketfft::detail::pocketfft_c<double> plan(x.size());
+  plan.exec(reinterpret_cast<pocketfft::detail::cmplx<double>*>(x.data()), 1.0, true);
+  return x;
+}
+
+inline Index fast_dft_length(Index least) {
+  return static_cast<Index>(pocketfft::detail::util::good_size_cmplx(least));
+}
 
 }  // namespace isodiag::detail

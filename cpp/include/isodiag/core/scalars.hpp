@@ -53,6 +53,7 @@ using Eigen::numext::conj;
 inline Complex times(Complex a, Complex b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
+inline double times(double a, double b) { return a * b; }
 inline Complex times_conj(Complex a, Complex b) { return times(a, std::conj(b)); }
 
 // z / |z|, and 1 for zero.

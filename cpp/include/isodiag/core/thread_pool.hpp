@@ -35,12 +35,14 @@ class ThreadPool {
   using Task = std::function<void(Index, int)>;
 
   // Runs tasks 0 to count - 1. The first exception skips the tasks not yet begun and is rethrown.
-  static void run(Index count, int threads, const Task& task) {
+  // The caller runs `waiting` now and then while it waits for the helpers' last tasks.
+  static void run(Index count, int threads, const Task& task,
+                  const std::function<void()>& waiting = nullptr) {
     threads = static_cast<int>(std::min<Index>({count, threads, max_threads}));
     if (threads > 1) {
       ThreadPool& pool = instance();
       if (!pool.taken_.exchange(true)) {
-        const std::exception_ptr error = pool.share(count, threads, task);
+        const std::exception_ptr error = pool.share(count, threads, task, waiting);
         pool.taken_ = false;
         if (error) std::rethrow_exception(error);
         return;
@@ -78,7 +80,8 @@ class ThreadPool {
 #endif
   }
 
-  std::exception_ptr share(Index count, int threads, const Task& task) {
+  std::exception_ptr share(Index count, int threads, const Task& task,
+                           const std::function<void()>& waiting) {
     hire(threads - 1);
     for (int thread = 0; thread < threads; ++thread) {
       stretches_[thread].next.store(count * thread / threads, std::memory_order_relaxed);
@@ -95,7 +98,10 @@ class ThreadPool {
     }
     work(0);
     open_ = false;
-    for (unsigned spins = 1; active_ > 0; ++spins) relax(spins);
+    for (unsigned spins = 1; active_ > 0; ++spins) {
+      relax(spins);
+      if (waiting && spins % 256 == 0 && !failed_) guarded(waiting);
+    }
     return std::exchange(error_, nullptr);
   }
 
@@ -109,17 +115,24 @@ class ThreadPool {
     }
   }
 
-  void work(int thread) {
+  template <class Call>
+  void guarded(const Call& call) {
     try {
+      call();
+    } catch (...) {
+      if (!failed_.exchange(true)) error_ = std::current_exception();
+    }
+  }
+
+  void work(int thread) {
+    guarded([&] {
       for (int offset = 0; offset < threads_; ++offset) {
         Stretch& stretch = stretches_[(thread + offset) % threads_];
         for (Index i = stretch.next++; i < stretch.end && !failed_; i = stretch.next++) {
           (*task_)(i, thread);
         }
       }
-    } catch (...) {
-      if (!failed_.exchange(true)) error_ = std::current_exception();
-    }
+    });
   }
 
   [[noreturn]] void serve(int thread) {

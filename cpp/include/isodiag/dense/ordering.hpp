@@ -13,14 +13,19 @@ namespace isodiag::detail {
 
 using Order = std::vector<Index>;
 
-// Sorts by descending modulus, and returns where each value came from.
-inline Order sort_by_modulus(Vector<double>& values) {
+// Sorts by ascending key(value), and returns where each value came from.
+template <class Key>
+Order sort_by(Vector<double>& values, const Key& key) {
   Order order(values.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(
-      order, [&](Index a, Index b) { return std::abs(values[a]) > std::abs(values[b]); });
+  std::ranges::stable_sort(order,
+                           [&](Index a, Index b) { return key(values[a]) < key(values[b]); });
   values = values(order).eval();
   return order;
+}
+
+inline Order sort_by_modulus(Vector<double>& values) {
+  return sort_by(values, [](double value) { return -std::abs(value); });
 }
 
 // Column i becomes the former column order[i]. An empty matrix stays as it is.

@@ -43,4 +43,9 @@ void scale_vector(VectorRef<Scalar> x, double factor, Context& context) {
   });
 }
 
+template <class Scalar>
+void normalize(VectorRef<Scalar> x, Context& context) {
+  scale_vector<Scalar>(x, 1 / norm<Scalar>(x, context), context);
+}
+
 }  // namespace isodiag::detail

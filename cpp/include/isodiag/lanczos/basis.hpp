@@ -16,6 +16,7 @@
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/storage.hpp"
 #include "isodiag/dense/completion.hpp"
+#include "isodiag/dense/products.hpp"
 #include "isodiag/dense/projection.hpp"
 #include "isodiag/dense/vectors.hpp"
 
@@ -32,15 +33,10 @@ enum class Orthogonality : std::uint8_t {
   partial_in_pairs,
 };
 
-// The loss that a complete reduction of order n can bear. Values feel its square, vectors itself.
+// The loss that a complete reduction of order n can bear. Values feel its square, vectors itself. A
+// loose tolerance gains nothing here: Gram-Schmidt against a worse basis leaves more to grow back.
 inline double bearable_loss(Index n, const Options& options) {
-  if (options.vectors) return 4 * root(n) * epsilon;
-  return std::clamp(std::sqrt(options.tol) / 16, 1e-9, 1e-5);
-}
-
-// What a value of a complete reduction may suffer from that loss, relative to the norm.
-inline double error_from_loss(Index n, const Options& options) {
-  return abs2(4 * bearable_loss(n, options));
+  return options.vectors ? 4 * root(n) * epsilon : 1e-9;
 }
 
 // A residual this small, relative to the norm, is the rounding error of a product. Dropping one at
@@ -94,8 +90,12 @@ class Basis {
   // Removes the span of the basis from w, to working precision, and returns the length left.
   double project(VectorRef<Scalar> w) { return project(w, norm<Scalar>(w, *context_), false); }
 
-  // The first `count` vectors, to be recombined by a restart; then only those remain.
-  auto leading(Index count) { return vectors_.leftCols(count); }
+  // The basis becomes Q X. Vectors beyond the rows of X keep their places, outside it.
+  void recombine(const Matrix<double>& x) {
+    recombine_columns<Scalar>(vectors_.leftCols(x.rows()), x, *context_);
+    size_ = x.cols();
+  }
+  void append_former(Index j) { vectors_.col(size_++) = vectors_.col(j); }
   void truncate(Index count) { size_ = count; }
 
   // Gives up the storage, cut or orthonormally extended to `count` vectors.

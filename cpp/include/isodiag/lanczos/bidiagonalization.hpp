@@ -71,8 +71,8 @@ struct Bidiagonalization {
     const Index m = op->rows();
     const Index j = steps();
     right.truncate(j);
-    const Verdict verdict = probe_norm<Scalar>(
-        {op->cols(), m + 1}, bound, max_products, *context,
+    const Verdict verdict = probe<Scalar>(
+        Sought::singular_value, {op->cols(), m + 1}, bound, max_products, *context,
         [&](int side, const Vector<Scalar>& x, Vector<Scalar>& y) {
           op->apply(side == 0 ? plain : adjoint, x.data(), y.data(), *context);
           if (side == 0) {

@@ -9,7 +9,6 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
-#include "isodiag/dense/products.hpp"
 #include "isodiag/lanczos/basis.hpp"
 #include "isodiag/lanczos/bidiagonalization.hpp"
 #include "isodiag/lanczos/probe.hpp"
@@ -40,8 +39,6 @@ SingularTriplets<Scalar> complete_svd(Operator<Scalar>& op, Context& context) {
     }
   }
 
-  context.info().error_estimate += error_from_loss(n, context.options()) * process.norm_estimate;
-
   const Index rank = process.steps();
   const Index order = vectors ? rank : 0;
   Matrix<double> x = Matrix<double>::Identity(order, order);
@@ -51,8 +48,8 @@ SingularTriplets<Scalar> complete_svd(Operator<Scalar>& op, Context& context) {
   result.values.head(rank) =
       bidiagonal_qr(process.alpha.head(rank), process.beta.head(rank - 1), x, y, context);
   if (vectors) {
-    recombine_columns<Scalar>(process.left.leading(rank), x, context);
-    recombine_columns<Scalar>(process.right.leading(rank), y, context);
+    process.left.recombine(x);
+    process.right.recombine(y);
     result.left = std::move(process.left).release(n);
     result.right = std::move(process.right).release(n);
   }

@@ -1,8 +1,9 @@
-// Does an operator have a singular value above a bound? The probe asks this of what a Lanczos
-// basis has not seen, where a second copy of a value would hide. It stores three vectors.
+// Does an operator have a singular value, or an eigenvalue, above a bound? The probe asks this of
+// what a Lanczos basis has not seen, where a second copy of a value would hide. It stores three
+// vectors.
 //
-// The Golub-Kahan recurrence from a random unit vector x gives unit vectors p_j(A) x. While the
-// bound exceeds every Ritz value, p_j grows beyond it, so a singular vector with a value above the
+// The Lanczos or Golub-Kahan recurrence from a random unit vector x gives unit vectors p_j(A) x.
+// While the bound exceeds every Ritz value, p_j grows beyond it, so a vector with a value above the
 // bound has a component of at most 1 / p_j(bound) in x. The probe stops when a random vector would
 // have so small a component with a probability of about 1e-9.
 #pragma once
@@ -17,36 +18,42 @@
 
 namespace isodiag::detail {
 
+enum class Sought : std::uint8_t { singular_value, eigenvalue };
 enum class Verdict : std::uint8_t { nothing_above, something_above, undecided };
 
 // Side 0 is the domain and side 1 the range, of these lengths. apply(side, x, y) maps x on that
 // side to y on the other; project(side, x) confines x to the subspace and returns its norm.
 template <class Scalar, class Apply, class Project>
-Verdict probe_norm(std::array<Index, 2> lengths, double bound, Index max_products, Context& context,
-                   const Apply& apply, const Project& project) {
+Verdict probe(Sought sought, std::array<Index, 2> lengths, double bound, Index max_products,
+              Context& context, const Apply& apply, const Project& project) {
   std::array<Vector<Scalar>, 2> vectors{Vector<Scalar>(lengths[0]),
                                         Vector<Scalar>::Zero(lengths[1])};
   Vector<Scalar> image;
   context.random().fill<Scalar>(vectors[0]);
   double size = project(0, vectors[0]);
   double coupling = 0;
-  double pivot = bound;  // p_{j+1} / p_j times the next coupling.
+  double pivot = 1;  // p_{j+1} / p_j times the next coupling.
   double growth = 1;
   const double enough = 1e9 * root(lengths[0]);
   for (Index step = 0; step < max_products; ++step) {
-    if (size == 0 || growth >= enough) return Verdict::nothing_above;
+    if (size == 0) return Verdict::nothing_above;
     const int from = static_cast<int>(step % 2);
     const int to = 1 - from;
     scale_vector<Scalar>(vectors[from], 1 / size, context);
     image.resize(lengths[to]);
     apply(from, vectors[from], image);
     subtract_multiple<Scalar>(image, coupling, vectors[to], context);
+    double diagonal = 0;
+    if (sought == Sought::eigenvalue) {
+      diagonal = std::real(dot<Scalar>(vectors[from], image, context));
+      subtract_multiple<Scalar>(image, diagonal, vectors[from], context);
+    }
+    pivot = bound - diagonal - coupling * coupling / pivot;
+    if (!(pivot >= 0)) return Verdict::something_above;
     vectors[to].swap(image);
     coupling = size = project(to, vectors[to]);
-    if (coupling == 0) return Verdict::nothing_above;
     growth *= pivot / coupling;
-    pivot = bound - coupling * coupling / pivot;
-    if (!(pivot > 0)) return Verdict::something_above;
+    if (growth >= enough) return Verdict::nothing_above;
     context.poll();
   }
   return Verdict::undecided;
@@ -62,15 +69,15 @@ class RankWatch {
   // The error that stopping may cause, relative to the norm.
   [[nodiscard]] double level() const { return level_; }
 
-  // probe(bound, max_products) examines the rest after `step` of `steps`, whose coefficients add up
+  // examine(bound, max_products) probes the rest after `step` of `steps`, whose coefficients add up
   // to `latest`.
   template <class Probe>
-  bool is_exhausted(Index step, Index steps, double latest, double norm, const Probe& probe) {
+  bool is_exhausted(Index step, Index steps, double latest, double norm, const Probe& examine) {
     constexpr Index probe_products = 40;
     const double bound = level_ * norm;
     if (step < next_ || steps - step < 16 || latest > bound / 2) return false;
     next_ = step + 4 + step / 8;
-    return probe(bound, probe_products) == Verdict::nothing_above;
+    return examine(bound, probe_products) == Verdict::nothing_above;
   }
 
  private:

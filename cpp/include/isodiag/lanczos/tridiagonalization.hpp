@@ -35,9 +35,9 @@ TridiagonalForm<Scalar> lanczos_tridiagonalize(Operator<Scalar>& op, Action acti
     basis.append(0);
   }
 
-  const auto probe = [&](double bound, Index max_products) {
-    return probe_norm<Scalar>(
-        {n, n}, bound, max_products, context,
+  const auto probe_rest = [&](double bound, Index max_products) {
+    return probe<Scalar>(
+        Sought::singular_value, {n, n}, bound, max_products, context,
         [&](int /*side*/, const Vector<Scalar>& x, Vector<Scalar>& y) {
           op.apply(action, x.data(), y.data(), context);
         },
@@ -61,7 +61,7 @@ TridiagonalForm<Scalar> lanczos_tridiagonalize(Operator<Scalar>& op, Action acti
     norm_estimate = std::max(norm_estimate, std::sqrt(abs2(alpha[j]) + before * before));
     if (watch.is_exhausted(j, n, std::abs(alpha[j]) + before, norm_estimate, [&](auto... limits) {
           Vector<Scalar> coupling = image;
-          return basis.project(coupling) <= watch.level() * norm_estimate ? probe(limits...)
+          return basis.project(coupling) <= watch.level() * norm_estimate ? probe_rest(limits...)
                                                                           : Verdict::undecided;
         })) {
       context.info().error_estimate += 2 * watch.level() * norm_estimate;
@@ -71,7 +71,6 @@ TridiagonalForm<Scalar> lanczos_tridiagonalize(Operator<Scalar>& op, Action acti
     beta[j] = basis.append(product_noise * norm_estimate);
     context.advance(j + 1, n);
   }
-  context.info().error_estimate += error_from_loss(n, options) * norm_estimate;
   return {.diagonal = std::move(alpha),
           .offdiagonal = std::move(beta),
           .basis = options.vectors ? std::move(basis).release(n) : Matrix<Scalar>()};

@@ -25,6 +25,14 @@ struct TakagiResult {
   Info info;
 };
 
+// A X = X diag(eigenvalues), with the eigenvalues ascending and X the eigenvectors.
+template <class Scalar>
+struct EighResult {
+  Vector<double> eigenvalues;
+  Matrix<Scalar> eigenvectors;
+  Info info;
+};
+
 namespace detail {
 
 // Ends a call: takes the values back to the scale of the matrix, and completes the report. `norm`

@@ -51,9 +51,8 @@ template <class Scalar>
 SVDResult<Scalar> general_svd(Operator<Scalar> op, Index k, Context& context) {
   const bool is_wide = op.rows() < op.cols();
   if (is_wide) op = std::move(op).adjoint_operator();
-  SingularTriplets<Scalar> triplets = restarted_capacity(k) < op.cols()
-                                          ? RestartedSvd<Scalar>(op, k, context).solve()
-                                          : complete_svd(op, context);
+  SingularTriplets<Scalar> triplets =
+      restarted_capacity(k) < op.cols() ? restarted_svd(op, k, context) : complete_svd(op, context);
   if (is_wide) triplets.left.swap(triplets.right);
   keep_columns(triplets.left, k);
   keep_columns(triplets.right, k);
@@ -74,6 +73,7 @@ SVDResult<Scalar> svd(const Structured& a, std::optional<Index> k = {},
     result.Vh.rowwise().reverseInPlace();
     return result;
   } else {
+    detail::require_method(options, Method::lanczos);
     detail::Context context(options);
     const Index count = detail::wanted_count(k, std::min(a.rows(), a.cols()));
     detail::Operator<Scalar> op = detail::Access::make_operator(a);

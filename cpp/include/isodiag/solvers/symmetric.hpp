@@ -1,5 +1,6 @@
-// The complete factorisation A / scale = Q diag(values) Q^T of a symmetric matrix, shared by svd
-// and takagi (Luk and Qiao, "A Fast Singular Value Algorithm for Hankel Matrices", Algorithm 5).
+// The complete factorisation A / scale = Q diag(values) Q^T of a symmetric matrix, shared by svd,
+// takagi and eigh (Luk and Qiao, "A Fast Singular Value Algorithm for Hankel Matrices", Algorithm
+// 5).
 #pragma once
 
 #include <complex>
@@ -39,6 +40,22 @@ SymmetricFactors<Scalar> factor_symmetric(const Tridiagonal<Scalar>& a, Operator
   }
   if (context.options().vectors) form.basis = phases.asDiagonal();
   return factor_tridiagonal(std::move(form), context);
+}
+
+// A / scale = Q diag(values) Q^H for a Hermitian matrix.
+template <class Structured, class Scalar>
+SymmetricFactors<Scalar> factor_hermitian(const Structured& a, Operator<Scalar>& op,
+                                          Context& context) {
+  if constexpr (is_complex<Scalar>) {
+    context.begin_stage(0.5);
+    TridiagonalForm<Scalar> form = lanczos_tridiagonalize<Scalar>(op, plain, {}, context);
+    context.begin_stage(1);
+    return {.values = symmetric_qr(form.diagonal.real(), form.offdiagonal,
+                                   real_view<Scalar>(form.basis), context),
+            .vectors = std::move(form.basis)};
+  } else {
+    return factor_symmetric(a, op, context);
+  }
 }
 
 }  // namespace isodiag::detail

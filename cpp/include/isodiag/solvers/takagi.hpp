@@ -29,7 +29,7 @@ Matrix<Complex> as_complex(Matrix<Scalar> matrix) {
 
 template <class Scalar>
 TakagiResult leading_takagi(Operator<Scalar>& op, Index k, Context& context) {
-  SingularTriplets<Scalar> triplets = RestartedSvd<Scalar>(op, k, context).solve();
+  SingularTriplets<Scalar> triplets = restarted_svd(op, k, context);
   TakagiResult result{.S = triplets.values, .U = {}, .info = {}};
   if (context.options().vectors) {
     result.U = takagi_from_svd({.values = result.S,
@@ -56,6 +56,7 @@ TakagiResult symmetric_takagi(SymmetricFactors<Scalar> factors, Index k) {
 template <class Structured, class Scalar = typename Structured::Scalar>
 TakagiResult takagi(const Structured& a, std::optional<Index> k = {}, const Options& options = {}) {
   detail::require(a.is_symmetric(), "takagi needs a matrix equal to its transpose; call svd");
+  detail::require_method(options, Method::lanczos);
   detail::Context context(options);
   const Index count = detail::wanted_count(k, a.rows());
   detail::Operator<Scalar> op = detail::Access::make_operator(a);

@@ -34,6 +34,7 @@ TridiagonalForm<Scalar> reduce(const Structured& a, Action action, const Vector<
     require_finite(start, "start");
     require(largest_part(start) > 0, "start must not be zero");
   }
+  require_method(options, Method::lanczos);
   options.vectors = false;
   Context context(std::move(options));
   context.begin_stage(1);

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <string>
 
 #include "isodiag/core/context.hpp"
@@ -24,6 +25,13 @@ double deflation_threshold(const Diagonal& diagonal, const Offdiagonal& offdiago
   double largest = diagonal.cwiseAbs2().maxCoeff();
   if (offdiagonal.size() > 0) largest = std::max(largest, offdiagonal.cwiseAbs2().maxCoeff());
   return epsilon * std::sqrt(largest) * std::max(1.0, root(diagonal.size()) / 8);
+}
+
+// The order of the unreduced block that starts at row `first`.
+inline Index unreduced_size(const Vector<double>& offdiagonal, Index first, double threshold) {
+  Index last = first;
+  while (last < offdiagonal.size() && std::abs(offdiagonal[last]) > threshold) ++last;
+  return last - first + 1;
 }
 
 // sweep(first, last, stalled) works on rows first to last; `stalled` counts earlier sweeps on the

@@ -82,8 +82,7 @@ inline Vector<double> diagonalize(TridiagonalForm<Complex>& form, Context& conte
   }
   Vector<double> values(n);
   for (Index first = 0, size = 0; first < n; first += size) {
-    size = 1;
-    while (first + size < n && std::abs(form.offdiagonal[first + size - 1]) > threshold) ++size;
+    size = unreduced_size(form.offdiagonal, first, threshold);
     values.segment(first, size) = factor_takagi_block(
         form.diagonal.segment(first, size), form.offdiagonal.segment(first, size - 1), threshold,
         form.basis.middleCols(first, size), context);

@@ -1,0 +1,52 @@
+// Eigenvalues `first` to `last` of a Hermitian Toeplitz matrix by bisection on Durbin counts, in
+// O(n^2) operations each and O(n) memory (Sotiriadis, Mastorakis and Carayiannis, "A Fast Algorithm
+// for the Eigenvalues Computation of a Toeplitz Matrix").
+//
+// Counts in doubles seldom reach full accuracy by themselves. An isolated value is finished by the
+// Rayleigh quotient of the predictor, whose error Kato and Temple's inequality bounds; any other by
+// counts at 106 bits.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+#include "isodiag/bisection/bisection.hpp"
+#include "isodiag/core/accuracy.hpp"
+#include "isodiag/core/context.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/durbin/shifted_toeplitz.hpp"
+
+namespace isodiag::detail {
+
+template <class Scalar>
+Vector<double> durbin_eigenvalues(ShiftedToeplitz<Scalar>& t, Index first, Index last, double tol,
+                                  Context& context, int patience = 40) {
+  const double target = std::max(allowed_error(t.size()) / 4, tol / 2) * t.norm();
+  Matrix<Scalar> predictors;
+  std::vector<double> latest;
+  const auto count = [&](const std::vector<double>& shifts, Precision precision) {
+    latest = shifts;
+    predictors.resize(t.size(), std::ssize(shifts));
+    return t.count(shifts, precision, predictors);
+  };
+  const auto finish = [&](Index place, double low, double high) -> std::optional<Enclosure> {
+    const auto [value, residual] = t.rayleigh_quotient(predictors.col(place), latest[place]);
+    const double gap = std::min(value - low, high - value);
+    if (!(residual * residual < gap * target / 64)) return std::nullopt;
+    return Enclosure{.value = value, .error = residual * residual / gap + 8 * epsilon * t.norm()};
+  };
+  // Eight shifts fill two threads' lanes. The number is fixed, so that the result is.
+  Bisection bisection({.first = first,
+                       .last = last,
+                       .order = t.size(),
+                       .lowest = t.lowest(),
+                       .highest = t.highest(),
+                       .target = target,
+                       .least_shifts = 8,
+                       .scale = t.scale()},
+                      context);
+  return bisection.solve(count, finish, patience);
+}
+
+}  // namespace isodiag::detail

@@ -1,0 +1,157 @@
+// Eigenvalues and eigenvectors of a Hermitian matrix, and counts of its eigenvalues.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstdlib>
+#include <functional>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "isodiag/core/context.hpp"
+#include "isodiag/core/errors.hpp"
+#include "isodiag/core/options.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/dense/ordering.hpp"
+#include "isodiag/durbin/counting.hpp"
+#include "isodiag/durbin/eigenvalues.hpp"
+#include "isodiag/durbin/eigenvectors.hpp"
+#include "isodiag/lanczos/restarted_eigh.hpp"
+#include "isodiag/matrices/toeplitz.hpp"
+#include "isodiag/solvers/results.hpp"
+#include "isodiag/solvers/subset.hpp"
+#include "isodiag/solvers/symmetric.hpp"
+
+namespace isodiag {
+namespace detail {
+
+// Sorts the pairs, of which the first is number `offset` in the whole spectrum, and keeps a subset.
+template <class Scalar>
+EighResult<Scalar> select_pairs(SymmetricFactors<Scalar> pairs, Index offset, const Subset& subset,
+                                double scale) {
+  reorder_columns<Scalar>(pairs.vectors, sort_by(pairs.values, std::identity()));
+  const ByIndex range = resolve(subset, pairs.values.size(), [&](const Vector<double>& ends) {
+    const auto values = pairs.values.array() * scale;
+    return std::array{(values <= ends[0]).count(), (values <= ends[1]).count()};
+  });
+  const Index count = range.last - range.first + 1;
+  if (pairs.vectors.size() > 0 && count < pairs.values.size()) {
+    pairs.vectors = pairs.vectors.middleCols(range.first - offset, count).eval();
+  }
+  return {.eigenvalues = pairs.values.segment(range.first - offset, count),
+          .eigenvectors = std::move(pairs.vectors),
+          .info = {}};
+}
+
+// How many eigenvalues from the nearer end cover the subset: negative from the bottom. Zero if they
+// are too many for the restarted iteration.
+inline Index extreme_count(const Subset& subset, Index n) {
+  const auto* range = std::get_if<ByIndex>(&subset);
+  if (range == nullptr) return 0;
+  const Index k = std::min(range->last + 1, n - range->first);
+  if (restarted_capacity(k) >= n) return 0;
+  return k == range->last + 1 ? -k : k;
+}
+
+template <class Structured, class Scalar = typename Structured::Scalar>
+EighResult<Scalar> lanczos_eigh(const Structured& a, const Subset& subset, Context& context) {
+  const Index n = a.rows();
+  Operator<Scalar> op = Access::make_operator(a);
+  const Index k = extreme_count(subset, n);
+  double norm = 0;
+  SymmetricFactors<Scalar> pairs =
+      k == 0 ? factor_hermitian(a, op, context)
+             : restarted_eigh(op, k > 0 ? 1 : -1, std::abs(k), norm, context);
+  norm = std::max(norm, pairs.values.cwiseAbs().maxCoeff());
+  EighResult<Scalar> result = select_pairs(std::move(pairs), k > 0 ? n - k : 0, subset, op.scale());
+  result.info = conclude(result.eigenvalues, norm, op.scale(), n, context);
+  return result;
+}
+
+template <class Scalar>
+EighResult<Scalar> durbin_eigh(const Toeplitz<Scalar>& a, const Subset& subset, Context& context) {
+  ShiftedToeplitz<Scalar> t(a, context);
+  const ByIndex range = resolve(subset, t.size(), [&](const Vector<double>& ends) {
+    Context quiet({.workers = context.workers(), .poll = context.options().poll});
+    return count_below(t, divided(ends, t.scale()), Ties::included, quiet);
+  });
+  const bool vectors = context.options().vectors;
+  context.begin_stage(vectors ? 0.5 : 1);
+  EighResult<Scalar> result;
+  // Inverse iteration needs accurate values, whatever the tolerance.
+  result.eigenvalues =
+      durbin_eigenvalues(t, range.first, range.last, vectors ? 0 : context.options().tol, context);
+  if (vectors) {
+    context.begin_stage(1);
+    result.eigenvectors = ToeplitzEigenvectors(t, result.eigenvalues, context).solve();
+  }
+  // The brackets are the whole error.
+  result.info = conclude(result.eigenvalues, 0, t.scale(), t.size(), context);
+  return result;
+}
+
+template <class Structured>
+inline constexpr bool is_toeplitz =
+    std::derived_from<Structured, Toeplitz<typename Structured::Scalar>>;
+
+// Bisection for a few values that are not at an end of the spectrum, and otherwise Lanczos.
+template <class Structured>
+Method choose_hermitian_method(const Structured& a, const Subset& subset) {
+  const Index n = a.rows();
+  const auto* range = std::get_if<ByIndex>(&subset);
+  const bool is_few = range == nullptr ? std::holds_alternative<ByValue>(subset)
+                                       : range->last - range->first < n / 64;
+  const Index k = std::abs(extreme_count(subset, n));
+  return is_toeplitz<Structured> && is_few && (k == 0 || k > 100) ? Method::durbin
+                                                                  : Method::lanczos;
+}
+
+}  // namespace detail
+
+// The eigenvalues in a subset, ascending, and their vectors.
+template <class Structured, class Scalar = typename Structured::Scalar>
+EighResult<Scalar> eigh(const Structured& a, const Subset& subset = {},
+                        const Options& options = {}) {
+  detail::require(a.is_hermitian(), "eigh needs a Hermitian matrix");
+  detail::require_valid(subset, a.rows());
+  detail::Context context(options);
+  const Method method = options.method == Method::automatic
+                            ? detail::choose_hermitian_method(a, subset)
+                            : options.method;
+  context.info().method = method;
+  if constexpr (detail::is_toeplitz<Structured>) {
+    if (method == Method::durbin) return detail::durbin_eigh<Scalar>(a, subset, context);
+  }
+  detail::require(method == Method::lanczos, "this method does not apply to this matrix");
+  return detail::lanczos_eigh(a, subset, context);
+}
+
+template <class Structured>
+Vector<double> eigvalsh(const Structured& a, const Subset& subset = {}, Options options = {}) {
+  options.vectors = false;
+  return eigh(a, subset, options).eigenvalues;
+}
+
+// How many eigenvalues are less than each shift, by Durbin's recursion.
+template <class Scalar>
+std::vector<Index> count_eigenvalues(const Toeplitz<Scalar>& a, const Vector<double>& below,
+                                     const Options& options = {}) {
+  detail::require(a.is_hermitian(), "count_eigenvalues needs a Hermitian matrix");
+  detail::require_method(options, Method::durbin);
+  detail::require_finite(below, "below");
+  detail::Context context(options);
+  detail::ShiftedToeplitz<Scalar> t(a, context);
+  std::vector<Index> counts =
+      detail::count_below(t, detail::divided(below, t.scale()), detail::Ties::excluded, context);
+  context.finish();
+  return counts;
+}
+
+template <class Scalar>
+Index count_eigenvalues(const Toeplitz<Scalar>& a, double below, const Options& options = {}) {
+  return count_eigenvalues(a, Vector<double>::Constant(1, below).eval(), options).front();
+}
+
+}  // namespace isodiag

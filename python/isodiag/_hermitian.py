@@ -1,0 +1,225 @@
+"""Eigenvalues and eigenvectors of Hermitian matrices, and counts of eigenvalues."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _dense, _memory
+from ._backend import core
+from ._hankel import Toeplitz
+from ._methods.hermitian import HERMITIAN_METHODS, NEEDED_STRUCTURE, hermitian_routes, pass_seconds
+from ._methods.job import Job
+from ._progress import reporting
+from ._results import EighResult, Info, with_info
+from ._routes import run_routes
+from ._settings import EPSILON, Progress, RandomSource, Settings, allowed_error, make_settings
+from ._structured import StructuredMatrix, as_matrix
+from ._subset import ByIndex, ByValue, Subset, as_subset, select
+from ._validation import RealArray, as_array, as_choice
+
+
+def _as_hermitian(A: object, method: str) -> StructuredMatrix:
+    a = as_matrix(A)
+    as_choice("method", method, HERMITIAN_METHODS)
+    if method in NEEDED_STRUCTURE and a._structure not in NEEDED_STRUCTURE[method][0]:
+        needed = NEEDED_STRUCTURE[method][1]
+        raise ValueError(f"method={method!r} needs {needed}, not {a!r}; use method='auto'")
+    if a._is_hermitian():
+        return a
+    cause = "is not Hermitian" if a.shape[0] == a.shape[1] else "is not square"
+    if isinstance(a, Toeplitz) and np.array_equal(a._column[1:], a.H._column[1:]):
+        # An autocorrelation computed in floating point often has such a diagonal.
+        column = a._column
+        if abs(column[0].imag) <= 4 * EPSILON * abs(column).max():
+            return Toeplitz(np.concatenate(([column[0].real], column[1:])))
+        cause += f", because its diagonal c[0] = {column[0]} is not real"
+    raise ValueError(f"{a!r} {cause}; for its singular values call svdvals or svd")
+
+
+def _eigh_by(route: str, a: StructuredMatrix, subset: Subset, settings: Settings) -> EighResult:
+    if route == "dense":
+        return select(_dense.eigh(a, vectors=settings.vectors), subset)
+    method = "lanczos" if route in ("complete", "restarted") else route
+    values, x, counts = core.eigh(
+        a._kernel(settings.workers),
+        None if route == "complete" else subset,
+        settings._replace(method=core.methods[method]),
+    )
+    result = with_info(EighResult(values, x if settings.vectors else None), Info(method, *counts))
+    return select(result, subset) if route == "complete" else result
+
+
+def _count_in(a: StructuredMatrix, interval: ByValue, method: str, settings: Settings) -> int:
+    """Return about how many eigenvalues lie in the interval, if that is cheap to find and helps."""
+    if not isinstance(a, Toeplitz) or method not in ("auto", "durbin") or a.shape[0] < 256:
+        return a.shape[0]
+    ends = np.nan_to_num(np.array(interval))
+    low, high = core.count_eigenvalues(a._kernel(settings.workers), ends, settings)
+    return high - low
+
+
+def _solve(
+    a: StructuredMatrix, subset: Subset, method: str, settings: Settings, progress: Progress
+) -> EighResult:
+    count = depth = n = a.shape[0]
+    if isinstance(subset, ByIndex):
+        count, depth = subset.last - subset.first + 1, min(subset.last + 1, n - subset.first)
+    elif subset is not None:
+        count = _count_in(a, subset, method, settings)
+    job = Job.of(a, vectors=settings.vectors)
+    return run_routes(
+        a,
+        hermitian_routes(job, count, depth, method, settings.max_products > 0),
+        lambda route, chosen: _eigh_by(route, a, subset, chosen),
+        settings,
+        progress,
+        "ask for fewer, as in eigh(A, subset_by_index=(0, 19)), and leave method='auto'",
+    )
+
+
+def eigh(
+    A: StructuredMatrix,
+    *,
+    subset_by_index: Sequence[int] | None = None,
+    subset_by_value: Sequence[float] | None = None,
+    vectors: bool = True,
+    method: str = "auto",
+    tol: float | None = None,
+    workers: int | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+    max_products: int | None = None,
+) -> EighResult:
+    """Compute eigenpairs ``A @ X = X @ diag(w)`` of a Hermitian matrix.
+
+    Parameters
+    ----------
+    A
+        A Hermitian Toeplitz matrix, or a real square Hankel or tridiagonal one.
+    subset_by_index
+        ``(first, last)``: those positions in ascending order, from zero, both included.
+    subset_by_value
+        ``(low, high)``: the eigenvalues in ``(low, high]``. Either end may be infinite.
+    vectors
+        If False, ``eigenvectors`` is None.
+    method
+        ``"durbin"`` (Toeplitz only), ``"lanczos"``, ``"dense"``, or ``"auto"`` for the fastest that
+        fits in memory. The other keywords, and the exceptions, are those of `svd`.
+
+    Returns
+    -------
+    EighResult
+        ``eigenvalues`` (k,), ascending; orthonormal ``eigenvectors`` (n, k); and ``.info``.
+
+    Examples
+    --------
+    >>> w, X = iso.eigh(iso.Toeplitz([2, 1j]), method="durbin")
+    >>> w.round(9), X.shape
+    (array([1., 3.]), (2, 2))
+    """
+    a = _as_hermitian(A, method)
+    subset = as_subset(a.shape[0], subset_by_index, subset_by_value)
+    settings = make_settings(
+        vectors=vectors, tol=tol, workers=workers, rng=rng, max_products=max_products
+    )
+    return _solve(a, subset, method, settings, progress)
+
+
+def eigvalsh(
+    A: StructuredMatrix,
+    *,
+    subset_by_index: Sequence[int] | None = None,
+    subset_by_value: Sequence[float] | None = None,
+    method: str = "auto",
+    tol: float | None = None,
+    workers: int | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+    max_products: int | None = None,
+) -> RealArray:
+    """Return eigenvalues of a Hermitian matrix, ascending. The arguments are those of `eigh`.
+
+    Examples
+    --------
+    >>> iso.eigvalsh(iso.Toeplitz([1, -50, 0, 1, 7, 43, 9, 0]), subset_by_index=(0, 0)).round(8)
+    array([-129.09896476])
+    """
+    return eigh(
+        A,
+        subset_by_index=subset_by_index,
+        subset_by_value=subset_by_value,
+        vectors=False,
+        method=method,
+        tol=tol,
+        workers=workers,
+        progress=progress,
+        rng=rng,
+        max_products=max_products,
+    ).eigenvalues
+
+
+def _counts_by_durbin(a: StructuredMatrix, shifts: int, method: str) -> bool:
+    if method != "auto" or not isinstance(a, Toeplitz):
+        return method == "durbin"
+    job, n = Job.of(a, vectors=False), a.shape[0]
+    rival = next(
+        (
+            route
+            for route in hermitian_routes(job, n, n, method, False)
+            if _memory.fits(route.memory)
+        ),
+        None,
+    )
+    return rival is None or (1 + shifts / 4) * pass_seconds(job) < rival.seconds
+
+
+def count_eigenvalues(
+    A: StructuredMatrix,
+    below: ArrayLike,
+    *,
+    method: str = "auto",
+    tol: float | None = None,
+    workers: int | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+) -> int | NDArray[np.int64]:
+    """Count the eigenvalues of a Hermitian matrix that are less than `below`.
+
+    The count is right unless an eigenvalue lies within the accuracy contract's bound of the shift.
+
+    Parameters
+    ----------
+    A
+        As for `eigh`.
+    below
+        A shift, or an array of shifts.
+    method
+        ``"durbin"`` takes O(n^2) operations a shift and O(n) memory. The other methods of `eigh`
+        find all eigenvalues. The other keywords are those of `svd`.
+
+    Returns
+    -------
+    int or numpy.ndarray
+        One count for each shift, in the shape of `below`.
+
+    Examples
+    --------
+    >>> iso.count_eigenvalues(iso.Toeplitz([0, 1]), [-2, 0, 2])
+    array([0, 1, 2])
+    """
+    a = _as_hermitian(A, method)
+    shifts = as_array("below", below)
+    if shifts.dtype.kind == "c":
+        raise ValueError("below must be real, as the eigenvalues are")
+    settings = make_settings(vectors=False, tol=tol, workers=workers, rng=rng)
+    if _counts_by_durbin(a, shifts.size, method):
+        with reporting(progress) as report:
+            kernel, settings = a._kernel(settings.workers), settings._replace(progress=report)
+            counts = np.array(core.count_eigenvalues(kernel, shifts.ravel(), settings), np.int64)
+    else:
+        values = _solve(a, None, method, settings, progress).eigenvalues
+        # As with Durbin's recursion, rounding should not count an eigenvalue equal to the shift.
+        margin = allowed_error(values.size) / 2 * abs(values).max()
+        counts = np.searchsorted(values + margin, shifts.ravel()).astype(np.int64)
+    return counts.reshape(shifts.shape) if shifts.ndim else int(counts[0])
