@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "calls.hpp"
+#include "isodiag/matrices/rational_toeplitz.hpp"
 
 namespace isodiag::bindings {
 
@@ -54,6 +55,10 @@ void bind_matrices(py::module_& module) {
   for_each_matrix_type([&]<class Structured>(const char* name) {
     py::class_<Structured>(module, name, py::module_local()).def("multiply", multiply<Structured>);
   });
+  py::class_<RationalToeplitz, Toeplitz<double>>(module, "RationalToeplitz", py::module_local())
+      .def(py::init<const Vector<double>&, const Vector<double>&, Index>())
+      .def_static("from_arma", &RationalToeplitz::from_arma)
+      .def("first_column", [](const RationalToeplitz& a) { return a.first_column(); });
   bind_constructors<double>(module);
   bind_constructors<Complex>(module);
 }

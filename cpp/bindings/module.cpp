@@ -18,6 +18,9 @@ void bind_shared(py::module_& module) {
   py::dict methods;
   methods["lanczos"] = static_cast<int>(Method::lanczos);
   methods["durbin"] = static_cast<int>(Method::durbin);
+  methods["quasiseparable"] = static_cast<int>(Method::quasiseparable);
+  methods["givens-weight"] = static_cast<int>(Method::givens_weight);
+  methods["band"] = static_cast<int>(Method::band);
   module.attr("methods") = methods;
   module.def("available_cores", available_cores);
   module.def("default_workers", default_workers);

@@ -1,17 +1,15 @@
-// svd, takagi and tridiagonalize.
+// svd and takagi.
 #include <utility>
 
 #include "calls.hpp"
 #include "isodiag/solvers/svd.hpp"
 #include "isodiag/solvers/takagi.hpp"
-#include "isodiag/solvers/tridiagonalize.hpp"
 
 namespace isodiag::bindings {
 
 void bind_singular(py::module_& module) {
   module.def("restarted_capacity", detail::restarted_capacity);
   for_each_matrix_type([&]<class Structured>(const char* /*name*/) {
-    using Scalar = typename Structured::Scalar;
     module.def("svd", [](const Structured& a, Index k, const py::object& settings) {
       auto result = run(settings, [&](const Options& options) { return svd(a, k, options); });
       return py::make_tuple(std::move(result.U), std::move(result.S), std::move(result.Vh),
@@ -20,16 +18,6 @@ void bind_singular(py::module_& module) {
     module.def("takagi", [](const Structured& a, Index k, const py::object& settings) {
       auto result = run(settings, [&](const Options& options) { return takagi(a, k, options); });
       return py::make_tuple(std::move(result.S), std::move(result.U), as_tuple(result.info));
-    });
-    module.def("tridiagonalize", [](const Structured& a, bool hermitian,
-                                    const Vector<Scalar>& start, const py::object& settings) {
-      const auto reduce = [&](auto tag) -> py::tuple {
-        const auto result = run(settings, [&](const Options& options) {
-          return tridiagonalize(a, tag, start, options);
-        });
-        return py::make_tuple(result.diagonal(), result.offdiagonal());
-      };
-      return hermitian ? reduce(form::hermitian) : reduce(form::takagi);
     });
   });
 }

@@ -5,6 +5,7 @@ from ._config import get_include, show_config
 from ._errors import ConvergenceError
 from ._hankel import Hankel, Toeplitz
 from ._hermitian import count_eigenvalues, eigh, eigvalsh
+from ._rational import RationalToeplitz
 from ._results import EighResult, Info, SVDResult, TakagiResult
 from ._singular import svd, svdvals, takagi
 from ._tridiagonal import Tridiagonal
@@ -17,6 +18,7 @@ __all__ = [
     "EighResult",
     "Hankel",
     "Info",
+    "RationalToeplitz",
     "SVDResult",
     "TakagiResult",
     "Toeplitz",

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _dense, _memory
 from ._backend import core
 from ._hankel import Toeplitz
-from ._methods.hermitian import HERMITIAN_METHODS, NEEDED_STRUCTURE, hermitian_routes, pass_seconds
+from ._methods.chase import CHASES, require_applicable, widths_of
+from ._methods.hermitian import HERMITIAN_METHODS, hermitian_routes, pass_seconds
 from ._methods.job import Job
 from ._progress import reporting
 from ._results import EighResult, Info, with_info
@@ -22,9 +23,7 @@ from ._validation import RealArray, as_array, as_choice
 def _as_hermitian(A: object, method: str) -> StructuredMatrix:
     a = as_matrix(A)
     as_choice("method", method, HERMITIAN_METHODS)
-    if method in NEEDED_STRUCTURE and a._structure not in NEEDED_STRUCTURE[method][0]:
-        needed = NEEDED_STRUCTURE[method][1]
-        raise ValueError(f"method={method!r} needs {needed}, not {a!r}; use method='auto'")
+    require_applicable(a, method)
     if a._is_hermitian():
         return a
     cause = "is not Hermitian" if a.shape[0] == a.shape[1] else "is not square"
@@ -62,6 +61,10 @@ def _count_in(a: StructuredMatrix, interval: ByValue, method: str, settings: Set
 def _solve(
     a: StructuredMatrix, subset: Subset, method: str, settings: Settings, progress: Progress
 ) -> EighResult:
+    if settings.vectors and method in CHASES:
+        raise ValueError(
+            f"method={method!r} gives no eigenvectors; call eigvalsh, or use method='auto'"
+        )
     count = depth = n = a.shape[0]
     if isinstance(subset, ByIndex):
         count, depth = subset.last - subset.first + 1, min(subset.last + 1, n - subset.first)
@@ -70,7 +73,7 @@ def _solve(
     job = Job.of(a, vectors=settings.vectors)
     return run_routes(
         a,
-        hermitian_routes(job, count, depth, method, settings.max_products > 0),
+        hermitian_routes(job, widths_of(a), count, depth, method, settings.max_products > 0),
         lambda route, chosen: _eigh_by(route, a, subset, chosen),
         settings,
         progress,
@@ -104,8 +107,10 @@ def eigh(
     vectors
         If False, ``eigenvectors`` is None.
     method
-        ``"durbin"`` (Toeplitz only), ``"lanczos"``, ``"dense"``, or ``"auto"`` for the fastest that
-        fits in memory. The other keywords, and the exceptions, are those of `svd`.
+        ``"lanczos"``, ``"dense"``, or ``"auto"`` for the fastest that fits in memory. A `Toeplitz`
+        also takes ``"durbin"`` and ``"band"``, and a `RationalToeplitz` ``"quasiseparable"`` and
+        ``"givens-weight"``; the last three give no vectors. The other keywords, and the
+        exceptions, are those of `svd`.
 
     Returns
     -------
@@ -166,7 +171,7 @@ def _counts_by_durbin(a: StructuredMatrix, shifts: int, method: str) -> bool:
     rival = next(
         (
             route
-            for route in hermitian_routes(job, n, n, method, False)
+            for route in hermitian_routes(job, widths_of(a), n, n, method, False)
             if _memory.fits(route.memory)
         ),
         None,

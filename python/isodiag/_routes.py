@@ -21,6 +21,14 @@ class Route(NamedTuple):
     patience: int = 0
 
 
+def affordable(a: StructuredMatrix, routes: Sequence[Route], advice: str) -> list[Route]:
+    """Return the routes that fit in memory, or raise a MemoryError that ends with `advice`."""
+    fitting = [route for route in routes if _memory.fits(route.memory)]
+    if not fitting:
+        raise _memory.refusal(f"this call on {a!r}", min(route.memory for route in routes), advice)
+    return fitting
+
+
 def run_routes(
     a: StructuredMatrix,
     routes: Sequence[Route],
@@ -33,13 +41,11 @@ def run_routes(
 
     `advice` goes into the MemoryError that is raised when none fits.
     """
-    affordable = [route for route in routes if _memory.fits(route.memory)]
-    if not affordable:
-        raise _memory.refusal(f"this call on {a!r}", min(route.memory for route in routes), advice)
+    routes = affordable(a, routes, advice)
     if progress is False:
-        return _attempt(affordable, solve, settings)
+        return _attempt(routes, solve, settings)
     with reporting(progress) as report:
-        return _attempt(affordable, solve, settings._replace(progress=report))
+        return _attempt(routes, solve, settings._replace(progress=report))
 
 
 def _attempt(

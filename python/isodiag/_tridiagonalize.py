@@ -3,10 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _memory
 from ._backend import core
-from ._methods.job import Job, reduction_memory
+from ._methods.chase import CHASES, require_applicable, widths_of
+from ._methods.hermitian import reduction_routes
+from ._methods.job import Job
 from ._progress import reporting
+from ._routes import affordable
 from ._settings import Progress, RandomSource, make_settings
 from ._structured import StructuredMatrix, as_matrix
 from ._tridiagonal import Tridiagonal
@@ -39,6 +41,11 @@ def _as_start(a: StructuredMatrix, start: ArrayLike | None) -> Array:
     return vector
 
 
+def _choose_method(a: StructuredMatrix, method: str, *, can_chase: bool) -> str:
+    routes = reduction_routes(Job.of(a, vectors=False), widths_of(a) if can_chase else None, method)
+    return affordable(a, routes, "svdvals(A, k=20) needs far less")[0].name
+
+
 def tridiagonalize(
     A: StructuredMatrix,
     *,
@@ -63,7 +70,8 @@ def tridiagonalize(
         The direction of the first column of Q; random by default. It determines K, up to the first
         invariant subspace.
     method
-        ``"lanczos"`` or ``"auto"``. The other keywords are those of `svd`.
+        ``"lanczos"`` or ``"auto"``; without `start`, also ``"band"``, ``"quasiseparable"`` and
+        ``"givens-weight"``, as for `eigvalsh`. The other keywords are those of `svd`.
 
     Returns
     -------
@@ -78,7 +86,12 @@ def tridiagonalize(
     """
     a = as_matrix(A)
     is_hermitian = _choose_form(a, form) == "hermitian"
-    as_choice("method", method, ("auto", "lanczos"))
+    require_applicable(a, as_choice("method", method, ("auto", "lanczos", *CHASES)))
+    can_chase = start is None and (is_hermitian or a.dtype.kind == "f")
+    if method in CHASES and not can_chase:
+        raise ValueError(
+            f"method={method!r} takes no start and no complex Takagi form; use method='lanczos'"
+        )
     first = _as_start(a, start)
     settings = make_settings(vectors=False, tol=tol, workers=workers, rng=rng)
     with reporting(progress) as report:
@@ -86,11 +99,7 @@ def tridiagonalize(
             return Tridiagonal(a.diagonal.real, a.offdiagonal.real) if is_hermitian else a
         if first.dtype.itemsize > a.dtype.itemsize:
             a = a._as_complex()
-        size = reduction_memory(Job.of(a, vectors=False))
-        if not _memory.fits(size):
-            raise _memory.refusal(
-                f"tridiagonalising {a!r}", size, "svdvals(A, k=20) needs far less"
-            )
+        chosen = _choose_method(a, method, can_chase=can_chase)
         kernel = a._kernel(settings.workers)
-        settings = settings._replace(progress=report)
+        settings = settings._replace(progress=report, method=core.methods[chosen])
         return Tridiagonal(*core.tridiagonalize(kernel, is_hermitian, first, settings))

@@ -3,6 +3,7 @@
 #include <map>
 #include <string>
 
+#include "test_band.hpp"
 #include "test_core.hpp"
 #include "test_durbin.hpp"
 #include "test_interface.hpp"
@@ -12,11 +13,9 @@
 int main(int argc, char** argv) try {
   namespace tests = isodiag::tests;
   const std::map<std::string, void (*)()> suites{
-      {"test_core", tests::test_core},
-      {"test_durbin", tests::test_durbin},
-      {"test_interface", tests::test_interface},
-      {"test_kernels", tests::test_kernels},
-      {"test_tridiagonal", tests::test_tridiagonal},
+      {"test_band", tests::test_band},       {"test_core", tests::test_core},
+      {"test_durbin", tests::test_durbin},   {"test_interface", tests::test_interface},
+      {"test_kernels", tests::test_kernels}, {"test_tridiagonal", tests::test_tridiagonal},
   };
   for (const auto& [name, run] : suites) {
     if (argc < 2 || name == argv[1]) run();

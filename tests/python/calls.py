@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 from families import column, series
+from symbols import with_poles
 
 import isodiag as iso
 
@@ -16,7 +17,11 @@ def toeplitz(n, dtype=float):
     return iso.Toeplitz(column("gauss", n, dtype))
 
 
-# For each: a matrix of order n, and the call, which takes the shared keywords.
+def rational(n, q=10):
+    return iso.RationalToeplitz(*with_poles(q, "spread"), 3 * n)
+
+
+# For each: a matrix whose order grows with n, and the call, which takes the shared keywords.
 CALLS = {
     "svdvals": (hankel, partial(iso.svdvals, method="lanczos")),
     "svd": (partial(hankel, extra=1), partial(iso.svd, method="lanczos")),
@@ -30,6 +35,8 @@ CALLS = {
         toeplitz,
         partial(iso.count_eigenvalues, below=np.arange(-9, 9, 0.02), method="durbin"),
     ),
+    "quasiseparable": (rational, partial(iso.eigvalsh, method="quasiseparable")),
+    "givens-weight": (partial(rational, q=2), partial(iso.eigvalsh, method="givens-weight")),
     "tridiagonalize": (hankel, iso.tridiagonalize),
 }
 

@@ -152,7 +152,8 @@ def test_loose_tolerance_is_met_and_saves_work(name, k, length):
     a = H(series(name, length))
     exact, loose = (iso.svd(a, k, vectors=False, method="lanczos", tol=tol) for tol in (None, 1e-6))
     assert abs(loose.S - exact.S).max() <= loose.info.error_estimate <= 1e-6 * exact.S[0]
-    if k or name == "decay":  # All values of a flat spectrum leave nothing to drop.
+    # A flat spectrum converges slowly and has nothing to drop; a graded one is the opposite.
+    if (name == "gauss") == (k is not None):
         assert loose.info.products < exact.info.products
 
 
@@ -166,7 +167,7 @@ def test_product_limit_raises_with_the_partial_result():
 
 @pytest.mark.parametrize(("method", "limit"), [("auto", None), ("lanczos", 10**6)])
 def test_clustered_top_of_the_spectrum(method, limit):
-    n = 1000
+    n = 1500 if method == "auto" else 1000
     result = iso.svd(
         iso.Toeplitz(column("laplace", n)), 3, vectors=False, method=method, max_products=limit
     )

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "isodiag/matrices/hankel.hpp"
+#include "isodiag/matrices/rational_toeplitz.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"
 #include "isodiag/solvers/eigh.hpp"

@@ -4,12 +4,10 @@ from functools import lru_cache
 
 from .._backend import core
 from .._routes import Route
+from .chase import CHASES, Widths, chase_routes
 from .job import Job, lanczos_routes, restarted_route
 
-HERMITIAN_METHODS = ("auto", "lanczos", "durbin", "dense")
-
-# The structures that a method needs, where it does not take all.
-NEEDED_STRUCTURE = {"durbin": (("toeplitz",), "a Toeplitz matrix")}
+HERMITIAN_METHODS = ("auto", "lanczos", "durbin", *CHASES, "dense")
 
 
 def _lapack_seconds(n: float, *, vectors: bool) -> float:
@@ -52,12 +50,14 @@ def durbin_route(job: Job, count: int) -> Route:
 
 @lru_cache(maxsize=256)
 def hermitian_routes(
-    job: Job, count: int, depth: int, method: str, has_limit: bool
+    job: Job, widths: Widths, count: int, depth: int, method: str, has_limit: bool
 ) -> tuple[Route, ...]:
     """Return the routes to `count` eigenvalues, all within `depth` of one end of the spectrum."""
     routes = {"dense": _dense_route(job), "lanczos": _complete_route(job)}
-    if job.structure in NEEDED_STRUCTURE["durbin"][0]:
+    if job.structure == "toeplitz":
         routes["durbin"] = durbin_route(job, count)
+    if not job.vectors:
+        routes |= chase_routes(job, widths)
     if method != "auto":
         routes = {method: routes[method]}
     ranked = sorted(routes.values(), key=lambda route: route.seconds)
@@ -69,3 +69,12 @@ def hermitian_routes(
     if method == "lanczos":
         return lanczos_routes(job, restarted, ranked[0], has_limit=has_limit)
     return (restarted, *ranked) if 2 * restarted.seconds < allowance else (*ranked, restarted)
+
+
+def reduction_routes(job: Job, widths: Widths | None, method: str) -> list[Route]:
+    """Return the routes to tridiagonal form. Without `widths`, no chase applies."""
+    lanczos = _complete_route(job._replace(structure="hankel"))._replace(name="lanczos")
+    routes = {"lanczos": lanczos, **(chase_routes(job, widths) if widths else {})}
+    return (
+        sorted(routes.values(), key=lambda r: r.seconds) if method == "auto" else [routes[method]]
+    )

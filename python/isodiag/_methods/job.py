@@ -43,11 +43,6 @@ class Job(NamedTuple):
         return 1e-6 + 5e-11 * self.pair_memory * math.log2(self.short + self.long)
 
 
-def reduction_memory(job: Job) -> float:
-    """Return the bytes that a complete symmetric Lanczos reduction takes."""
-    return job.short**2 * job.itemsize + job.product_memory
-
-
 def restarted_route(job: Job, k: int, step_memory: int, allowance: float, extra: int = 0) -> Route:
     """Return the restarted iteration, which gives way after `allowance` seconds.
 

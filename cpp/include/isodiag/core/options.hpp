@@ -8,7 +8,14 @@
 
 namespace isodiag {
 
-enum class Method : std::uint8_t { automatic, lanczos, durbin };
+enum class Method : std::uint8_t {
+  automatic,
+  lanczos,
+  durbin,
+  quasiseparable,
+  givens_weight,
+  band
+};
 
 struct Options {
   // A named method runs, or the call throws.

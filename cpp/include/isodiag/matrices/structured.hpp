@@ -16,6 +16,10 @@ struct Access {
   static auto make_operator(const Structured& a) {
     return a.make_operator();
   }
+  template <class Rational>
+  static const auto& symbol(const Rational& a) {
+    return a.symbol_;
+  }
 };
 
 // Y = op(A) X, where Y has the right shape.

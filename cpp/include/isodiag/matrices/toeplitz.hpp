@@ -2,6 +2,7 @@
 // It is immutable, cheap to copy, and may be used from several threads at once.
 #pragma once
 
+#include <concepts>
 #include <utility>
 
 #include "isodiag/core/errors.hpp"
@@ -54,4 +55,11 @@ class Toeplitz : public detail::StructuredMatrix<Toeplitz<Scalar>, Scalar> {
   Hankel<Scalar> hankel_;
 };
 
+namespace detail {
+
+template <class Structured>
+inline constexpr bool is_toeplitz =
+    std::derived_from<Structured, Toeplitz<typename Structured::Scalar>>;
+
+}  // namespace detail
 }  // namespace isodiag

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <array>
-#include <concepts>
 #include <cstdlib>
 #include <functional>
 #include <utility>
@@ -20,6 +19,7 @@
 #include "isodiag/durbin/eigenvectors.hpp"
 #include "isodiag/lanczos/restarted_eigh.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
+#include "isodiag/solvers/chase.hpp"
 #include "isodiag/solvers/results.hpp"
 #include "isodiag/solvers/subset.hpp"
 #include "isodiag/solvers/symmetric.hpp"
@@ -92,20 +92,32 @@ EighResult<Scalar> durbin_eigh(const Toeplitz<Scalar>& a, const Subset& subset, 
   return result;
 }
 
-template <class Structured>
-inline constexpr bool is_toeplitz =
-    std::derived_from<Structured, Toeplitz<typename Structured::Scalar>>;
+template <class Structured, class Scalar = typename Structured::Scalar>
+EighResult<Scalar> chase_eigh(const Structured& a, Method method, const Subset& subset,
+                              Context& context) {
+  require(!context.options().vectors, "this method gives no eigenvectors; call eigvalsh");
+  const double scale = Access::make_operator(a).scale();
+  const Tridiagonal<double> k = reduce_by_chase(a, method, scale, context);
+  Vector<double> values = tridiagonal_eigenvalues(k.diagonal(), k.offdiagonal(), context);
+  const double norm = values.cwiseAbs().maxCoeff();
+  EighResult<Scalar> result =
+      select_pairs<Scalar>({.values = std::move(values), .vectors = {}}, 0, subset, scale);
+  result.info = conclude(result.eigenvalues, norm, scale, a.rows(), context);
+  return result;
+}
 
-// Bisection for a few values that are not at an end of the spectrum, and otherwise Lanczos.
+// Bisection for a few values that are not at an end of the spectrum, a chase for many values
+// without vectors, and otherwise Lanczos.
 template <class Structured>
-Method choose_hermitian_method(const Structured& a, const Subset& subset) {
+Method choose_hermitian_method(const Structured& a, const Subset& subset, bool vectors) {
   const Index n = a.rows();
   const auto* range = std::get_if<ByIndex>(&subset);
   const bool is_few = range == nullptr ? std::holds_alternative<ByValue>(subset)
                                        : range->last - range->first < n / 64;
   const Index k = std::abs(extreme_count(subset, n));
-  return is_toeplitz<Structured> && is_few && (k == 0 || k > 100) ? Method::durbin
-                                                                  : Method::lanczos;
+  if (k > 0 && k <= 100) return Method::lanczos;
+  const Method chase = vectors ? Method::lanczos : choose_chase(a);
+  return is_toeplitz<Structured> && is_few && chase == Method::lanczos ? Method::durbin : chase;
 }
 
 }  // namespace detail
@@ -118,9 +130,10 @@ EighResult<Scalar> eigh(const Structured& a, const Subset& subset = {},
   detail::require_valid(subset, a.rows());
   detail::Context context(options);
   const Method method = options.method == Method::automatic
-                            ? detail::choose_hermitian_method(a, subset)
+                            ? detail::choose_hermitian_method(a, subset, options.vectors)
                             : options.method;
   context.info().method = method;
+  if (detail::is_chase(method)) return detail::chase_eigh(a, method, subset, context);
   if constexpr (detail::is_toeplitz<Structured>) {
     if (method == Method::durbin) return detail::durbin_eigh<Scalar>(a, subset, context);
   }

@@ -68,7 +68,7 @@ SVDResult<Scalar> general_svd(Operator<Scalar> op, Index k, Context& context) {
 template <class Structured, class Scalar = typename Structured::Scalar>
 SVDResult<Scalar> svd(const Structured& a, std::optional<Index> k = {},
                       const Options& options = {}) {
-  if constexpr (std::same_as<Structured, Toeplitz<Scalar>>) {
+  if constexpr (detail::is_toeplitz<Structured>) {
     SVDResult<Scalar> result = svd(a.reversed_columns(), k, options);
     result.Vh.rowwise().reverseInPlace();
     return result;

@@ -1,6 +1,6 @@
-// Unitary reduction to tridiagonal form by the Lanczos recurrence. The first column of the unitary
-// factor is `start`, normalised, or a random vector if that is empty. The off-diagonal is real and
-// not negative.
+// Unitary reduction to tridiagonal form with a real off-diagonal. With the Lanczos recurrence, the
+// first column of the unitary factor is `start`, normalised, or a random vector if that is empty.
+// The chases take no start vector.
 #pragma once
 
 #include <utility>
@@ -13,6 +13,7 @@
 #include "isodiag/lanczos/tridiagonalization.hpp"
 #include "isodiag/matrices/structured.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"
+#include "isodiag/solvers/chase.hpp"
 
 namespace isodiag {
 
@@ -34,13 +35,22 @@ TridiagonalForm<Scalar> reduce(const Structured& a, Action action, const Vector<
     require_finite(start, "start");
     require(largest_part(start) > 0, "start must not be zero");
   }
-  require_method(options, Method::lanczos);
+  const bool can_chase = start.size() == 0 && (!is_complex<Scalar> || !action.conjugate_input);
+  const Method method =
+      options.method == Method::automatic && can_chase ? choose_chase(a) : options.method;
+  if (!can_chase || !is_chase(method)) require_method(options, Method::lanczos);
   options.vectors = false;
   Context context(std::move(options));
-  context.begin_stage(1);
   Operator<Scalar> op = Access::make_operator(a);
-  TridiagonalForm<Scalar> result = lanczos_tridiagonalize<Scalar>(
-      op, action, divided(start, binary_scale(largest_part(start))), context);
+  TridiagonalForm<Scalar> result;
+  if (is_chase(method)) {
+    const Tridiagonal<double> k = reduce_by_chase(a, method, op.scale(), context);
+    result = {.diagonal = k.diagonal(), .offdiagonal = k.offdiagonal().cwiseAbs(), .basis = {}};
+  } else {
+    context.begin_stage(1);
+    result = lanczos_tridiagonalize<Scalar>(
+        op, action, divided(start, binary_scale(largest_part(start))), context);
+  }
   rescale(result.diagonal, op.scale());
   rescale(result.offdiagonal, op.scale());
   context.finish();

@@ -16,6 +16,7 @@
 #include "isodiag/dense/ordering.hpp"
 #include "isodiag/dense/products.hpp"
 #include "isodiag/tridiagonal/deflation.hpp"
+#include "isodiag/tridiagonal/eigenvalues.hpp"
 #include "isodiag/tridiagonal/symmetric_qr.hpp"
 #include "isodiag/tridiagonal/takagi_inverse_iteration.hpp"
 #include "isodiag/tridiagonal/takagi_qr.hpp"
@@ -91,6 +92,8 @@ inline Vector<double> diagonalize(TridiagonalForm<Complex>& form, Context& conte
 }
 
 inline Vector<double> diagonalize(TridiagonalForm<double>& form, Context& context) {
+  if (form.basis.size() == 0)
+    return tridiagonal_eigenvalues(form.diagonal, form.offdiagonal, context);
   context.begin_stage(1);
   return symmetric_qr(form.diagonal, form.offdiagonal, form.basis, context);
 }

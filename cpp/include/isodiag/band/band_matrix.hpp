@@ -1,0 +1,52 @@
+// The lower half of a real or complex symmetric band matrix, with room for the bulges of a chase.
+// Zero columns follow the last, so that no step of a chase needs a shorter version.
+#pragma once
+
+#include <algorithm>
+
+#include "isodiag/band/planes.hpp"
+#include "isodiag/band/widths.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/core/storage.hpp"
+
+namespace isodiag::detail {
+
+template <class Scalar>
+class BandMatrix {
+ public:
+  // A zero matrix whose bandwidth is at least `width`.
+  BandMatrix(Index order, Index width)
+      : order_(order),
+        width_(supported_width<Scalar>(width)),
+        // SIMD kernels mirror a few entries above the diagonal.
+        above_(width_ <= widest_fixed<Scalar> ? 0 : width_unit),
+        height_(above_ + 2 * width_ + 1),
+        data_(size()) {
+    std::fill_n(data_.data(), size(), 0.0);
+  }
+
+  // entry(i, j) is asked for j <= i <= j + width.
+  template <class Entry>
+  BandMatrix(Index order, Index width, const Entry& entry) : BandMatrix(order, width) {
+    for (Index j = 0; j < order; ++j) {
+      for (Index i = j; i < std::min(order, j + width + 1); ++i) view().set(i, j, entry(i, j));
+    }
+  }
+
+  [[nodiscard]] Index order() const { return order_; }
+  [[nodiscard]] Index width() const { return width_; }
+
+  // Indexed as the full matrix, from the diagonal to twice the bandwidth below it.
+  Planes<Scalar> view() { return {data_.data() + above_, parts<Scalar> * height_ - 1, height_}; }
+
+ private:
+  [[nodiscard]] Index size() const { return parts<Scalar> * height_ * (order_ + width_ + 1); }
+
+  Index order_;
+  Index width_;
+  Index above_;
+  Index height_;
+  Buffer<double> data_;
+};
+
+}  // namespace isodiag::detail

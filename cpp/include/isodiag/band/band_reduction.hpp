@@ -1,0 +1,54 @@
+// A = Q K Q^T for a real or complex symmetric band matrix of width b, with K tridiagonal and Q
+// unitary, in 6 n^2 b operations and no more memory (Lang's form of Murata and Horikoshi's
+// reduction). Sweep j clears column j with one reflector, and chases only the first column of each
+// bulge down the band; later sweeps take the rest. Q is not formed.
+#pragma once
+
+#include <vector>
+
+#include "isodiag/band/band_matrix.hpp"
+#include "isodiag/band/band_step.hpp"
+#include "isodiag/band/pipeline.hpp"
+#include "isodiag/band/widths.hpp"
+#include "isodiag/core/context.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/matrices/tridiagonal.hpp"
+
+namespace isodiag::detail {
+
+template <class Scalar, class MakeStep>
+void chase_band(BandMatrix<Scalar>& band, const MakeStep& make_step, Context& context) {
+  const Index n = band.order();
+  const Index b = band.width();
+  const Planes<Scalar> view = band.view();
+  const Wavefront wave = choose_wavefront(n - 2, 12 * b * b * parts<Scalar> * parts<Scalar>,
+                                          2 * b * b * Index{sizeof(Scalar)});
+  run_wavefront(
+      wave, [&](Index sweep) { return ceil_div(n - 2 - sweep, b); },
+      [&] {
+        std::vector<decltype(make_step())> steps;
+        steps.reserve(wave.group);
+        for (Index i = 0; i < wave.group; ++i) steps.push_back(make_step());
+        return [view, b, steps = std::move(steps)](Index sweep, Index step, Index place) mutable {
+          if (step == 0) steps[place].start(view.from(sweep + 1, sweep));
+          const Index first = sweep + 1 + step * b;
+          steps[place](view.from(first, first));
+        };
+      },
+      context);
+}
+
+// The entries must be of order one at most.
+template <class Scalar>
+Tridiagonal<Scalar> band_to_tridiagonal(BandMatrix<Scalar> band, Context& context) {
+  const bool is_fixed = with_fixed_width<Scalar>(band.width(), [&]<int Width>() {
+    if constexpr (Width > 1) chase_band(band, [] { return FixedBandStep<Width>(); }, context);
+  });
+  if (!is_fixed) chase_band(band, [&] { return BandStep<Scalar>(band.width()); }, context);
+  const Planes<Scalar> view = band.view();
+  return {
+      Vector<Scalar>::NullaryExpr(band.order(), [&](Index j) { return view.get(j, j); }),
+      Vector<Scalar>::NullaryExpr(band.order() - 1, [&](Index j) { return view.get(j + 1, j); })};
+}
+
+}  // namespace isodiag::detail

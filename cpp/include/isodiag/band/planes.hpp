@@ -1,0 +1,92 @@
+// A view of a column-major matrix whose real and imaginary parts lie apart, so that complex SIMD
+// arithmetic needs no shuffles.
+#pragma once
+
+#include <algorithm>
+#include <complex>
+
+#include "isodiag/core/parts.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/core/simd.hpp"
+#include "isodiag/core/storage.hpp"
+
+namespace isodiag::detail {
+
+template <class Scalar>
+using LaneParts = Parts<Lanes, is_complex<Scalar>>;
+
+template <class Scalar>
+XSIMD_INLINE LaneParts<Scalar> broadcast(const Scalar& z) {
+  return LaneParts<Scalar>::of(Lanes(std::real(z)), Lanes(std::imag(z)));
+}
+
+template <class Scalar>
+XSIMD_INLINE Scalar lane_sum(LaneParts<Scalar> x) {
+  if constexpr (is_complex<Scalar>) {
+    return {xsimd::reduce_add(x.real), xsimd::reduce_add(x.imag)};
+  } else {
+    return xsimd::reduce_add(x.real);
+  }
+}
+
+template <class Scalar>
+struct Planes {
+  double* data;
+  Index stride;  // From one column to the next.
+  Index apart;   // From a real part to its imaginary part.
+
+  [[nodiscard]] XSIMD_INLINE Planes from(Index row, Index col) const {
+    return {data + row + col * stride, stride, apart};
+  }
+
+  [[nodiscard]] XSIMD_INLINE Scalar get(Index row, Index col = 0) const {
+    const double* at = data + row + col * stride;
+    if constexpr (is_complex<Scalar>) {
+      return {at[0], at[apart]};
+    } else {
+      return at[0];
+    }
+  }
+  XSIMD_INLINE void set(Index row, Index col, Scalar value) const {
+    double* at = data + row + col * stride;
+    at[0] = std::real(value);
+    if constexpr (is_complex<Scalar>) at[apart] = value.imag();
+  }
+
+  // lane_count rows at once.
+  [[nodiscard]] XSIMD_INLINE LaneParts<Scalar> load(Index row, Index col = 0) const {
+    const double* at = data + row + col * stride;
+    if constexpr (is_complex<Scalar>) {
+      return {Lanes::load_unaligned(at), Lanes::load_unaligned(at + apart)};
+    } else {
+      return {Lanes::load_unaligned(at)};
+    }
+  }
+  XSIMD_INLINE void store(Index row, Index col, LaneParts<Scalar> value) const {
+    double* at = data + row + col * stride;
+    value.real.store_unaligned(at);
+    if constexpr (is_complex<Scalar>) value.imag.store_unaligned(at + apart);
+  }
+};
+
+// Zeroed storage behind such a view, with aligned columns.
+template <class Scalar>
+class PlaneStorage {
+ public:
+  PlaneStorage(Index rows, Index cols)
+      : apart_(round_up(rows, 8)),
+        // An odd number of cache lines spreads the columns over all the sets of the cache.
+        stride_((parts<Scalar> * apart_ / 8 | 1) * 8),
+        data_(stride_ * cols) {
+    std::fill_n(data_.data(), stride_ * cols, 0.0);
+  }
+
+  Planes<Scalar> view() { return {data_.data(), stride_, apart_}; }
+
+ private:
+  Index apart_;
+  Index stride_;
+  Buffer<double> data_;
+};
+
+}  // namespace isodiag::detail
