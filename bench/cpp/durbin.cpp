@@ -7,7 +7,7 @@
 namespace isodiag::bench {
 namespace {
 
-// The arguments are the order, whether to use 106 bits, and whether to solve a system as well.
+// The arguments are the order, the Precision, and whether to solve a system as well.
 template <class Scalar>
 void durbin_pass(benchmark::State& state) {
   const Index n = state.range(0);
@@ -26,7 +26,9 @@ void durbin_pass(benchmark::State& state) {
     }
   }
 }
-BENCHMARK(durbin_pass<double>)->ArgsProduct({{512, 8192}, {0, 1}, {0, 1}})->Apply(in_milliseconds);
+BENCHMARK(durbin_pass<double>)
+    ->ArgsProduct({{512, 8192}, {0, 1, 2}, {0, 1}})
+    ->Apply(in_milliseconds);
 BENCHMARK(durbin_pass<Complex>)->ArgsProduct({{2048}, {0, 1}, {0, 1}})->Apply(in_milliseconds);
 
 }  // namespace

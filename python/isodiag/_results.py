@@ -23,7 +23,7 @@ class Info(NamedTuple):
     reorthogonalizations
         Lanczos vectors that were orthogonalised against all earlier ones.
     recursions, precise_recursions
-        Shifts at which Durbin's recursion ran, and how many of them needed 106 bits.
+        Shifts at which Durbin's recursion ran, and how many of them needed extra precision.
     fallback
         Why an earlier attempt was given up, or None if there was none.
     """

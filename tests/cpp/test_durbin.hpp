@@ -47,14 +47,18 @@ void check_recursion(Index n, detail::Precision precision) {
 
 inline void test_durbin() {
   for (const Index n : {1, 2, 3, 10, 37}) {
-    for (const auto precision :
-         {detail::Precision::plain_double, detail::Precision::double_double}) {
+    for (const auto precision : {detail::Precision::plain_double, detail::Precision::double_double,
+                                 detail::Precision::triple_double}) {
       check_recursion<double>(n, precision);
       check_recursion<Complex>(n, precision);
     }
   }
   const auto third = detail::DoubleDouble<double>(1) / detail::DoubleDouble<double>(3);
   check(third.low != 0 && std::abs((third * 3.0 - detail::DoubleDouble<double>(1)).high) < 1e-31);
+
+  using Triple = detail::TripleDouble<double>;
+  const Triple seventh = Triple(1) / Triple(7);
+  check(seventh.low != 0 && std::abs(rounded(seventh * seventh * Triple(49) - Triple(1))) < 1e-46);
 
   detail::Context context;
   const Toeplitz<double> a(Vector<double>{{0, 1, 0, 0, 0}});

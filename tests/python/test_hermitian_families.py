@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from contract import allowed_error, assert_within, eigh_ratios
 from families import COLUMNS, SERIES, column, series
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
@@ -87,6 +87,10 @@ def test_real_entries_in_either_type(dtype):
     st.sampled_from([0, 1, 2, 1e-14]),
     st.lists(st.sampled_from([0, 0, 0, 1, 1, -1, 2, 0.5, 1j, 1e-9, 1e-200]), max_size=24),
 )
+@example(0, [0, 0, 0, 1, 0, 1, 0, 1, 1, 1, 2])  # Runs of singular blocks, whose errors multiply.
+@example(0, [0, 0, 0, 0, 1])
+@example(0, [0] * 16 + [1, 0])
+@example(0, [1, 0, 0, 0.3, -1, 0, 0, 1, 1, 0])
 def test_columns_with_singular_leading_blocks(diagonal, rest):
     a = iso.Toeplitz([diagonal, *rest])
     check(a, ["durbin"])

@@ -165,9 +165,9 @@ def test_product_limit_raises_with_the_partial_result():
     assert_allclose(pickle.loads(pickle.dumps(caught.value)).partial, 4, rtol=1e-2)
 
 
-@pytest.mark.parametrize(("method", "limit"), [("auto", None), ("lanczos", 10**6)])
+@pytest.mark.parametrize(("method", "limit"), [("auto", 100), ("lanczos", 10**6)])
 def test_clustered_top_of_the_spectrum(method, limit):
-    n = 1500 if method == "auto" else 1000
+    n = 1000
     result = iso.svd(
         iso.Toeplitz(column("laplace", n)), 3, vectors=False, method=method, max_products=limit
     )

@@ -58,7 +58,8 @@ class Bisection {
     counter_ = counter;
     finisher_ = finisher;
     for (std::vector<Group> groups = unfinished(); !groups.empty(); groups = unfinished()) {
-      for (const Precision precision : {Precision::plain_double, Precision::double_double}) {
+      for (const Precision precision :
+           {Precision::plain_double, Precision::double_double, Precision::triple_double}) {
         run_round(groups, precision);
       }
       for (const Group& group : groups) {
@@ -133,11 +134,13 @@ class Bisection {
       if (finisher_ && brackets_[group.first].is_isolated() && !is_finished(group.first)) {
         try_to_finish(group.first, j);
       }
-      // One wide radius may be bad luck; in a round without progress it is the limit of doubles.
+      // One wide radius may be bad luck; in a round without progress it is the limit of this
+      // precision.
       for (Index i = group.first; i < group.first + group.size; ++i) {
         Bracket& bracket = brackets_[i];
         if (counts[j].radius > bracket.width() / 8 && bracket.slow_rounds > 0) {
-          bracket.precision = Precision::double_double;
+          bracket.precision = precision == Precision::plain_double ? Precision::double_double
+                                                                   : Precision::triple_double;
         }
       }
     }

@@ -18,7 +18,7 @@
 
 namespace isodiag::detail {
 
-enum class Precision : std::uint8_t { plain_double, double_double };
+enum class Precision : std::uint8_t { plain_double, double_double, triple_double };
 
 // The eigenvalues below a shift, for some matrix within `radius` of the true one.
 struct Count {

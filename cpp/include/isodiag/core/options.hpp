@@ -49,7 +49,7 @@ struct Info {
   Index restarts = 0;
   // Lanczos vectors that were orthogonalised against all earlier ones.
   Index reorthogonalizations = 0;
-  // Shifts at which Durbin's recursion ran, and how many of them needed 106 bits.
+  // Shifts at which Durbin's recursion ran, and how many of them needed extra precision.
   Index recursions = 0;
   Index precise_recursions = 0;
 };

@@ -2,8 +2,8 @@
 // bound of it.
 //
 // Two counts in doubles, one on either side of the shift and farther from it than their radii,
-// prove the answer if they agree. Otherwise the count is made at 106 bits, a fraction of the bound
-// to one side, which also steps off a vanishing prediction error.
+// prove the answer if they agree. Otherwise the count is made at 106 bits or more, a fraction of
+// the bound to one side, which also steps off a vanishing prediction error.
 #pragma once
 
 #include <algorithm>
@@ -72,11 +72,12 @@ std::vector<Index> count_below(ShiftedToeplitz<Scalar>& t, const Vector<double>&
   for (int round = 0; !pending.empty(); ++round) {
     if (round == attempt_limit) {
       throw ConvergenceError(
-          "Durbin's recursion is unstable at this shift even in 106-bit arithmetic; loosen tol, or "
+          "Durbin's recursion is unstable at this shift even in 159-bit arithmetic; loosen tol, or "
           "use another method");
     }
     const double step = bound * (0.5 + 0.1 * context.random().uniform());
-    attempt({ties == Ties::included ? step : -step}, Precision::double_double,
+    attempt({ties == Ties::included ? step : -step},
+            round == 0 ? Precision::double_double : Precision::triple_double,
             [&](Index i, const Count* result) {
               if (result->radius < bound / 3) counts[i] = result->below;
             });

@@ -4,7 +4,7 @@
 //
 // Counts in doubles seldom reach full accuracy by themselves. An isolated value is finished by the
 // Rayleigh quotient of the predictor, whose error Kato and Temple's inequality bounds; any other by
-// counts at 106 bits.
+// counts at 106 or 159 bits.
 #pragma once
 
 #include <algorithm>

@@ -4,9 +4,9 @@
 // After the first step it solves for corrections, x <- x - (T - shift)^-1 (T - value) x, so that
 // the solver's error does not limit the result. A shift must be close enough to its value to
 // separate it from the others, yet far enough for a stable solve where a leading block shares the
-// value. A batch tries doubles first, then 106 bits with offsets that follow the gaps. Shifts lie
-// below their values: a cluster is then amplified evenly, and a member that was passed over comes
-// next. The FFT product checks every residual.
+// value. A batch tries doubles first, then 106 bits or more with offsets that follow the gaps.
+// Shifts lie below their values: a cluster is then amplified evenly, and a member that was passed
+// over comes next. The FFT product checks every residual.
 #pragma once
 
 #include <algorithm>
@@ -62,7 +62,8 @@ class ToeplitzEigenvectors {
       offsets[i] = std::clamp(gap / 1000, narrow, wide);
     }
     for (int attempt = 0; attempt < attempt_limit; ++attempt) {
-      const Vector<double> residuals = iterate(first, offsets, Precision::double_double);
+      const Vector<double> residuals = iterate(
+          first, offsets, attempt < 2 ? Precision::double_double : Precision::triple_double);
       if (residuals.maxCoeff() <= limit_) return;
       // A neighbour may lie outside the subset. One failure spoils the vectors after it, so in the
       // end only the first changes its offset.

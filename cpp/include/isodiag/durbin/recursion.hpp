@@ -1,5 +1,5 @@
 // Durbin's recursion on T - shift for a Hermitian Toeplitz T, one shift in each SIMD lane, in n^2
-// multiplications and O(n) memory. Real is Lanes, or DoubleDouble<Lanes> for 106 bits.
+// multiplications and O(n) memory. Real is Lanes, or a sum of two or three of them.
 //
 // After step m the predictor a, with a_0 = 1, satisfies (T_{m+1} - shift) a = E_m e_1. The
 // prediction errors E_m are the pivots of the LDL^H factorisation, so the negative ones count the
@@ -24,16 +24,17 @@ namespace isodiag::detail {
 struct PivotSummary {
   Lanes negatives{0};
   Lanes log_determinant{0};  // Of the modulus.
-  // The extreme moduli among the errors that were divided by. NaN spreads to log_determinant.
+  // Extreme moduli; the smallest is of those that were divided by. NaN spreads to log_determinant.
   Lanes smallest{1e300};
   Lanes largest{0};
+  Lanes second_largest{0};
 
   void add(Lanes error, bool is_last) {
     const Lanes size = xsimd::abs(error);
     negatives += xsimd::select(error < 0.0, Lanes(1), Lanes(0));
     log_determinant += xsimd::log(is_last ? size + 1e-300 : size);
-    if (is_last) return;
-    smallest = xsimd::min(smallest, size);
+    if (!is_last) smallest = xsimd::min(smallest, size);
+    second_largest = xsimd::max(second_largest, xsimd::min(largest, size));
     largest = xsimd::max(largest, size);
   }
 };

@@ -17,6 +17,7 @@
 #include "isodiag/core/pocketfft.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
+#include "isodiag/core/triple_double.hpp"
 #include "isodiag/dense/vectors.hpp"
 #include "isodiag/durbin/recursion.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
@@ -44,7 +45,7 @@ class ShiftedToeplitz {
     const Vector<double> circulant = dft(padded).real();
     const double last_weight = 1 / static_cast<double>(n);
     padded.head(n).array() *= Eigen::ArrayXd::LinSpaced(n, 1, last_weight);
-    norm_ = dft(padded).real().cwiseAbs().maxCoeff();
+    norm_ = std::max(dft(padded).real().cwiseAbs().maxCoeff(), column_.norm());
     const double margin = 8 * epsilon * circulant.cwiseAbs().maxCoeff();
     lowest_ = circulant.minCoeff() - margin;
     highest_ = circulant.maxCoeff() + margin;
@@ -107,7 +108,7 @@ class ShiftedToeplitz {
   void for_passes(const std::vector<double>& shifts, Precision precision, const Body& body) {
     const Index total = std::ssize(shifts);
     context_->info().recursions += total;
-    if (precision == Precision::double_double) context_->info().precise_recursions += total;
+    if (precision != Precision::plain_double) context_->info().precise_recursions += total;
     const Index grain = lane_count * (1 + 4096 / (size() * size()));
     context_->for_long_pieces(total, grain, [&](Index begin, Index count, const auto& checkpoint) {
       const auto run = [&](auto recursion) {
@@ -122,8 +123,10 @@ class ShiftedToeplitz {
       [[maybe_unused]] const FlushSubnormals flush;
       if (precision == Precision::plain_double) {
         run(DurbinRecursion<Scalar, Lanes>(column_, checkpoint));
-      } else {
+      } else if (precision == Precision::double_double) {
         run(DurbinRecursion<Scalar, DoubleDouble<Lanes>>(column_, checkpoint));
+      } else {
+        run(DurbinRecursion<Scalar, TripleDouble<Lanes>>(column_, checkpoint));
       }
     });
   }
@@ -133,15 +136,19 @@ class ShiftedToeplitz {
     const double extent = std::max(highest_ - shift, shift - lowest_);
     const double growth =
         std::max({1.0, summary.largest.get(lane) / extent, extent / summary.smallest.get(lane)});
-    // The factors are empirical. The errors seen in doubles are many times smaller.
-    const double unit = precision == Precision::plain_double
-                            ? 4 * epsilon * root(size())
-                            : epsilon * epsilon * static_cast<double>(size()) / 4;
+    // One nearly singular leading block costs `growth`, but the errors of two multiply. The factors
+    // are empirical, about ten times the errors seen.
+    const double compounded =
+        summary.largest.get(lane) * summary.second_largest.get(lane) / abs2(extent);
+    const double amplification = std::max(4 * root(size()) * growth, 32 * compounded);
+    const double unit = precision == Precision::plain_double    ? epsilon
+                        : precision == Precision::double_double ? epsilon * epsilon
+                                                                : epsilon * epsilon * epsilon / 4;
     const double log_determinant = summary.log_determinant.get(lane);
     return {.shift = shift,
             .below = static_cast<Index>(summary.negatives.get(lane)),
             .log_determinant = log_determinant,
-            .radius = std::isfinite(log_determinant) ? unit * growth * extent
+            .radius = std::isfinite(log_determinant) ? unit * amplification * extent
                                                      : std::numeric_limits<double>::infinity()};
   }
 
