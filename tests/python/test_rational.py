@@ -85,6 +85,15 @@ def test_any_stable_symbol(numerator, poles, n):
     check(numerator, np.atleast_1d(np.poly(np.array(poles) / 20)), n)
 
 
+@pytest.mark.parametrize("method", REDUCTIONS)
+@pytest.mark.parametrize("pole", [0.999, 0.9999, 1 - 1e-6])
+def test_rounding_does_not_add_up_near_the_circle(pole, method):
+    n = 6000
+    a = R([1], [1, -pole], n)
+    largest = iso.eigvalsh(a, subset_by_index=(n - 3, n - 1), method="lanczos")
+    assert value_ratio(iso.eigvalsh(a, method=method)[-3:], largest, n) <= 1
+
+
 def test_the_two_reductions_are_different_algorithms():
     a = R(*EXAMPLES[3], 60)
     first, second = (iso.tridiagonalize(a, method=method).diagonal for method in REDUCTIONS)

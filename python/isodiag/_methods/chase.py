@@ -59,5 +59,5 @@ def chase_routes(job: Job, widths: Widths) -> dict[str, Route]:
         routes.append(_route("band", n, min(2 * widths.band + 1, n), 2, 1))
     if widths.rank is not None:
         routes.append(_route("quasiseparable", n, widths.rank, 7, 2.5))
-        routes.append(_route("givens-weight", n, widths.rank, 6, 4))
+        routes.append(_route("givens-weight", n, widths.rank, 6, 2.4 if widths.rank <= 2 else 2.7))
     return {route.name: route for route in routes}

@@ -63,7 +63,7 @@ def singular_routes(
     if core.restarted_capacity(k) >= job.short:
         return tuple(routes)
     # Even after an attempt that fails, the whole should take little longer than the dense SVD.
-    allowance = min(routes[0].seconds, 1.06 * _dense_svd_seconds(job) - routes[0].seconds)
+    allowance = min(routes[0].seconds, 1.03 * _dense_svd_seconds(job) - routes[0].seconds)
     restarted = restarted_route(job, k, job.pair_memory, allowance, extra=k if takagi else 0)
     if method == "lanczos":
         return lanczos_routes(job, restarted, complete, has_limit=has_limit)

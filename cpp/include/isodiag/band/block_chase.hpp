@@ -16,6 +16,7 @@
 #include "isodiag/band/pipeline.hpp"
 #include "isodiag/band/widths.hpp"
 #include "isodiag/core/context.hpp"
+#include "isodiag/core/random.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/storage.hpp"
 
@@ -60,16 +61,21 @@ struct Quasiseparable {
   Blocks<Scalar> transition;
 };
 
-// The compression of block j + 1 took its orthonormal stack to a diagonal of phases, by which the
+// The compression of block j + 1 took its stack to a diagonal matrix, by whose phases the
 // first block row differs from U_{j+1}.
 template <class Scalar>
-void absorb_phases(Quasiseparable<Scalar>& a, Index j) {
+void prepare_stack(Quasiseparable<Scalar>& a, Index j) {
   for (Index i = 0; i < a.size; ++i) {
     const Scalar image = a.entry[j + 1](i, i);
     const Scalar sign = image == 0.0 ? Scalar(1) : image / std::abs(image);
     a.coupling[j].row(i) *= sign;
     a.transition[j].row(i) *= sign;
   }
+  // Only the directions of the columns matter. Lengths of exactly one would bias the rounding of
+  // the reflectors, and a dominant eigenvalue would gather that bias from every sweep.
+  const double stretch = 2.5 + 1.5 * Random(j).uniform();
+  a.entry[j] *= stretch;
+  a.transition[j] *= stretch;
 }
 
 template <class Scalar, class MakeStep>
@@ -83,7 +89,7 @@ void chase_blocks(Quasiseparable<Scalar>& a, const MakeStep& make_step, Context&
         return [&a, perform = make_step()](Index sweep, Index step, Index /*place*/) mutable {
           const Index first = a.count - 1 - sweep;
           const Index j = first + step;
-          if (step == 0 && sweep > 0) absorb_phases(a, first);
+          if (step == 0 && sweep > 0) prepare_stack(a, first);
           perform(
               StepBlocks<Scalar>{.top = step == 0 ? a.entry[j].data() : a.coupling[j - 1].data(),
                                  .bulge = a.transition[first].data(),

@@ -115,11 +115,11 @@ class Bisection {
       if (group.precision != precision) continue;
       // Many values in one bracket may be a cluster, on which more shifts would be wasted.
       const Index budget = std::max(task_.least_shifts / members, std::min<Index>(group.size, 3));
+      if (std::ssize(shifts) + std::max<Index>(budget, 2) > batch_shifts)
+        run_batch(shifts, owners, precision);
       brackets_[group.first].propose(budget, task_.target, static_cast<bool>(finisher_),
                                      context_->random(), shifts);
       owners.resize(shifts.size(), &group);
-      if (std::ssize(shifts) + task_.least_shifts > batch_shifts)
-        run_batch(shifts, owners, precision);
     }
     run_batch(shifts, owners, precision);
   }

@@ -36,6 +36,7 @@ struct Bracket {
   Count right{};
   Count replaced{};
   std::optional<double> guess{};
+  double first_width = 0;  // When the first guess was made: the scale on which the model bends.
   // The width when it last halved, and the rounds since then.
   double halved_width = high - low;
   int slow_rounds = 0;
@@ -101,19 +102,23 @@ struct Bracket {
                std::vector<double>& shifts) {
     const std::size_t before = shifts.size();
     const bool is_plain = precision == Precision::plain_double;
-    // An isolated value may converge from one side if the caller can finish it by other means.
-    const bool one_suffices = can_finish && is_isolated() && is_plain;
-    if (slow_rounds < (one_suffices ? 4 : 1) && multiplicity() <= 2) {
+    if (slow_rounds < (is_isolated() && is_plain ? 5 : 1) && multiplicity() <= 2) {
       if (const std::optional<double> root = model_root()) {
+        if (!guess) first_width = width();
         const double change = guess ? std::abs(*root - *guess) : width();
         guess = root;
+        // An isolated value may converge from one side, until a pair of shifts can close its
+        // bracket or the caller finishes it by other means.
+        const bool is_closing = change * change < target * first_width;
+        const bool one_suffices = is_isolated() && is_plain && (can_finish || !is_closing);
         const auto add = [&](double shift) {
           const bool is_new =
               std::find(shifts.begin() + before, shifts.end(), shift) == shifts.end();
           if (low < shift && shift < high && is_new) shifts.push_back(shift);
         };
         if (one_suffices) add(*root);
-        double distance = std::min(change, width()) / 8;
+        double distance =
+            is_closing && is_isolated() && !can_finish ? 0 : std::min(change, width()) / 8;
         for (Index left_over = one_suffices ? budget - 1 : std::max<Index>(budget, 2);
              left_over > 1; left_over -= 2, distance /= 32) {
           add(*root - std::max(distance, 0.7 * target));

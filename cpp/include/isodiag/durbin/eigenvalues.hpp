@@ -33,7 +33,7 @@ Vector<double> durbin_eigenvalues(ShiftedToeplitz<Scalar>& t, Index first, Index
   const auto finish = [&](Index place, double low, double high) -> std::optional<Enclosure> {
     const auto [value, residual] = t.rayleigh_quotient(predictors.col(place), latest[place]);
     const double gap = std::min(value - low, high - value);
-    if (!(residual * residual < gap * target / 64)) return std::nullopt;
+    if (!(residual * residual < gap * target / 3)) return std::nullopt;
     return Enclosure{.value = value, .error = residual * residual / gap + 8 * epsilon * t.norm()};
   };
   // Eight shifts fill two threads' lanes. The number is fixed, so that the result is.

@@ -11,9 +11,11 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "isodiag/core/double_double.hpp"
+#include "isodiag/core/random.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/matrices/rational_symbol.hpp"
 #include "isodiag/tridiagonal/rotation.hpp"
@@ -77,7 +79,14 @@ class RationalCompression {
       upper[j] = c * x + s * lower[j];
       lower[j] = c * lower[j] - s * x;
     }
-    return {.c = c.rounded(), .s = s.rounded()};
+    return {.c = round_at_random(c), .s = round_at_random(s)};
+  }
+
+  // The arrows settle to a constant, and a pole near the circle keeps a row in the state for many
+  // of them. Rounded the same way each time, their errors would add up like n instead of sqrt(n).
+  double round_at_random(Wide x) {
+    const double other = std::nextafter(x.high, std::copysign(2.0, x.low));
+    return std::abs(random_.uniform() * (other - x.high)) < std::abs(x.low) ? other : x.high;
   }
 
   Index rank_;
@@ -88,6 +97,7 @@ class RationalCompression {
   std::vector<WidePolynomial> rows_;
   std::vector<Rotation> arrow_;
   Index taken_ = 0;
+  Random random_{0};
 };
 
 }  // namespace isodiag::detail

@@ -31,7 +31,9 @@ Method choose_chase(const Structured& a) {
     const Index width = bandwidth(a.first_column());
     if constexpr (std::same_as<Structured, RationalToeplitz>) {
       const Index rank = Access::symbol(a).order();
-      if (width > 4 * rank && 8 * rank < a.rows()) return Method::quasiseparable;
+      if (width > 4 * rank && 8 * rank < a.rows()) {
+        return rank <= 2 ? Method::givens_weight : Method::quasiseparable;
+      }
     }
     if (8 * width < a.rows()) return Method::band;
   }
