@@ -88,7 +88,7 @@ def test_any_stable_symbol(numerator, poles, n):
 @pytest.mark.parametrize("method", REDUCTIONS)
 @pytest.mark.parametrize("pole", [0.999, 0.9999, 1 - 1e-6])
 def test_rounding_does_not_add_up_near_the_circle(pole, method):
-    n = 6000
+    n = 9000
     a = R([1], [1, -pole], n)
     largest = iso.eigvalsh(a, subset_by_index=(n - 3, n - 1), method="lanczos")
     assert value_ratio(iso.eigvalsh(a, method=method)[-3:], largest, n) <= 1

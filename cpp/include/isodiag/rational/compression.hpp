@@ -14,6 +14,7 @@
 #include <cmath>
 #include <vector>
 
+#include "isodiag/band/band_matrix.hpp"
 #include "isodiag/core/double_double.hpp"
 #include "isodiag/core/random.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -32,7 +33,11 @@ class RationalCompression {
         rows_(rank + 1, WidePolynomial(2 * rank + 1)),
         arrow_(rank) {}
 
-  [[nodiscard]] double entry(Index distance) const { return t_[distance].rounded(); }
+  // The chases work without the diagonal, which is only a shift. Added to a dominant eigenvalue in
+  // every sweep, it would be rounded the same way each time.
+  [[nodiscard]] double entry(Index distance) const {
+    return distance == 0 ? 0 : t_[distance].rounded();
+  }
 
   // Where a row of the state meets the column `back` places left of the next row's diagonal.
   [[nodiscard]] double weight(Index row, Index back) const { return rows_[row][back].rounded(); }
@@ -99,5 +104,13 @@ class RationalCompression {
   Index taken_ = 0;
   Random random_{0};
 };
+
+inline BandMatrix<double> with_diagonal(BandMatrix<double> band, const RationalSymbol& symbol,
+                                        double scale) {
+  const double shift = symbol.coefficients(1, scale).front().rounded();
+  const Planes<double> view = band.view();
+  for (Index i = 0; i < band.order(); ++i) view.set(i, i, view.get(i, i) + shift);
+  return band;
+}
 
 }  // namespace isodiag::detail

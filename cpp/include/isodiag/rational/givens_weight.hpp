@@ -34,7 +34,6 @@ inline GivensWeight givens_weight(const RationalSymbol& symbol, double scale, In
   const Planes<double> band = result.weights.view();
   RationalCompression compression(symbol, scale, r);
   for (Index i = n - 1; i >= 0; --i) {
-    band.set(i, i, compression.entry(0));
     for (Index k = 0; k < r; ++k) band.set(i + 1 + k, i, compression.weight(k, 0));
     std::ranges::copy(compression.take_row(), result.arrows.begin() + i * r);
     context.poll();
@@ -97,7 +96,7 @@ inline BandMatrix<double> reduce_givens_weight(const RationalSymbol& symbol, dou
   const bool is_fixed = with_fixed_width<double>(
       representation.rank, [&]<int Rank>() { release_weights<Rank>(representation, context); });
   if (!is_fixed) release_weights<0>(representation, context);
-  return std::move(representation.weights);
+  return with_diagonal(std::move(representation.weights), symbol, scale);
 }
 
 }  // namespace isodiag::detail

@@ -52,7 +52,9 @@ inline Quasiseparable<double> rational_generators(const RationalSymbol& symbol, 
 
 inline BandMatrix<double> reduce_quasiseparable(const RationalSymbol& symbol, double scale, Index n,
                                                 Context& context) {
-  return quasiseparable_to_band(rational_generators(symbol, scale, n, context), context);
+  return with_diagonal(
+      quasiseparable_to_band(rational_generators(symbol, scale, n, context), context), symbol,
+      scale);
 }
 
 }  // namespace isodiag::detail
