@@ -4,7 +4,7 @@ file(STRINGS cpp/include/isodiag/version.hpp isodiag_version REGEX "define ISODI
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" isodiag_version "${isodiag_version}")
 project(isodiag VERSION ${isodiag_version} LANGUAGES CXX)
 
-option(ISODIAG_PYTHON "Build the Python extension modules" ${SKBUILD})
+option(ISODIAG_PYTHON "Build the Python extension modules" OFF)
 option(ISODIAG_TESTS "Build the C++ tests" OFF)
 option(ISODIAG_BENCHMARKS "Build the microbenchmarks (needs Google Benchmark)" OFF)
 option(ISODIAG_WERROR "Treat warnings as errors" OFF)
