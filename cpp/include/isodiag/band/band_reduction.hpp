@@ -41,7 +41,7 @@ void chase_band(BandMatrix<Scalar>& band, const MakeStep& make_step, Context& co
 // The entries must be of order one at most.
 template <class Scalar>
 Tridiagonal<Scalar> band_to_tridiagonal(BandMatrix<Scalar> band, Context& context) {
-  const bool is_fixed = with_fixed_width<Scalar>(band.width(), [&]<int Width>() {
+  const bool is_fixed = with_fixed_width<Scalar>(band.width(), [&]<int Width> {
     if constexpr (Width > 1) chase_band(band, [] { return FixedBandStep<Width>(); }, context);
   });
   if (!is_fixed) chase_band(band, [&] { return BandStep<Scalar>(band.width()); }, context);

@@ -107,7 +107,7 @@ template <class Scalar>
 BandMatrix<Scalar> quasiseparable_to_band(Quasiseparable<Scalar> a, Context& context) {
   const Index r = a.size;
   const bool is_fixed = with_fixed_width<Scalar>(
-      r, [&]<int Size>() { chase_blocks(a, [] { return FixedBlockStep<Size>(); }, context); });
+      r, [&]<int Size> { chase_blocks(a, [] { return FixedBlockStep<Size>(); }, context); });
   if (!is_fixed) chase_blocks(a, [r] { return BlockStep<Scalar>(r); }, context);
   return {a.order, r, [&](Index i, Index j) {
             return (i / r == j / r ? a.diagonal : a.coupling)[j / r](i % r, j % r);

@@ -49,7 +49,7 @@ class Staircase {
   template <class Reach>
   void apply_groups(Planes<Scalar> matrix, Index begin, Index end, const Reach& reach) const {
     Index row = begin;
-    const auto apply_panels = [&]<int Height>() {
+    const auto apply_panels = [&]<int Height> {
       for (; row + Height * lane_count <= end; row += Height * lane_count) {
         const auto [from, to] = reach(row, row + Height * lane_count);
         for (Index first = from - from % depth; first < std::min(to, size_); first += depth) {

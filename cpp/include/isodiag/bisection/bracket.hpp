@@ -35,7 +35,7 @@ struct Bracket {
   Count left{};
   Count right{};
   Count replaced{};
-  std::optional<double> guess{};
+  std::optional<double> guess = std::nullopt;
   double first_width = 0;  // When the first guess was made: the scale on which the model bends.
   // The width when it last halved, and the rounds since then.
   double halved_width = high - low;

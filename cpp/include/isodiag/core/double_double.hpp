@@ -15,7 +15,7 @@ struct DoubleDouble {
   Real low{0};
 
   DoubleDouble() = default;
-  DoubleDouble(Real value) : high(value) {}
+  explicit DoubleDouble(Real value) : high(value) {}
   DoubleDouble(Real high_part, Real low_part) : high(high_part), low(low_part) {}
 
   XSIMD_INLINE static DoubleDouble exact_sum(Real a, Real b) {

@@ -16,7 +16,7 @@ struct TripleDouble {
   Real low{0};
 
   TripleDouble() = default;
-  TripleDouble(Real value) : high(value) {}
+  explicit TripleDouble(Real value) : high(value) {}
   TripleDouble(Real first, Real second, Real third) : high(first), middle(second), low(third) {}
 
   friend TripleDouble operator+(const TripleDouble& a, const TripleDouble& b) {
@@ -43,6 +43,8 @@ struct TripleDouble {
             second.low + crossed.low + left.low + right.low + a.high * b.low + a.middle * b.middle +
                 a.low * b.high};
   }
+
+  friend TripleDouble operator*(const TripleDouble& a, Real b) { return a * TripleDouble(b); }
 
   friend TripleDouble operator/(TripleDouble a, const TripleDouble& b) {
     TripleDouble quotient;

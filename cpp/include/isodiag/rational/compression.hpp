@@ -66,7 +66,7 @@ class RationalCompression {
       for (Index j = 1; j < std::ssize(recurrence_); ++j) {
         farthest = farthest - recurrence_[j] * row[rank_ - j];
       }
-      std::shift_left(row.begin(), row.end(), 1);
+      std::ranges::rotate(row, row.begin() + 1);
       row[rank_ - 1] = farthest;
       row.back() = Wide();
     }

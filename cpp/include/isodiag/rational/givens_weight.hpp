@@ -94,7 +94,7 @@ inline BandMatrix<double> reduce_givens_weight(const RationalSymbol& symbol, dou
                                                Context& context) {
   GivensWeight representation = givens_weight(symbol, scale, n, context);
   const bool is_fixed = with_fixed_width<double>(
-      representation.rank, [&]<int Rank>() { release_weights<Rank>(representation, context); });
+      representation.rank, [&]<int Rank> { release_weights<Rank>(representation, context); });
   if (!is_fixed) release_weights<0>(representation, context);
   return with_diagonal(std::move(representation.weights), symbol, scale);
 }
