@@ -15,6 +15,14 @@ import isodiag as iso
 every_call = pytest.mark.parametrize("name", CALLS)
 
 
+@pytest.fixture
+def _ctrl_c():
+    """A process started in the background ignores SIGINT."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @every_call
 def test_same_bits_for_any_number_of_workers(name):
     build, solve = CALLS[name]
@@ -87,6 +95,7 @@ def test_bar_goes_to_standard_error(method, has_tqdm, capsys, monkeypatch):
 
 
 @every_call
+@pytest.mark.usefixtures("_ctrl_c")
 def test_ctrl_c_stops_a_kernel_that_released_the_gil(name):
     # The signal comes from a Python thread, which can run only if the kernel lets it. The progress
     # reached shows that the kernel did not run to its end.
@@ -162,6 +171,7 @@ def test_threads_started(setup, workers, helpers):
     assert int(output) == helpers
 
 
+@pytest.mark.usefixtures("_ctrl_c")
 def test_ctrl_c_does_not_wait_for_lapack(monkeypatch):
     release, finished = threading.Event(), []
 
