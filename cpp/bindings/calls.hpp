@@ -45,7 +45,8 @@ auto run(const py::object& settings, const Solve& solve) {
 // The fields of isodiag.Info after `method`.
 inline py::tuple as_tuple(const Info& info) {
   return py::make_tuple(info.error_estimate, info.products, info.sweeps, info.restarts,
-                        info.reorthogonalizations, info.recursions, info.precise_recursions);
+                        info.reorthogonalizations, info.recursions, info.precise_recursions,
+                        py::none(), info.rank);
 }
 
 // Calls visit.operator()<Structured>(its Python name) for every matrix type.

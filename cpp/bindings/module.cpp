@@ -21,6 +21,7 @@ void bind_shared(py::module_& module) {
   methods["quasiseparable"] = static_cast<int>(Method::quasiseparable);
   methods["givens-weight"] = static_cast<int>(Method::givens_weight);
   methods["band"] = static_cast<int>(Method::band);
+  methods["cauchy"] = static_cast<int>(Method::cauchy);
   module.attr("methods") = methods;
   module.def("available_cores", available_cores);
   module.def("default_workers", default_workers);

@@ -3,7 +3,7 @@ from typing import TypeAlias
 from ._settings import Settings
 from ._validation import Array, RealArray
 
-_Counts: TypeAlias = tuple[float, int, int, int, int, int, int]
+_Counts: TypeAlias = tuple[float, int, int, int, int, int, int, None, int]
 
 version: str
 build: dict[str, str]

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from . import _dense, _memory
 from ._backend import core
 from ._hankel import Toeplitz
-from ._methods.chase import CHASES, require_applicable, widths_of
+from ._methods.chase import widths_of
 from ._methods.hermitian import HERMITIAN_METHODS, hermitian_routes, pass_seconds
 from ._methods.job import Job
+from ._methods.needs import require_applicable
 from ._progress import reporting
 from ._results import EighResult, Info, with_info
 from ._routes import run_routes
@@ -61,16 +62,13 @@ def _count_in(a: StructuredMatrix, interval: ByValue, method: str, settings: Set
 def _solve(
     a: StructuredMatrix, subset: Subset, method: str, settings: Settings, progress: Progress
 ) -> EighResult:
-    if settings.vectors and method in CHASES:
-        raise ValueError(
-            f"method={method!r} gives no eigenvectors; call eigvalsh, or use method='auto'"
-        )
+    require_applicable(a, method, vectors=settings.vectors)
     count = depth = n = a.shape[0]
     if isinstance(subset, ByIndex):
         count, depth = subset.last - subset.first + 1, min(subset.last + 1, n - subset.first)
     elif subset is not None:
         count = _count_in(a, subset, method, settings)
-    job = Job.of(a, vectors=settings.vectors)
+    job = Job.of(a, vectors=settings.vectors, tol=settings.tol)
     return run_routes(
         a,
         hermitian_routes(job, widths_of(a), count, depth, method, settings.max_products > 0),
@@ -108,9 +106,9 @@ def eigh(
         If False, ``eigenvectors`` is None.
     method
         ``"lanczos"``, ``"dense"``, or ``"auto"`` for the fastest that fits in memory. A `Toeplitz`
-        also takes ``"durbin"`` and ``"band"``, and a `RationalToeplitz` ``"quasiseparable"`` and
-        ``"givens-weight"``; the last three give no vectors. The other keywords, and the
-        exceptions, are those of `svd`.
+        also takes ``"durbin"``. Without vectors there are also ``"cauchy"`` for a `Hankel` or a
+        `Toeplitz`, ``"band"`` for a `Toeplitz`, and ``"quasiseparable"`` and ``"givens-weight"``
+        for a `RationalToeplitz`. The other keywords, and the exceptions, are those of `svd`.
 
     Returns
     -------

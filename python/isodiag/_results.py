@@ -19,13 +19,15 @@ class Info(NamedTuple):
     sweeps
         Implicit QR sweeps.
     restarts
-        Thick restarts, and fresh start vectors after an invariant subspace.
+        Thick restarts, fresh start vectors, and compressions that were repeated at a higher rank.
     reorthogonalizations
         Lanczos vectors that were orthogonalised against all earlier ones.
     recursions, precise_recursions
         Shifts at which Durbin's recursion ran, and how many of them needed extra precision.
     fallback
         Why an earlier attempt was given up, or None if there was none.
+    rank
+        The rank to which the Cauchy route compressed the blocks off the diagonal.
     """
 
     method: str
@@ -37,6 +39,7 @@ class Info(NamedTuple):
     recursions: int = 0
     precise_recursions: int = 0
     fallback: str | None = None
+    rank: int = 0
 
 
 class Result(Protocol):

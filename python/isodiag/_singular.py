@@ -5,6 +5,7 @@ from collections.abc import Callable
 from . import _dense
 from ._backend import core
 from ._methods.job import Job
+from ._methods.needs import require_applicable
 from ._methods.singular import SINGULAR_METHODS, singular_routes
 from ._results import Info, ResultT, SVDResult, TakagiResult, with_info
 from ._routes import run_routes
@@ -13,10 +14,19 @@ from ._structured import StructuredMatrix, as_matrix
 from ._validation import RealArray, as_choice, as_integer
 
 
+def _kernel_call(
+    route: str, a: StructuredMatrix, k: int, settings: Settings
+) -> tuple[int, str, Settings]:
+    """Return how many values the kernel is asked for, its method, and its settings."""
+    method = "cauchy" if route == "cauchy" else "lanczos"
+    count = k if route == "restarted" else min(a.shape)
+    return count, method, settings._replace(method=core.methods[method])
+
+
 def _svd_by(route: str, a: StructuredMatrix, k: int, settings: Settings) -> SVDResult:
     if route == "dense":
         return _dense.svd(a, k, vectors=settings.vectors)
-    count = k if route == "restarted" else min(a.shape)
+    count, method, settings = _kernel_call(route, a, k, settings)
     u, values, vh, counts = core.svd(a._kernel(settings.workers), count, settings)
     if not settings.vectors:
         result = SVDResult(None, values[:k], None)
@@ -24,19 +34,19 @@ def _svd_by(route: str, a: StructuredMatrix, k: int, settings: Settings) -> SVDR
         result = SVDResult(u[:, :k].copy("F"), values[:k], vh[:k].copy())
     else:
         result = SVDResult(u, values, vh)
-    return with_info(result, Info("lanczos", *counts))
+    return with_info(result, Info(method, *counts))
 
 
 def _takagi_by(route: str, a: StructuredMatrix, k: int, settings: Settings) -> TakagiResult:
     if route == "dense":
         return _dense.takagi(a, k, vectors=settings.vectors)
-    count = k if route == "restarted" else min(a.shape)
+    count, method, settings = _kernel_call(route, a, k, settings)
     values, u, counts = core.takagi(a._kernel(settings.workers), count, settings)
     if not settings.vectors:
         result = TakagiResult(values[:k], None)
     else:
         result = TakagiResult(values[:k], u[:, :k].copy("F") if k < count else u)
-    return with_info(result, Info("lanczos", *counts))
+    return with_info(result, Info(method, *counts))
 
 
 def _solve(
@@ -50,9 +60,13 @@ def _solve(
     count = min(a.shape)
     if k is not None:
         count = as_integer("k", k, 1, count, ", the smaller dimension of A; None gives all")
-    job = Job.of(a, vectors=settings.vectors)
-    as_choice("method", method, SINGULAR_METHODS)
-    routes = singular_routes(job, count, method, solve_by is _takagi_by, settings.max_products > 0)
+    job = Job.of(a, vectors=settings.vectors, tol=settings.tol)
+    require_applicable(a, as_choice("method", method, SINGULAR_METHODS), vectors=job.vectors)
+    # The test would be a large part of a small call, which it does not affect.
+    is_hermitian = job.short > 100 and a._is_hermitian()
+    routes = singular_routes(
+        job, count, method, solve_by is _takagi_by, settings.max_products > 0, is_hermitian
+    )
     return run_routes(
         a,
         routes,
@@ -86,7 +100,8 @@ def svd(
     vectors
         If False, ``U`` and ``Vh`` are None.
     method
-        ``"lanczos"``, ``"dense"``, or ``"auto"`` for the fastest that fits in memory.
+        ``"lanczos"``, ``"dense"``, ``"cauchy"`` (all values in O(n log n) memory, and no vectors),
+        or ``"auto"`` for the fastest that fits in memory.
     tol
         Wanted error relative to the 2-norm of A. None is full accuracy.
     workers

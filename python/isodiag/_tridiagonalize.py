@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._backend import core
-from ._methods.chase import CHASES, require_applicable, widths_of
+from ._methods.chase import CHASES, widths_of
 from ._methods.hermitian import reduction_routes
 from ._methods.job import Job
+from ._methods.needs import require_applicable
 from ._progress import reporting
 from ._routes import affordable
 from ._settings import Progress, RandomSource, make_settings

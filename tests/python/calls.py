@@ -37,6 +37,9 @@ CALLS = {
     ),
     "quasiseparable": (rational, partial(iso.eigvalsh, method="quasiseparable")),
     "givens-weight": (partial(rational, q=2), partial(iso.eigvalsh, method="givens-weight")),
+    "cauchy": (hankel, partial(iso.svdvals, method="cauchy")),
+    "wide cauchy": (lambda n: hankel(n, float, extra=n), partial(iso.svdvals, method="cauchy")),
+    "cauchy halves": (lambda n: toeplitz(2 * n), partial(iso.eigvalsh, method="cauchy")),
     "tridiagonalize": (hankel, iso.tridiagonalize),
 }
 

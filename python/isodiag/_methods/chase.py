@@ -1,4 +1,4 @@
-"""The routes that reach tridiagonal form by chasing bulges, and what each method needs."""
+"""The routes that reach tridiagonal form by chasing bulges."""
 
 from typing import NamedTuple
 
@@ -11,22 +11,6 @@ from .._structured import StructuredMatrix
 from .job import Job
 
 CHASES = ("quasiseparable", "givens-weight", "band")
-
-_NEEDED_TYPE = {
-    "durbin": Toeplitz,
-    "band": Toeplitz,
-    "quasiseparable": RationalToeplitz,
-    "givens-weight": RationalToeplitz,
-}
-
-
-def require_applicable(a: StructuredMatrix, method: str) -> None:
-    """Refuse a named method that needs another type of matrix."""
-    needed = _NEEDED_TYPE.get(method, StructuredMatrix)
-    if not isinstance(a, needed):
-        raise ValueError(
-            f"method={method!r} needs a {needed.__name__}, not {a!r}; use method='auto'"
-        )
 
 
 class Widths(NamedTuple):

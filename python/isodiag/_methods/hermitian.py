@@ -4,10 +4,11 @@ from functools import lru_cache
 
 from .._backend import core
 from .._routes import Route
+from .cauchy import cauchy_route
 from .chase import CHASES, Widths, chase_routes
 from .job import Job, lanczos_routes, restarted_route
 
-HERMITIAN_METHODS = ("auto", "lanczos", "durbin", *CHASES, "dense")
+HERMITIAN_METHODS = ("auto", "lanczos", "durbin", *CHASES, "cauchy", "dense")
 
 
 def _lapack_seconds(n: float, *, vectors: bool) -> float:
@@ -58,6 +59,8 @@ def hermitian_routes(
         routes["durbin"] = durbin_route(job, count)
     if not job.vectors:
         routes |= chase_routes(job, widths)
+        if job.structure != "tridiagonal":
+            routes["cauchy"] = cauchy_route(job, is_hermitian=True)
     if method != "auto":
         routes = {method: routes[method]}
     ranked = sorted(routes.values(), key=lambda route: route.seconds)

@@ -21,11 +21,12 @@ class Job(NamedTuple):
     itemsize: int
     vectors: bool
     structure: str
+    tol: float = 0
 
     @classmethod
-    def of(cls, a: StructuredMatrix, *, vectors: bool) -> Job:
+    def of(cls, a: StructuredMatrix, *, vectors: bool, tol: float = 0) -> Job:
         """Describe a call on `a`."""
-        return cls(min(a.shape), max(a.shape), a.dtype.itemsize, vectors, a._structure)
+        return cls(min(a.shape), max(a.shape), a.dtype.itemsize, vectors, a._structure, tol)
 
     @property
     def pair_memory(self) -> int:

@@ -4,9 +4,10 @@ from functools import lru_cache
 
 from .._backend import core
 from .._routes import Route
+from .cauchy import cauchy_route
 from .job import Job, lanczos_routes, restarted_route
 
-SINGULAR_METHODS = ("auto", "lanczos", "dense")
+SINGULAR_METHODS = ("auto", "lanczos", "cauchy", "dense")
 
 
 def _dense_svd_seconds(job: Job) -> float:
@@ -53,13 +54,19 @@ def _complete_route(job: Job, *, takagi: bool) -> Route:
 
 @lru_cache(maxsize=256)
 def singular_routes(
-    job: Job, k: int, method: str, takagi: bool, has_limit: bool
+    job: Job, k: int, method: str, takagi: bool, has_limit: bool, is_hermitian: bool
 ) -> tuple[Route, ...]:
     """Return the routes to the k largest singular values."""
     dense, complete = _dense_route(job, takagi=takagi), _complete_route(job, takagi=takagi)
     if method == "dense":
         return (dense,)
-    routes = sorted([complete, dense], key=lambda r: r.seconds) if method == "auto" else [complete]
+    cauchy = cauchy_route(job, is_hermitian=is_hermitian)
+    if method == "cauchy":
+        return (cauchy,)
+    routes = [complete]
+    if method == "auto":
+        routes += [dense] if job.vectors or job.structure == "tridiagonal" else [dense, cauchy]
+        routes.sort(key=lambda route: route.seconds)
     if core.restarted_capacity(k) >= job.short:
         return tuple(routes)
     # Even after an attempt that fails, the whole should take little longer than the dense SVD.

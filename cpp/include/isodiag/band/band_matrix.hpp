@@ -1,8 +1,9 @@
-// The lower half of a real or complex symmetric band matrix, with room for the bulges of a chase.
-// Zero columns follow the last, so that no step of a chase needs a shorter version.
+// The lower half of a real or complex band matrix, symmetric or lower triangular, with room for the
+// bulges of a chase. Zero columns follow the last, so that no step needs a shorter version.
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 
 #include "isodiag/band/planes.hpp"
 #include "isodiag/band/widths.hpp"
@@ -11,15 +12,17 @@
 
 namespace isodiag::detail {
 
+enum class BandShape : std::uint8_t { symmetric, triangular };
+
 template <class Scalar>
 class BandMatrix {
  public:
   // A zero matrix whose bandwidth is at least `width`.
-  BandMatrix(Index order, Index width)
+  BandMatrix(Index order, Index width, BandShape shape = BandShape::symmetric)
       : order_(order),
-        width_(supported_width<Scalar>(width)),
-        // SIMD kernels mirror a few entries above the diagonal.
-        above_(width_ <= widest_fixed<Scalar> ? 0 : width_unit),
+        width_(shape == BandShape::symmetric ? supported_width<Scalar>(width)
+                                             : round_up(width, width_unit)),
+        above_(rows_above(shape, width_)),
         height_(above_ + 2 * width_ + 1),
         data_(size()) {
     std::fill_n(data_.data(), size(), 0.0);
@@ -27,7 +30,8 @@ class BandMatrix {
 
   // entry(i, j) is asked for j <= i <= j + width.
   template <class Entry>
-  BandMatrix(Index order, Index width, const Entry& entry) : BandMatrix(order, width) {
+  BandMatrix(Index order, Index width, const Entry& entry, BandShape shape = BandShape::symmetric)
+      : BandMatrix(order, width, shape) {
     for (Index j = 0; j < order; ++j) {
       for (Index i = j; i < std::min(order, j + width + 1); ++i) view().set(i, j, entry(i, j));
     }
@@ -40,6 +44,12 @@ class BandMatrix {
   Planes<Scalar> view() { return {data_.data() + above_, parts<Scalar> * height_ - 1, height_}; }
 
  private:
+  // A triangular band has bulges above the diagonal; SIMD kernels mirror a few entries there.
+  static Index rows_above(BandShape shape, Index width) {
+    if (shape == BandShape::triangular) return width;
+    return width <= widest_fixed<Scalar> ? 0 : width_unit;
+  }
+
   [[nodiscard]] Index size() const { return parts<Scalar> * height_ * (order_ + width_ + 1); }
 
   Index order_;

@@ -16,16 +16,18 @@
 
 namespace isodiag::detail {
 
+// The sweeps cover the rows before `reach`.
 template <class Scalar, class MakeStep>
-void chase_band(BandMatrix<Scalar>& band, const MakeStep& make_step, Context& context) {
+void chase_band(BandMatrix<Scalar>& band, Index reach, const MakeStep& make_step,
+                Context& context) {
   const Index n = band.order();
   const Index b = band.width();
   const Planes<Scalar> view = band.view();
   const Wavefront wave = choose_wavefront(n - 2, 12 * b * b * parts<Scalar> * parts<Scalar>,
                                           2 * b * b * Index{sizeof(Scalar)});
   run_wavefront(
-      wave, [&](Index sweep) { return ceil_div(n - 2 - sweep, b); },
-      [&] {
+      wave, [&](Index sweep) { return ceil_div(reach - 1 - sweep, b); },
+      [&](const auto& /*checkpoint*/) {
         std::vector<decltype(make_step())> steps;
         steps.reserve(wave.group);
         for (Index i = 0; i < wave.group; ++i) steps.push_back(make_step());
@@ -42,9 +44,11 @@ void chase_band(BandMatrix<Scalar>& band, const MakeStep& make_step, Context& co
 template <class Scalar>
 Tridiagonal<Scalar> band_to_tridiagonal(BandMatrix<Scalar> band, Context& context) {
   const bool is_fixed = with_fixed_width<Scalar>(band.width(), [&]<int Width> {
-    if constexpr (Width > 1) chase_band(band, [] { return FixedBandStep<Width>(); }, context);
+    if constexpr (Width > 1)
+      chase_band(band, band.order() - 1, [] { return FixedBandStep<Width>(); }, context);
   });
-  if (!is_fixed) chase_band(band, [&] { return BandStep<Scalar>(band.width()); }, context);
+  if (!is_fixed)
+    chase_band(band, band.order() - 1, [&] { return BandStep<Scalar>(band.width()); }, context);
   const Planes<Scalar> view = band.view();
   return {
       Vector<Scalar>::NullaryExpr(band.order(), [&](Index j) { return view.get(j, j); }),

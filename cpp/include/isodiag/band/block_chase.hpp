@@ -85,7 +85,7 @@ void chase_blocks(Quasiseparable<Scalar>& a, const MakeStep& make_step, Context&
       choose_wavefront(a.count, 16 * area * a.size * parts<Scalar> * parts<Scalar>,
                        6 * area * Index{sizeof(Scalar)}),
       [](Index sweep) { return sweep + 1; },
-      [&] {
+      [&](const auto& /*checkpoint*/) {
         return [&a, perform = make_step()](Index sweep, Index step, Index /*place*/) mutable {
           const Index first = a.count - 1 - sweep;
           const Index j = first + step;
@@ -104,13 +104,50 @@ void chase_blocks(Quasiseparable<Scalar>& a, const MakeStep& make_step, Context&
 
 // The entries must be of order one at most. The first block row is left as it is.
 template <class Scalar>
-BandMatrix<Scalar> quasiseparable_to_band(Quasiseparable<Scalar> a, Context& context) {
+void chase_blocks(Quasiseparable<Scalar>& a, Context& context) {
   const Index r = a.size;
   const bool is_fixed = with_fixed_width<Scalar>(
       r, [&]<int Size> { chase_blocks(a, [] { return FixedBlockStep<Size>(); }, context); });
   if (!is_fixed) chase_blocks(a, [r] { return BlockStep<Scalar>(r); }, context);
-  return {a.order, r, [&](Index i, Index j) {
-            return (i / r == j / r ? a.diagonal : a.coupling)[j / r](i % r, j % r);
+}
+
+// An entry in the lower half of the band, after the chase.
+template <class Scalar>
+Scalar band_entry(Quasiseparable<Scalar>& a, Index i, Index j) {
+  const Index r = a.size;
+  return (i / r == j / r ? a.diagonal : a.coupling)[j / r](i % r, j % r);
+}
+
+template <class Scalar>
+BandMatrix<Scalar> quasiseparable_to_band(Quasiseparable<Scalar> a, Context& context) {
+  chase_blocks(a, context);
+  return {a.order, a.size, [&](Index i, Index j) { return band_entry(a, i, j); }};
+}
+
+// A matrix cut in the middle, whose bulges leave by the nearer end: half the work, in two
+// independent parts. Block 0 of `lower` is a placeholder. `upper` is in reverse order, and its
+// block 0 stands for the basis U_1 of `lower`.
+template <class Scalar>
+struct Halves {
+  Quasiseparable<Scalar> upper;
+  Quasiseparable<Scalar> lower;
+};
+
+template <class Scalar>
+BandMatrix<Scalar> quasiseparable_to_band(Halves<Scalar> a, Context& context) {
+  const Index r = a.lower.size;
+  // It gathers the phases by which the chase changes U_1.
+  a.lower.coupling[0].setIdentity();
+  context.run_both([&](Index which, Context& own) {
+    own.begin_stage(1);
+    chase_blocks(which == 0 ? a.upper : a.lower, own);
+  });
+  for (Index i = 0; i < r; ++i) a.upper.coupling[0].col(r - 1 - i) *= a.lower.coupling[0](i, i);
+  const Index last = a.upper.order - 1;
+  const Index offset = a.upper.order - 2 * r;
+  return {offset + a.lower.order, r, [&](Index i, Index j) {
+            return j < offset + r ? band_entry(a.upper, last - j, last - i)
+                                  : band_entry(a.lower, i - offset, j - offset);
           }};
 }
 

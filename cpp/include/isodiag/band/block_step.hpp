@@ -10,8 +10,8 @@
 #include <array>
 #include <utility>
 
+#include "isodiag/band/block_work.hpp"
 #include "isodiag/band/householder.hpp"
-#include "isodiag/band/planes.hpp"
 #include "isodiag/band/staircase.hpp"
 #include "isodiag/band/widths.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -74,87 +74,30 @@ struct FixedBlockStep {
 template <class Scalar>
 class BlockStep {
  public:
-  explicit BlockStep(Index size) : size_(size), staircase_(size), work_(2 * size, 2 * size) {}
+  explicit BlockStep(Index size) : size_(size), staircase_(size), work_(size, 2) {}
 
   void operator()(const StepBlocks<Scalar>& blocks) {
-    const Index r = size_;
-    const Planes<Scalar> work = work_.view();
+    work_.factor_stack(staircase_, blocks.top, blocks.bulge);
+    work_.spread(staircase_, blocks.bulge, blocks.next);
 
-    pack(work, [&](Index i, Index j) { return blocks.top[j + i * r]; });
-    pack(work.from(0, r), [&](Index i, Index j) { return blocks.bulge[j + i * r]; });
-    staircase_.factor(work);
-    unpack(blocks.top, [&](Index i, Index j) { return work.get(j, i); });
-
-    pack(work, [](Index, Index) { return Scalar(0); });
-    pack(work.from(0, r), [&](Index i, Index j) { return blocks.next[i + j * r]; });
-    staircase_.apply_groups(work, 0, r, [r](Index row, Index) { return std::pair(row, r); });
-    unpack(blocks.bulge, [&](Index i, Index j) { return work.get(i, j); });
-    unpack(blocks.next, [&](Index i, Index j) { return work.get(i, r + j); });
-
-    pack(work, [&](Index i, Index j) { return blocks.upper[i + j * r]; });
-    pack(work.from(r, 0), [&](Index i, Index j) { return blocks.coupling[i + j * r]; });
-    pack(work.from(r, r), [&](Index i, Index j) { return blocks.lower[i + j * r]; });
-    transpose<true>(work);
-    staircase_.apply_groups(work, 0, 2 * r, [r](Index, Index) { return std::pair(Index{0}, r); });
-    transpose<false>(work);
+    work_.put(0, 0, blocks.upper);
+    work_.put(1, 0, blocks.coupling);
+    work_.put(1, 1, blocks.lower);
+    work_.mirror_square();
+    staircase_.apply(work_.at(0, 0), 2 * size_);
+    work_.transpose_square();
     // Column k is final after reflector k, and only the lower triangle is wanted.
-    staircase_.apply_groups(work, 0, 2 * r,
+    staircase_.apply_groups(work_.at(0, 0), 0, 2 * size_,
                             [](Index, Index end) { return std::pair(Index{0}, end); });
-    unpack(blocks.upper, [&](Index i, Index j) { return work.get(i, j); });
-    unpack(blocks.coupling, [&](Index i, Index j) { return work.get(r + i, j); });
-    unpack(blocks.lower, [&](Index i, Index j) { return work.get(r + i, r + j); });
+    work_.get(0, 0, blocks.upper);
+    work_.get(1, 0, blocks.coupling);
+    work_.get(1, 1, blocks.lower);
   }
 
  private:
-  template <class Entry>
-  void pack(Planes<Scalar> to, const Entry& entry) const {
-    for (Index j = 0; j < size_; ++j) {
-      for (Index i = 0; i < size_; ++i) to.set(i, j, entry(i, j));
-    }
-  }
-
-  template <class Entry>
-  void unpack(Scalar* to, const Entry& entry) const {
-    for (Index j = 0; j < size_; ++j) {
-      for (Index i = 0; i < size_; ++i) to[i + j * size_] = entry(i, j);
-    }
-  }
-
-  // Exchanges the two triangles, or with Mirror copies the lower one to the upper.
-  template <bool Mirror>
-  void transpose(Planes<Scalar> matrix) const {
-    using Tile = std::array<Lanes, lane_count>;
-    for (Index part = 0; part < parts<Scalar>; ++part) {
-      const Planes<double> plane{matrix.data + part * matrix.apart, matrix.stride, 0};
-      const auto load = [&](Index row, Index col) {
-        Tile tile;
-        for (Index c = 0; c < lane_count; ++c) tile[c] = plane.load(row, col + c).real;
-        xsimd::transpose(tile.data(), tile.data() + lane_count);
-        return tile;
-      };
-      const auto store = [&](Index row, Index col, const Tile& tile) {
-        for (Index c = 0; c < lane_count; ++c) plane.store(row, col + c, {tile[c]});
-      };
-      for (Index j = 0; j < 2 * size_; j += lane_count) {
-        for (Index b = j + 1; b < j + lane_count; ++b) {
-          for (Index a = j; a < b; ++a) {
-            const double below = plane.get(b, a);
-            if (!Mirror) plane.set(b, a, plane.get(a, b));
-            plane.set(a, b, below);
-          }
-        }
-        for (Index i = j + lane_count; i < 2 * size_; i += lane_count) {
-          const Tile below = load(i, j);
-          if (!Mirror) store(i, j, load(j, i));
-          store(j, i, below);
-        }
-      }
-    }
-  }
-
   Index size_;
   Staircase<Scalar> staircase_;
-  PlaneStorage<Scalar> work_;
+  BlockWork<Scalar> work_;
 };
 
 }  // namespace isodiag::detail

@@ -1,5 +1,5 @@
 // Runs the sweeps of a bulge chase as a wavefront. Step t of a sweep may start when the sweep
-// before it has done t + 2 steps, or all of its own.
+// before it has done step t + lead, or all of its own.
 //
 // A thread takes the next group of sweeps and advances them together. That keeps their common
 // stretch of the matrix in cache, and with a lag of two, consecutive steps are independent, so the
@@ -22,8 +22,9 @@ namespace isodiag::detail {
 struct Wavefront {
   Index sweeps;
   Index group;  // Sweeps that advance together.
-  Index lag;    // Steps between them: 1 or 2.
+  Index lag;    // Steps between them: at least `lead`.
   Index beat;   // Steps between looks at the other threads.
+  Index lead = 1;
 };
 
 // The wavefront for steps of about this many operations on this many bytes.
@@ -36,8 +37,8 @@ inline Wavefront choose_wavefront(Index sweeps, Index step_operations, Index ste
           .beat = 1 + 50'000 / (group * step_operations)};
 }
 
-// length(sweep) is its number of steps. Each thread calls make_worker() once, and then the result
-// with (sweep, step, the sweep's place in its group).
+// length(sweep) is its number of steps. Each thread calls make_worker(checkpoint) once, and then
+// the result with (sweep, step, the sweep's place in its group).
 template <class Length, class MakeWorker>
 void run_wavefront(const Wavefront& wave, const Length& length, const MakeWorker& make_worker,
                    Context& context) {
@@ -61,8 +62,8 @@ void run_wavefront(const Wavefront& wave, const Length& length, const MakeWorker
     const Index end = delay + std::ranges::max(lengths);
     for (Index begin = 0; begin < end; begin += wave.beat) {
       checkpoint();
-      while (group > 0 &&
-             done[group - 1].value.load(std::memory_order_acquire) <= begin + wave.beat) {
+      while (group > 0 && done[group - 1].value.load(std::memory_order_acquire) <
+                              begin + wave.beat + wave.lead) {
         checkpoint();
         std::this_thread::yield();
       }
@@ -90,7 +91,7 @@ void run_wavefront(const Wavefront& wave, const Length& length, const MakeWorker
   const Index threads = std::clamp<Index>(room, 1, context.workers());
   context.for_long_pieces(threads, 1, [&](Index /*thread*/, Index /*one*/, const auto& checkpoint) {
     [[maybe_unused]] const FlushSubnormals flush;  // A bulge may decay to nothing on its way.
-    auto worker = make_worker();
+    auto worker = make_worker(checkpoint);
     for (Index group = next_group++; group < groups; group = next_group++) {
       run_group(group, worker, checkpoint);
     }

@@ -29,6 +29,19 @@ XSIMD_INLINE Scalar lane_sum(LaneParts<Scalar> x) {
   }
 }
 
+// lane_count consecutive scalars.
+XSIMD_INLINE LaneParts<double> load_lanes(const double* from) {
+  return {Lanes::load_unaligned(from)};
+}
+XSIMD_INLINE LaneParts<Complex> load_lanes(const Complex* from) {
+  const auto x = xsimd::batch<Complex>::load_unaligned(from);
+  return {x.real(), x.imag()};
+}
+XSIMD_INLINE void store_lanes(double* to, LaneParts<double> x) { x.real.store_unaligned(to); }
+XSIMD_INLINE void store_lanes(Complex* to, LaneParts<Complex> x) {
+  xsimd::batch<Complex>(x.real, x.imag).store_unaligned(to);
+}
+
 template <class Scalar>
 struct Planes {
   double* data;
@@ -66,6 +79,25 @@ struct Planes {
     double* at = data + row + col * stride;
     value.real.store_unaligned(at);
     if constexpr (is_complex<Scalar>) value.imag.store_unaligned(at + apart);
+  }
+
+  // For rows in whole SIMD vectors.
+  XSIMD_INLINE void clear(Index rows, Index cols) const {
+    for (Index j = 0; j < cols; ++j) {
+      for (Index i = 0; i < rows; i += lane_count) store(i, j, {});
+    }
+  }
+  XSIMD_INLINE void copy(Planes source, Index rows, Index cols) const {
+    for (Index j = 0; j < cols; ++j) {
+      for (Index i = 0; i < rows; i += lane_count) store(i, j, source.load(i, j));
+    }
+  }
+
+  // Copies the lower triangle of the first lane_count rows and columns to the upper.
+  XSIMD_INLINE void mirror_tile() const {
+    for (Index j = 1; j < lane_count; ++j) {
+      for (Index i = 0; i < j; ++i) set(i, j, get(j, i));
+    }
   }
 };
 

@@ -20,7 +20,7 @@ class Staircase {
   using Number = LaneParts<Scalar>;
 
  public:
-  explicit Staircase(Index size)
+  explicit Staircase(Index size = 0)
       : size_(size),
         length_(size + depth),
         v_(depth, length_ * size / depth),
@@ -35,13 +35,26 @@ class Staircase {
       for (Index j = 0; j < length_; ++j) {
         for (Index i = 0; i < depth; ++i) panel_(j, i) = conj(corner.get(i, j));
       }
-      factor_panel(corner);
+      const Triangle triangle = factor_panel();
       v_.middleCols(first / depth * length_, length_) = panel_.transpose();
       y_.middleCols(first / depth * length_, length_) = products_.transpose();
-      // Finished rows that share a SIMD vector with the rest are zero here, and stay so.
+      // Rows that share a SIMD vector with the rest go along; earlier ones are zero here.
       const Index top = first + depth - (first + depth) % lane_count;
       apply_groups(rows, top, size_, [&](Index, Index) { return std::pair(first, first + depth); });
+      for (Index j = 0; j < length_; ++j) {
+        for (Index i = 0; i < depth; ++i) corner.set(i, j, j <= i ? triangle[i][j] : Scalar(0));
+      }
     }
+  }
+
+  // Multiplies rows of length 2r by Z.
+  void apply(Planes<Scalar> matrix, Index rows) const {
+    apply_groups(matrix, 0, rows, [this](Index, Index) { return std::pair(Index{0}, size_); });
+  }
+
+  // The same for the r rows [0, T] with an upper triangular T.
+  void apply_to_triangle(Planes<Scalar> matrix) const {
+    apply_groups(matrix, 0, size_, [this](Index row, Index) { return std::pair(row, size_); });
   }
 
   // Multiplies rows `begin` to `end` by Z. reach(first row, end row) gives the range of reflectors
@@ -67,16 +80,19 @@ class Staircase {
   static constexpr int depth = is_complex<Scalar> ? 2 : 4;
   static constexpr int height = is_complex<Scalar> ? 2 : 3;
 
+  using Triangle = std::array<std::array<Scalar, depth>, depth>;
+
   // Householder QR of panel_, the conjugate of `depth` rows. It becomes V, and products_ becomes Y.
-  void factor_panel(Planes<Scalar> corner) {
+  Triangle factor_panel() {
+    Triangle triangle{};
     for (Index i = 0; i < depth; ++i) {
       auto v = panel_.col(i);
       std::array<Scalar, depth> overlaps{};
       for (Index k = 0; k < i; ++k) overlaps[k] = products_.col(k).dot(v);
       for (Index k = 0; k < i; ++k) v += overlaps[k] * panel_.col(k);
       const Householder<Scalar> p(v[i], v.segment(i + 1, size_).squaredNorm());
-      for (Index j = 0; j < length_; ++j) corner.set(i, j, j < i ? conj(v[j]) : Scalar(0));
-      corner.set(i, i, conj(p.image));
+      for (Index j = 0; j < i; ++j) triangle[i][j] = conj(v[j]);
+      triangle[i][i] = conj(p.image);
       v *= p.factor;
       v.head(i).setZero();
       v[i] = 1;
@@ -84,6 +100,7 @@ class Staircase {
       y = -p.weight * v;
       for (Index k = 0; k < i; ++k) y -= products_.col(k) * (p.weight * panel_.col(k).dot(v));
     }
+    return triangle;
   }
 
   template <int Height>

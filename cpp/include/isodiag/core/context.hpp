@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <exception>
@@ -118,6 +119,38 @@ class Context {
       }
     };
     ThreadPool::run(ceil_div(total, grain), workers(), std::cref(task), poll_or_cancel);
+  }
+
+  // Calls job(0, its context) and job(1, its context), two independent jobs of about equal length
+  // that make up the stage. Their errors are of separate values, so the larger one counts. Two
+  // threads take one job each; more share each job in turn.
+  template <class Job>
+  void run_both(const Job& job) {
+    const bool is_side_by_side = workers() == 2;
+    std::array<Info, 2> reports;
+    const auto run = [&](Index which, const std::function<void()>& checkpoint) {
+      Options own = options_;
+      own.workers = is_side_by_side ? 1 : options_.workers;
+      own.seed += 1 + which;
+      own.poll = checkpoint;
+      own.progress = [this, before = Index{0}](Index done, Index total) mutable {
+        advance_shared(done - std::exchange(before, done), 2 * total);
+      };
+      Context context(std::move(own));
+      job(which, context);
+      reports[which] = context.info();
+    };
+    if (is_side_by_side) {
+      for_long_pieces(2, 1, [&](Index which, Index /*one*/, const auto& checkpoint) {
+        run(which, checkpoint);
+      });
+    } else {
+      for (const Index which : {0, 1}) run(which, options_.poll);
+    }
+    info_.error_estimate += std::max(reports[0].error_estimate, reports[1].error_estimate);
+    info_.sweeps += reports[0].sweeps + reports[1].sweeps;
+    info_.restarts += reports[0].restarts + reports[1].restarts;
+    info_.rank = std::max({info_.rank, reports[0].rank, reports[1].rank});
   }
 
   // The sum, in order, of body(begin, size) over the same pieces.

@@ -32,6 +32,10 @@ inline void require(bool condition, const char* message) {
   if (!condition) throw std::invalid_argument(message);
 }
 
+[[noreturn]] inline void refuse_method() {
+  throw std::invalid_argument("this method does not apply to this matrix");
+}
+
 // For a call that has only one method.
 inline void require_method(const Options& options, Method only) {
   require(options.method == Method::automatic || options.method == only,

@@ -14,7 +14,8 @@ enum class Method : std::uint8_t {
   durbin,
   quasiseparable,
   givens_weight,
-  band
+  band,
+  cauchy
 };
 
 struct Options {
@@ -45,13 +46,15 @@ struct Info {
   Index products = 0;
   // Implicit QR sweeps.
   Index sweeps = 0;
-  // Thick restarts, and fresh start vectors after an invariant subspace.
+  // Thick restarts, fresh start vectors, and compressions that were repeated at a higher rank.
   Index restarts = 0;
   // Lanczos vectors that were orthogonalised against all earlier ones.
   Index reorthogonalizations = 0;
   // Shifts at which Durbin's recursion ran, and how many of them needed extra precision.
   Index recursions = 0;
   Index precise_recursions = 0;
+  // The rank to which the Cauchy route compressed the blocks off the diagonal.
+  Index rank = 0;
 };
 
 }  // namespace isodiag

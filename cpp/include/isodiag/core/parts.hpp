@@ -22,6 +22,11 @@ struct Parts {
     return {real + a.real * b.real};
   }
   [[nodiscard]] XSIMD_INLINE Parts plus_conj(Parts a, Parts b) const { return plus(a, b); }
+  [[nodiscard]] XSIMD_INLINE Real squared_modulus() const { return real * real; }
+  template <class Mask>
+  [[nodiscard]] XSIMD_INLINE Parts replaced(Mask where, Parts other) const {
+    return {xsimd::select(where, other.real, real)};
+  }
   [[nodiscard]] double value(Index lane) const { return rounded(real).get(lane); }
 };
 
@@ -43,6 +48,11 @@ struct Parts<Real, true> {
   }
   [[nodiscard]] XSIMD_INLINE Parts plus_conj(Parts a, Parts b) const {
     return {real + a.real * b.real + a.imag * b.imag, imag + a.real * b.imag - a.imag * b.real};
+  }
+  [[nodiscard]] XSIMD_INLINE Real squared_modulus() const { return real * real + imag * imag; }
+  template <class Mask>
+  [[nodiscard]] XSIMD_INLINE Parts replaced(Mask where, Parts other) const {
+    return {xsimd::select(where, other.real, real), xsimd::select(where, other.imag, imag)};
   }
   [[nodiscard]] Complex value(Index lane) const {
     return {rounded(real).get(lane), rounded(imag).get(lane)};

@@ -68,6 +68,7 @@ class Hankel : public detail::StructuredMatrix<Hankel<Scalar>, Scalar> {
     return series;
   }
 
+  [[nodiscard]] double scale() const { return product_->scale(); }
   [[nodiscard]] detail::Operator<Scalar> make_operator() const {
     return product_->make_operator(false);
   }

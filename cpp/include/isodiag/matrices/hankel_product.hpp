@@ -30,6 +30,7 @@ class HankelProduct {
   }
 
   [[nodiscard]] const Vector<Scalar>& series() const { return series_; }
+  [[nodiscard]] double scale() const { return scale_; }
   [[nodiscard]] Index rows() const { return rows_; }
   [[nodiscard]] Index cols() const { return series_.size() + 1 - rows_; }
 

@@ -16,6 +16,11 @@ struct Access {
   static auto make_operator(const Structured& a) {
     return a.make_operator();
   }
+  // That of the operator.
+  template <class Structured>
+  static double scale(const Structured& a) {
+    return a.scale();
+  }
   template <class Rational>
   static const auto& symbol(const Rational& a) {
     return a.symbol_;

@@ -48,6 +48,7 @@ class Toeplitz : public detail::StructuredMatrix<Toeplitz<Scalar>, Scalar> {
     return Hankel<Scalar>::from_series(std::move(series), c.size());
   }
 
+  [[nodiscard]] double scale() const { return hankel_.scale(); }
   [[nodiscard]] detail::Operator<Scalar> make_operator() const {
     return hankel_.product_->make_operator(true);
   }
@@ -60,6 +61,11 @@ namespace detail {
 template <class Structured>
 inline constexpr bool is_toeplitz =
     std::derived_from<Structured, Toeplitz<typename Structured::Scalar>>;
+
+// Hankel or Toeplitz.
+template <class Structured>
+inline constexpr bool has_series =
+    is_toeplitz<Structured> || std::same_as<Structured, Hankel<typename Structured::Scalar>>;
 
 }  // namespace detail
 }  // namespace isodiag

@@ -43,9 +43,13 @@ class Tridiagonal : public detail::StructuredMatrix<Tridiagonal<Scalar>, Scalar>
  private:
   friend struct detail::Access;
 
-  [[nodiscard]] detail::Operator<Scalar> make_operator() const {
-    const double scale = detail::binary_scale(
+  [[nodiscard]] double scale() const {
+    return detail::binary_scale(
         std::max(detail::largest_part(diagonal_), detail::largest_part(offdiagonal_)));
+  }
+
+  [[nodiscard]] detail::Operator<Scalar> make_operator() const {
+    const double scale = this->scale();
     return {rows(), cols(), scale,
             [diagonal = detail::divided(diagonal_, scale),
              offdiagonal = detail::divided(offdiagonal_, scale)](

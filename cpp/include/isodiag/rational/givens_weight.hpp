@@ -87,7 +87,8 @@ void release_weights(GivensWeight& representation, Context& context) {
   };
   run_wavefront(
       choose_wavefront(n - r - 1, 12 * stretch * stretch, 16 * stretch * stretch),
-      [=](Index sweep) { return ceil_div(r + sweep, stretch); }, [&] { return advance; }, context);
+      [=](Index sweep) { return ceil_div(r + sweep, stretch); },
+      [&](const auto& /*checkpoint*/) { return advance; }, context);
 }
 
 inline BandMatrix<double> reduce_givens_weight(const RationalSymbol& symbol, double scale, Index n,

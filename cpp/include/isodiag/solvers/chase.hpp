@@ -3,7 +3,6 @@
 #pragma once
 
 #include <concepts>
-#include <stdexcept>
 #include <utility>
 
 #include "isodiag/band/band_reduction.hpp"
@@ -24,26 +23,10 @@ constexpr bool is_chase(Method method) {
          method == Method::givens_weight;
 }
 
-// The fastest chase for a Hermitian matrix, or Lanczos if none is worthwhile.
+// The tridiagonal form of a, divided by its scale.
 template <class Structured>
-Method choose_chase(const Structured& a) {
-  if constexpr (is_toeplitz<Structured>) {
-    const Index width = bandwidth(a.first_column());
-    if constexpr (std::same_as<Structured, RationalToeplitz>) {
-      const Index rank = Access::symbol(a).order();
-      if (width > 4 * rank && 8 * rank < a.rows()) {
-        return rank <= 2 ? Method::givens_weight : Method::quasiseparable;
-      }
-    }
-    if (8 * width < a.rows()) return Method::band;
-  }
-  return Method::lanczos;
-}
-
-// The tridiagonal form of a / scale.
-template <class Structured>
-Tridiagonal<double> reduce_by_chase(const Structured& a, Method method, double scale,
-                                    Context& context) {
+Tridiagonal<double> reduce_by_chase(const Structured& a, Method method, Context& context) {
+  [[maybe_unused]] const double scale = Access::scale(a);
   if constexpr (is_toeplitz<Structured>) {
     if (method == Method::band)
       return reduce_banded_toeplitz(divided(a.first_column(), scale), context);
@@ -56,7 +39,7 @@ Tridiagonal<double> reduce_by_chase(const Structured& a, Method method, double s
     context.begin_stage(0.7);
     return band_to_tridiagonal(std::move(band), context);
   } else {
-    throw std::invalid_argument("this method does not apply to this matrix");
+    refuse_method();
   }
 }
 

@@ -9,6 +9,7 @@
 #include <variant>
 #include <vector>
 
+#include "isodiag/cauchy/spectrum.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/options.hpp"
@@ -20,6 +21,7 @@
 #include "isodiag/lanczos/restarted_eigh.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
 #include "isodiag/solvers/chase.hpp"
+#include "isodiag/solvers/choice.hpp"
 #include "isodiag/solvers/results.hpp"
 #include "isodiag/solvers/subset.hpp"
 #include "isodiag/solvers/symmetric.hpp"
@@ -43,16 +45,6 @@ EighResult<Scalar> select_pairs(SymmetricFactors<Scalar> pairs, Index offset, co
   return {.eigenvalues = pairs.values.segment(range.first - offset, count),
           .eigenvectors = std::move(pairs.vectors),
           .info = {}};
-}
-
-// How many eigenvalues from the nearer end cover the subset: negative from the bottom. Zero if they
-// are too many for the restarted iteration.
-inline Index extreme_count(const Subset& subset, Index n) {
-  const auto* range = std::get_if<ByIndex>(&subset);
-  if (range == nullptr) return 0;
-  const Index k = std::min(range->last + 1, n - range->first);
-  if (restarted_capacity(k) >= n) return 0;
-  return k == range->last + 1 ? -k : k;
 }
 
 template <class Structured, class Scalar = typename Structured::Scalar>
@@ -92,32 +84,27 @@ EighResult<Scalar> durbin_eigh(const Toeplitz<Scalar>& a, const Subset& subset, 
   return result;
 }
 
+// All eigenvalues of the scaled matrix, by a chase or the Cauchy route.
+template <class Structured>
+Vector<double> spectrum_by(Method method, const Structured& a, Context& context) {
+  if constexpr (has_series<Structured>) {
+    if (method == Method::cauchy) return cauchy_eigenvalues(a, context);
+  }
+  const Tridiagonal<double> k = reduce_by_chase(a, method, context);
+  return tridiagonal_eigenvalues(k.diagonal(), k.offdiagonal(), context);
+}
+
 template <class Structured, class Scalar = typename Structured::Scalar>
-EighResult<Scalar> chase_eigh(const Structured& a, Method method, const Subset& subset,
-                              Context& context) {
+EighResult<Scalar> values_only_eigh(const Structured& a, Method method, const Subset& subset,
+                                    Context& context) {
   require(!context.options().vectors, "this method gives no eigenvectors; call eigvalsh");
-  const double scale = Access::make_operator(a).scale();
-  const Tridiagonal<double> k = reduce_by_chase(a, method, scale, context);
-  Vector<double> values = tridiagonal_eigenvalues(k.diagonal(), k.offdiagonal(), context);
+  const double scale = Access::scale(a);
+  Vector<double> values = spectrum_by(method, a, context);
   const double norm = values.cwiseAbs().maxCoeff();
   EighResult<Scalar> result =
       select_pairs<Scalar>({.values = std::move(values), .vectors = {}}, 0, subset, scale);
   result.info = conclude(result.eigenvalues, norm, scale, a.rows(), context);
   return result;
-}
-
-// Bisection for a few values that are not at an end of the spectrum, a chase for many values
-// without vectors, and otherwise Lanczos.
-template <class Structured>
-Method choose_hermitian_method(const Structured& a, const Subset& subset, bool vectors) {
-  const Index n = a.rows();
-  const auto* range = std::get_if<ByIndex>(&subset);
-  const bool is_few = range == nullptr ? std::holds_alternative<ByValue>(subset)
-                                       : range->last - range->first < n / 64;
-  const Index k = std::abs(extreme_count(subset, n));
-  if (k > 0 && k <= 100) return Method::lanczos;
-  const Method chase = vectors ? Method::lanczos : choose_chase(a);
-  return is_toeplitz<Structured> && is_few && chase == Method::lanczos ? Method::durbin : chase;
 }
 
 }  // namespace detail
@@ -133,11 +120,13 @@ EighResult<Scalar> eigh(const Structured& a, const Subset& subset = {},
                             ? detail::choose_hermitian_method(a, subset, options.vectors)
                             : options.method;
   context.info().method = method;
-  if (detail::is_chase(method)) return detail::chase_eigh(a, method, subset, context);
+  if (detail::is_chase(method) || method == Method::cauchy) {
+    return detail::values_only_eigh(a, method, subset, context);
+  }
   if constexpr (detail::is_toeplitz<Structured>) {
     if (method == Method::durbin) return detail::durbin_eigh<Scalar>(a, subset, context);
   }
-  detail::require(method == Method::lanczos, "this method does not apply to this matrix");
+  if (method != Method::lanczos) detail::refuse_method();
   return detail::lanczos_eigh(a, subset, context);
 }
 

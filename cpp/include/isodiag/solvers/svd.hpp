@@ -1,14 +1,16 @@
 // Singular values and vectors of a Hankel, Toeplitz or Tridiagonal matrix of any shape.
 //
-// A small k runs restarted Golub-Kahan. Otherwise a square matrix goes through its symmetric
-// factorisation (for a Toeplitz matrix, that of its reversed columns), which takes half the
-// products, and any other through a complete bidiagonalisation.
+// Many values without vectors take the Cauchy route. In the Lanczos method, a small k runs
+// restarted Golub-Kahan. Otherwise a square matrix goes through its symmetric factorisation (for a
+// Toeplitz matrix, that of its reversed columns), which takes half the products, and any other
+// through a complete bidiagonalisation.
 #pragma once
 
 #include <algorithm>
 #include <optional>
 #include <utility>
 
+#include "isodiag/cauchy/spectrum.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/options.hpp"
@@ -17,6 +19,7 @@
 #include "isodiag/lanczos/restarted_svd.hpp"
 #include "isodiag/matrices/structured.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
+#include "isodiag/solvers/choice.hpp"
 #include "isodiag/solvers/results.hpp"
 #include "isodiag/solvers/symmetric.hpp"
 
@@ -62,30 +65,48 @@ SVDResult<Scalar> general_svd(Operator<Scalar> op, Index k, Context& context) {
           .info = {}};
 }
 
+template <class Structured, class Scalar = typename Structured::Scalar>
+SVDResult<Scalar> lanczos_svd(const Structured& a, Index k, Context& context) {
+  if constexpr (is_toeplitz<Structured>) {
+    SVDResult<Scalar> result = lanczos_svd(a.reversed_columns(), k, context);
+    result.Vh.rowwise().reverseInPlace();
+    return result;
+  } else {
+    Operator<Scalar> op = Access::make_operator(a);
+    const double scale = op.scale();
+    SVDResult<Scalar> result = a.is_symmetric() && restarted_capacity(k) >= a.rows()
+                                   ? symmetric_svd(factor_symmetric(a, op, context), k)
+                                   : general_svd(std::move(op), k, context);
+    result.info = conclude(result.S, result.S[0], scale, std::max(a.rows(), a.cols()), context);
+    return result;
+  }
+}
+
+template <class Structured, class Scalar = typename Structured::Scalar>
+SVDResult<Scalar> cauchy_svd(const Structured& a, Index k, Context& context) {
+  require(!context.options().vectors, "the Cauchy route gives no vectors; call svdvals");
+  SVDResult<Scalar> result;
+  if constexpr (has_series<Structured>) {
+    result.S = cauchy_singular_values(a, context).head(k);
+    result.info =
+        conclude(result.S, result.S[0], Access::scale(a), std::max(a.rows(), a.cols()), context);
+  } else {
+    refuse_method();
+  }
+  return result;
+}
+
 }  // namespace detail
 
 // The thin SVD, or its k largest triplets.
 template <class Structured, class Scalar = typename Structured::Scalar>
 SVDResult<Scalar> svd(const Structured& a, std::optional<Index> k = {},
                       const Options& options = {}) {
-  if constexpr (detail::is_toeplitz<Structured>) {
-    SVDResult<Scalar> result = svd(a.reversed_columns(), k, options);
-    result.Vh.rowwise().reverseInPlace();
-    return result;
-  } else {
-    detail::require_method(options, Method::lanczos);
-    detail::Context context(options);
-    const Index count = detail::wanted_count(k, std::min(a.rows(), a.cols()));
-    detail::Operator<Scalar> op = detail::Access::make_operator(a);
-    const double scale = op.scale();
-    SVDResult<Scalar> result =
-        a.is_symmetric() && detail::restarted_capacity(count) >= a.rows()
-            ? detail::symmetric_svd(detail::factor_symmetric(a, op, context), count)
-            : detail::general_svd(std::move(op), count, context);
-    result.info =
-        detail::conclude(result.S, result.S[0], scale, std::max(a.rows(), a.cols()), context);
-    return result;
-  }
+  detail::Context context(options);
+  const Index count = detail::wanted_count(k, std::min(a.rows(), a.cols()));
+  context.info().method = detail::choose_singular_method(a, count, options);
+  return context.info().method == Method::cauchy ? detail::cauchy_svd(a, count, context)
+                                                 : detail::lanczos_svd(a, count, context);
 }
 
 // All singular values, or the k largest, descending.

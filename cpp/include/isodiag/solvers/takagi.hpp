@@ -11,6 +11,7 @@
 #include "isodiag/lanczos/restarted_svd.hpp"
 #include "isodiag/lanczos/takagi_from_svd.hpp"
 #include "isodiag/matrices/structured.hpp"
+#include "isodiag/solvers/choice.hpp"
 #include "isodiag/solvers/results.hpp"
 #include "isodiag/solvers/svd.hpp"
 #include "isodiag/solvers/symmetric.hpp"
@@ -56,9 +57,13 @@ TakagiResult symmetric_takagi(SymmetricFactors<Scalar> factors, Index k) {
 template <class Structured, class Scalar = typename Structured::Scalar>
 TakagiResult takagi(const Structured& a, std::optional<Index> k = {}, const Options& options = {}) {
   detail::require(a.is_symmetric(), "takagi needs a matrix equal to its transpose; call svd");
-  detail::require_method(options, Method::lanczos);
   detail::Context context(options);
   const Index count = detail::wanted_count(k, a.rows());
+  context.info().method = detail::choose_singular_method(a, count, options);
+  if (context.info().method == Method::cauchy) {
+    SVDResult<Scalar> values = detail::cauchy_svd(a, count, context);
+    return {.S = std::move(values.S), .U = {}, .info = values.info};
+  }
   detail::Operator<Scalar> op = detail::Access::make_operator(a);
   TakagiResult result =
       detail::restarted_capacity(count) < a.rows()

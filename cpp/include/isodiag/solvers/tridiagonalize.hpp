@@ -14,6 +14,7 @@
 #include "isodiag/matrices/structured.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"
 #include "isodiag/solvers/chase.hpp"
+#include "isodiag/solvers/choice.hpp"
 
 namespace isodiag {
 
@@ -41,18 +42,19 @@ TridiagonalForm<Scalar> reduce(const Structured& a, Action action, const Vector<
   if (!can_chase || !is_chase(method)) require_method(options, Method::lanczos);
   options.vectors = false;
   Context context(std::move(options));
-  Operator<Scalar> op = Access::make_operator(a);
+  const double scale = Access::scale(a);
   TridiagonalForm<Scalar> result;
   if (is_chase(method)) {
-    const Tridiagonal<double> k = reduce_by_chase(a, method, op.scale(), context);
+    const Tridiagonal<double> k = reduce_by_chase(a, method, context);
     result = {.diagonal = k.diagonal(), .offdiagonal = k.offdiagonal().cwiseAbs(), .basis = {}};
   } else {
+    Operator<Scalar> op = Access::make_operator(a);
     context.begin_stage(1);
     result = lanczos_tridiagonalize<Scalar>(
         op, action, divided(start, binary_scale(largest_part(start))), context);
   }
-  rescale(result.diagonal, op.scale());
-  rescale(result.offdiagonal, op.scale());
+  rescale(result.diagonal, scale);
+  rescale(result.offdiagonal, scale);
   context.finish();
   return result;
 }

@@ -15,6 +15,8 @@
 
 namespace isodiag::detail {
 
+inline constexpr Index least_for_bisection = 300;
+
 inline Vector<double> sturm_eigenvalues(const SturmCounter& counter, Index first, Index last,
                                         Context& context) {
   constexpr Index task_values = 256;
@@ -47,10 +49,13 @@ inline Vector<double> sturm_eigenvalues(const SturmCounter& counter, Index first
 // The entries must be far from overflow and underflow.
 inline Vector<double> tridiagonal_eigenvalues(const Vector<double>& diagonal,
                                               const Vector<double>& offdiagonal, Context& context) {
-  constexpr Index least_for_bisection = 300;
   const Index n = diagonal.size();
   const double threshold = deflation_threshold(diagonal, offdiagonal);
   Vector<double> values = diagonal;
+  // The errors of the blocks do not add up.
+  double& error = context.info().error_estimate;
+  const double error_before = error;
+  double worst = error;
   for (Index first = 0, size = 0; first < n; first += size) {
     size = unreduced_size(offdiagonal, first, threshold);
     if (size == 1) continue;
@@ -58,10 +63,13 @@ inline Vector<double> tridiagonal_eigenvalues(const Vector<double>& diagonal,
     const Vector<double> e = offdiagonal.segment(first, size - 1);
     context.begin_stage(static_cast<double>(size) / static_cast<double>(n - first));
     Matrix<double> none;
+    error = error_before;
     values.segment(first, size) = size < least_for_bisection
                                       ? symmetric_qr(d, e, none, context)
                                       : sturm_eigenvalues(SturmCounter(d, e), 0, size - 1, context);
+    worst = std::max(worst, error);
   }
+  error = worst;
   std::ranges::sort(values);
   return values;
 }
