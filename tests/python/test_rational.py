@@ -98,7 +98,7 @@ def test_the_two_reductions_are_different_algorithms():
     a = R(*EXAMPLES[3], 60)
     first, second = (iso.tridiagonalize(a, method=method).diagonal for method in REDUCTIONS)
     assert not np.array_equal(first, second)
-    assert iso.eigh(R(*EXAMPLES[3], 2000), vectors=False).info.method in REDUCTIONS
+    assert iso.eigh(R(*EXAMPLES[3], 2000), vectors=False).info.method in (*REDUCTIONS, "cauchy")
 
 
 def test_closed_form_autocovariances():

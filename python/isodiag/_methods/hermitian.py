@@ -60,7 +60,7 @@ def hermitian_routes(
     if not job.vectors:
         routes |= chase_routes(job, widths)
         if job.structure != "tridiagonal":
-            routes["cauchy"] = cauchy_route(job, is_hermitian=True)
+            routes["cauchy"] = cauchy_route(job, is_hermitian=True, known_rank=widths.rank)
     if method != "auto":
         routes = {method: routes[method]}
     ranked = sorted(routes.values(), key=lambda route: route.seconds)

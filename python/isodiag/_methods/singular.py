@@ -30,6 +30,8 @@ def _lanczos_share(job: Job) -> float:
         return 0.9  # Only the overhead of the call counts.
     if job.short == job.long:
         return 0.7 if job.vectors or job.short >= 192 else 1.1
+    if job.long >= 2 * job.short and not job.vectors:
+        return max(0.15, 0.9 * job.short / job.long)
     if job.long >= 4 * job.short:
         return 0.4
     # Most families run faster than dense at any size, but a few tight clusters run slower.

@@ -28,6 +28,11 @@ enum class FourierBasis : std::uint8_t {
   sines
 };
 
+// For a Hankel matrix.
+template <class Scalar>
+inline constexpr FourierBasis natural_basis =
+    is_complex<Scalar> ? FourierBasis::exponentials : FourierBasis::cosines_and_sines;
+
 template <class Scalar>
 class CauchyMatrix {
  public:

@@ -130,8 +130,7 @@ Vector<double> cauchy_singular_values(const Hankel<Scalar>& a, Context& context)
   const Index m = std::min(a.rows(), a.cols());
   const Index n = std::max(a.rows(), a.cols());
   if (m == n && a.is_hermitian()) return descending_moduli(cauchy_eigenvalues(a, context));
-  constexpr FourierBasis basis =
-      is_complex<Scalar> ? FourierBasis::exponentials : FourierBasis::cosines_and_sines;
+  constexpr FourierBasis basis = natural_basis<Scalar>;
   CauchyProblem problem(a, context);
 
   if (m == n) {

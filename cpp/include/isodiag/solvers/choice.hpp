@@ -22,7 +22,7 @@ template <class Structured>
 bool prefers_cauchy(const Structured& a, bool vectors) {
   const Index m = std::min(a.rows(), a.cols());
   const Index n = std::max(a.rows(), a.cols());
-  return has_series<Structured> && !vectors && m >= (n - m <= 1 ? 768 : 1536) && n < 16 * m;
+  return has_series<Structured> && !vectors && m >= (n - m <= 1 ? 600 : 900 + 200 * n / m);
 }
 
 template <class Structured>
