@@ -1,7 +1,7 @@
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 3 CONFIG REQUIRED)
 
-set(sources hermitian.cpp singular.cpp matrices.cpp module.cpp)
+set(sources hermitian.cpp singular.cpp general.cpp matrices.cpp module.cpp)
 
 # One module for each instruction set. Hidden symbols keep their copies of a function apart.
 function(isodiag_add_core name)

@@ -30,7 +30,8 @@ auto run(const py::object& settings, const Solve& solve) {
                   .workers = settings.attr("workers").cast<int>(),
                   .seed = settings.attr("seed").cast<std::uint64_t>(),
                   .max_products = settings.attr("max_products").cast<Index>(),
-                  .poll = check_signals};
+                  .poll = check_signals,
+                  .impatient = settings.attr("impatient").cast<bool>()};
   const py::object progress = settings.attr("progress");
   if (!progress.is_none()) {
     options.progress = [&progress](Index done, Index total) {
@@ -60,6 +61,7 @@ void for_each_matrix_type(const Visit& visit) {
   visit.template operator()<Tridiagonal<Complex>>("ComplexTridiagonal");
 }
 
+void bind_general(py::module_& module);
 void bind_hermitian(py::module_& module);
 void bind_matrices(py::module_& module);
 void bind_singular(py::module_& module);

@@ -4,6 +4,7 @@
 
 #include "calls.hpp"
 #include "isodiag/core/errors.hpp"
+#include "isodiag/core/pocketfft.hpp"
 #include "isodiag/core/workers.hpp"
 #include "isodiag/version.hpp"
 
@@ -23,6 +24,7 @@ void bind_shared(py::module_& module) {
   methods["band"] = static_cast<int>(Method::band);
   methods["cauchy"] = static_cast<int>(Method::cauchy);
   module.attr("methods") = methods;
+  module.def("fast_length", detail::fast_real_dft_length);
   module.def("available_cores", available_cores);
   module.def("default_workers", default_workers);
   module.def("all_finite", [](const py::array_t<double, py::array::c_style>& x) {
@@ -35,9 +37,10 @@ void bind_shared(py::module_& module) {
       if (thrown) std::rethrow_exception(thrown);
     } catch (const ConvergenceError& error) {
       const py::object type = py::module_::import("isodiag._errors").attr("ConvergenceError");
-      const py::object partial = error.partial().size() > 0
-                                     ? py::cast(Vector<double>(error.partial()))
-                                     : py::object(py::none());
+      py::object partial = py::none();
+      if (error.partial().size() > 0) partial = py::cast(Vector<double>(error.partial()));
+      if (error.complex_partial().size() > 0)
+        partial = py::cast(Vector<Complex>(error.complex_partial()));
       py::set_error(type, type(error.what(), partial));
     }
   });
@@ -62,4 +65,5 @@ PYBIND11_MODULE(ISODIAG_MODULE, module) {
   bindings::bind_matrices(module);
   bindings::bind_singular(module);
   bindings::bind_hermitian(module);
+  bindings::bind_general(module);
 }

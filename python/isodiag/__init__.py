@@ -3,10 +3,11 @@
 from ._backend import core as _core
 from ._config import get_include, show_config
 from ._errors import ConvergenceError
+from ._general import eig, eigvals
 from ._hankel import Hankel, Toeplitz
 from ._hermitian import count_eigenvalues, eigh, eigvalsh
 from ._rational import RationalToeplitz
-from ._results import EighResult, Info, SVDResult, TakagiResult
+from ._results import EighResult, EigResult, Info, SVDResult, TakagiResult
 from ._singular import svd, svdvals, takagi
 from ._tridiagonal import Tridiagonal
 from ._tridiagonalize import tridiagonalize
@@ -15,6 +16,7 @@ __version__: str = _core.version
 
 __all__ = [
     "ConvergenceError",
+    "EigResult",
     "EighResult",
     "Hankel",
     "Info",
@@ -24,7 +26,9 @@ __all__ = [
     "Toeplitz",
     "Tridiagonal",
     "count_eigenvalues",
+    "eig",
     "eigh",
+    "eigvals",
     "eigvalsh",
     "get_include",
     "show_config",

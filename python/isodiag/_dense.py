@@ -23,16 +23,24 @@ _QUICK_ENTRIES = 300**2
 _LEAST_TO_SPLIT = 40
 
 
-def _lapack(a: StructuredMatrix, call: Callable[[], _T]) -> _T:
+def lapack(a: StructuredMatrix, call: Callable[[], _T]) -> _T:
+    """Return ``call()``, which works on `a`, without blocking Ctrl-C."""
     try:
         return interruptibly(call) if a.shape[0] * a.shape[1] > _QUICK_ENTRIES else call()
+    except ConvergenceError:
+        raise
     except np.linalg.LinAlgError as error:
         raise ConvergenceError(f"LAPACK failed ({error}); try another method") from error
 
 
-def _info(a: StructuredMatrix, norm: float) -> Info:
-    if not math.isfinite(norm):
+def check_range(largest: float) -> None:
+    """Refuse a result whose largest value has overflowed."""
+    if not math.isfinite(largest):
         raise OverflowError("the result exceeds the range of a double; scale the matrix down")
+
+
+def _info(a: StructuredMatrix, norm: float) -> Info:
+    check_range(norm)
     return Info("dense", allowed_error(max(a.shape)) * float(norm))
 
 
@@ -47,9 +55,9 @@ def svd(a: StructuredMatrix, k: int, *, vectors: bool) -> SVDResult:
     is_wide = a.shape[0] < a.shape[1]
     dense = a._dense().T if is_wide else a._dense()
     if not vectors:
-        values = _lapack(a, lambda: np.linalg.svd(dense, compute_uv=False))
+        values = lapack(a, lambda: np.linalg.svd(dense, compute_uv=False))
         return with_info(SVDResult(None, values[:k], None), _info(a, values[0]))
-    left, values, right = _lapack(a, lambda: np.linalg.svd(dense, full_matrices=False))
+    left, values, right = lapack(a, lambda: np.linalg.svd(dense, full_matrices=False))
     u, vt = (right.T, left) if is_wide else (left, right.T)
     return with_info(SVDResult(_leading(u, k), values[:k], _leading(vt, k).T), _info(a, values[0]))
 
@@ -78,16 +86,16 @@ def takagi(a: StructuredMatrix, k: int, *, vectors: bool) -> TakagiResult:
         result = svd(a, k, vectors=False)
         return with_info(TakagiResult(result.S, None), result.info)
     factor = _real_takagi if a.dtype.kind == "f" else _complex_takagi
-    values, u = _lapack(a, lambda: factor(a._dense(), k))
+    values, u = lapack(a, lambda: factor(a._dense(), k))
     return with_info(TakagiResult(values, u), _info(a, values[0]))
 
 
 def eigh(a: StructuredMatrix, *, vectors: bool) -> EighResult:
     """Return all eigenpairs of a Hermitian matrix."""
     if isinstance(a, Toeplitz) and a.shape[0] >= _LEAST_TO_SPLIT:
-        values, x = _lapack(a, lambda: toeplitz_eigh(a._dense(), vectors=vectors))
+        values, x = lapack(a, lambda: toeplitz_eigh(a._dense(), vectors=vectors))
     elif vectors:
-        values, x = _lapack(a, lambda: np.linalg.eigh(a._dense()))
+        values, x = lapack(a, lambda: np.linalg.eigh(a._dense()))
     else:
-        values, x = _lapack(a, lambda: np.linalg.eigvalsh(a._dense())), None
+        values, x = lapack(a, lambda: np.linalg.eigvalsh(a._dense())), None
     return with_info(EighResult(values, x), _info(a, abs(values).max()))

@@ -1,5 +1,7 @@
 """The one exception of the package."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,6 +15,6 @@ class ConvergenceError(np.linalg.LinAlgError):
         The best values at the time of failure, of unknown accuracy, or None if there were none.
     """
 
-    def __init__(self, message: str, partial: NDArray[np.float64] | None = None) -> None:
+    def __init__(self, message: str, partial: NDArray[Any] | None = None) -> None:
         super().__init__(message)
         self.partial = partial

@@ -59,9 +59,10 @@ def _count_in(a: StructuredMatrix, interval: ByValue, method: str, settings: Set
     return high - low
 
 
-def _solve(
+def solve_hermitian(
     a: StructuredMatrix, subset: Subset, method: str, settings: Settings, progress: Progress
 ) -> EighResult:
+    """Do the work of `eigh` on checked arguments."""
     require_applicable(a, method, vectors=settings.vectors)
     count = depth = n = a.shape[0]
     if isinstance(subset, ByIndex):
@@ -126,7 +127,7 @@ def eigh(
     settings = make_settings(
         vectors=vectors, tol=tol, workers=workers, rng=rng, max_products=max_products
     )
-    return _solve(a, subset, method, settings, progress)
+    return solve_hermitian(a, subset, method, settings, progress)
 
 
 def eigvalsh(
@@ -221,7 +222,7 @@ def count_eigenvalues(
             kernel, settings = a._kernel(settings.workers), settings._replace(progress=report)
             counts = np.array(core.count_eigenvalues(kernel, shifts.ravel(), settings), np.int64)
     else:
-        values = _solve(a, None, method, settings, progress).eigenvalues
+        values = solve_hermitian(a, None, method, settings, progress).eigenvalues
         # As with Durbin's recursion, rounding should not count an eigenvalue equal to the shift.
         margin = allowed_error(values.size) / 2 * abs(values).max()
         counts = np.searchsorted(values + margin, shifts.ravel()).astype(np.int64)

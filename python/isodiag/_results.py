@@ -89,3 +89,14 @@ class EighResult(_EighFields):
     """``A @ X = X @ diag(w)``, with `w` ascending. Unpacks as ``w, X``."""
 
     info: Info
+
+
+class _EigFields(NamedTuple):
+    eigenvalues: Array
+    eigenvectors: Array | None
+
+
+class EigResult(_EigFields):
+    """``A @ X = X @ diag(w)``, with `w` by descending modulus. Unpacks as ``w, X``."""
+
+    info: Info

@@ -19,6 +19,8 @@ class Route(NamedTuple):
     seconds: float
     # The products that an iteration may spend while another route waits behind it; 0 for any.
     patience: int = 0
+    # Whether it gives up at the first costly difficulty while another route waits behind it.
+    impatient: bool = False
 
 
 def affordable(a: StructuredMatrix, routes: Sequence[Route], advice: str) -> list[Route]:
@@ -57,7 +59,7 @@ def _attempt(
     try:
         if route.patience and not settings.max_products:
             return solve(route.name, settings._replace(max_products=route.patience))
-        return solve(route.name, settings)
+        return solve(route.name, settings._replace(impatient=route.impatient))
     except ConvergenceError as error:
         cause = str(error).partition(";")[0]
     result = _attempt(others, solve, settings)

@@ -33,6 +33,7 @@ class Settings(NamedTuple):
     max_products: int
     progress: ProgressCallback | None = None
     method: int = 0
+    impatient: bool = False
 
 
 def _workers(workers: int | None) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 import numpy as np
@@ -70,11 +71,19 @@ class StructuredMatrix(ABC):
             vars(self)["_cached_kernel"] = kernel
         return kernel
 
-    def _as_complex(self) -> StructuredMatrix:
+    def _converted(self, convert: Callable[[Array], Array]) -> StructuredMatrix:
         matrix = object.__new__(type(self))
         state = self._state().items()
-        matrix._restore(**{name: x + 0j if isinstance(x, np.ndarray) else x for name, x in state})
+        matrix._restore(
+            **{name: convert(x) if isinstance(x, np.ndarray) else x for name, x in state}
+        )
         return matrix
+
+    def _as_complex(self) -> StructuredMatrix:
+        return self._converted(lambda x: x + 0j)
+
+    def _as_real(self) -> StructuredMatrix:
+        return self._converted(np.real)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -1,4 +1,4 @@
-"""Unitary reduction to tridiagonal form."""
+"""Reduction to tridiagonal form."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,8 @@ from ._validation import Array, as_choice, as_vector
 def _choose_form(a: StructuredMatrix, form: str | None) -> str:
     if a.shape[0] != a.shape[1]:
         raise ValueError(f"tridiagonalize needs a square matrix, not {a!r}; call svd or svdvals")
-    possible = {"hermitian": a._is_hermitian(), "takagi": a._is_symmetric()}
+    possible = {"hermitian": a._is_hermitian()}
+    possible |= dict.fromkeys(("takagi", "complex-orthogonal"), a._is_symmetric())
     if form is not None:
         as_choice("form", form, tuple(possible))
     usable = [name for name, is_possible in possible.items() if is_possible]
@@ -58,7 +59,7 @@ def tridiagonalize(
     progress: Progress = False,
     rng: RandomSource = None,
 ) -> Tridiagonal:
-    """Reduce a square matrix to a tridiagonal K by a unitary Q.
+    """Reduce a square matrix to a tridiagonal K by a unitary or complex-orthogonal Q.
 
     Parameters
     ----------
@@ -66,7 +67,9 @@ def tridiagonalize(
         A Hermitian or symmetric matrix of this package.
     form
         ``"hermitian"``: ``A = Q K Q^H``, and the real K has the eigenvalues of A. ``"takagi"``:
-        ``A = Q K Q^T``, and K has its singular values. By default the first that applies.
+        ``A = Q K Q^T``, and K has its singular values. ``"complex-orthogonal"``:
+        ``A = Q K Q^T`` with ``Q^T Q = I``, and K has its eigenvalues to about half the digits; this
+        one raises `ConvergenceError` on a nearly defective A. By default the first that applies.
     start
         The direction of the first column of Q; random by default. It determines K, up to the first
         invariant subspace.
@@ -86,12 +89,13 @@ def tridiagonalize(
     (array([2., 2., 2.]), array([1., 1.]))
     """
     a = as_matrix(A)
-    is_hermitian = _choose_form(a, form) == "hermitian"
+    form = _choose_form(a, form)
+    is_hermitian = form == "hermitian"
     require_applicable(a, as_choice("method", method, ("auto", "lanczos", *CHASES)))
     can_chase = start is None and (is_hermitian or a.dtype.kind == "f")
     if method in CHASES and not can_chase:
         raise ValueError(
-            f"method={method!r} takes no start and no complex Takagi form; use method='lanczos'"
+            f"method={method!r} takes no start and no complex symmetric form; use method='lanczos'"
         )
     first = _as_start(a, start)
     settings = make_settings(vectors=False, tol=tol, workers=workers, rng=rng)
@@ -103,4 +107,6 @@ def tridiagonalize(
         chosen = _choose_method(a, method, can_chase=can_chase)
         kernel = a._kernel(settings.workers)
         settings = settings._replace(progress=report, method=core.methods[chosen])
+        if form == "complex-orthogonal" and a.dtype.kind == "c":
+            return Tridiagonal(*core.complex_orthogonal_form(kernel, first, settings))
         return Tridiagonal(*core.tridiagonalize(kernel, is_hermitian, first, settings))

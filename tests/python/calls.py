@@ -40,6 +40,9 @@ CALLS = {
     "cauchy": (hankel, partial(iso.svdvals, method="cauchy")),
     "wide cauchy": (lambda n: hankel(n, float, extra=n), partial(iso.svdvals, method="cauchy")),
     "cauchy halves": (lambda n: toeplitz(2 * n), partial(iso.eigvalsh, method="cauchy")),
+    "eigvals": (hankel, partial(iso.eigvals, method="lanczos")),
+    "eig": (hankel, partial(iso.eig, normalize="orthogonal", method="lanczos")),
+    "complex-orthogonal": (hankel, partial(iso.tridiagonalize, form="complex-orthogonal")),
     "tridiagonalize": (hankel, iso.tridiagonalize),
 }
 

@@ -1,6 +1,8 @@
 """The accuracy contract, as ratios that must not exceed one."""
 
 import numpy as np
+import scipy.linalg
+import scipy.optimize
 
 EPS = np.finfo(float).eps
 
@@ -67,4 +69,29 @@ def eigh_ratios(dense, result, reference, first=0):
             "orthogonality": orthogonality_ratio(x, n),
             "residual": residual_ratio(dense @ x - x * values, norm, n, partial=values.size < n),
         }
+    return ratios
+
+
+def eig_reference(dense):
+    """LAPACK's eigenvalues, their condition numbers, and the 2-norm."""
+    # LAPACK's own scaling of extreme matrices has not always been right.
+    scale = np.abs(dense).max() or 1
+    values, left, right = scipy.linalg.eig(dense / scale, left=True)
+    conditions = 1 / np.maximum(abs((left.conj() * right).sum(axis=0)), EPS)
+    return values * scale, conditions, np.linalg.norm(dense / scale, 2) * scale
+
+
+def eig_ratios(dense, result, reference, *, orthogonal=False, tol=0):
+    """The values are paired one to one with those of `eig_reference`, so none may be doubled."""
+    (values, x), (exact, conditions, norm) = result, reference
+    n, norm = exact.size, norm or 1
+    misfit = abs(values[:, None] - exact) / norm / (max(tol, allowed_error(n)) * conditions)
+    pairs = scipy.optimize.linear_sum_assignment(np.minimum(misfit, 1e3) ** 2)
+    ratios = {"values": misfit[pairs].max()}
+    if x is not None:
+        lengths = np.linalg.norm(x, axis=0)
+        residuals = (dense / norm @ x - x * (values / norm)) / lengths
+        ratios["residual"] = np.linalg.norm(residuals) / max(30 * n * EPS, tol * n**0.5)
+        loss = (x.T @ x - np.eye(n)) / np.outer(lengths, lengths) if orthogonal else lengths - 1
+        ratios["normalisation"] = np.linalg.norm(loss) / (30 * n * EPS)
     return ratios

@@ -5,6 +5,7 @@
 #include "isodiag/matrices/rational_toeplitz.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"
+#include "isodiag/solvers/eig.hpp"
 #include "isodiag/solvers/eigh.hpp"
 #include "isodiag/solvers/svd.hpp"
 #include "isodiag/solvers/takagi.hpp"

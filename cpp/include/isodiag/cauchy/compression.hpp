@@ -68,7 +68,7 @@ class Compressor {
     const Index tiles = ceil_div(rows_, tile_rows);
     const Index pieces = tiles < 4 ? 1 : std::min(most_pieces, round_up(ceil_div(tiles, 32), 2));
     const Index grain = std::max<Index>(ceil_div(tiles, pieces), 1);
-    const auto seed = static_cast<std::uint64_t>(std::abs(context_->random().uniform()) * 0x1p52);
+    const std::uint64_t seed = context_->random().bits();
     sketch(0).clear(sketch_rows_, 2 * rank_);
     context_->for_pieces(tiles, grain, [&](Index begin, Index size) {
       fill_and_sketch(begin, size, first, count, sketch(begin / grain), Random(seed + begin));
@@ -109,7 +109,7 @@ class Compressor {
   void fill_and_sketch(Index begin, Index size, Index first, Index count, Planes<Scalar> sum,
                        Random random) {
     const auto below = [&](Index limit) {
-      return static_cast<Index>(std::abs(random.uniform()) * static_cast<double>(limit)) % limit;
+      return static_cast<Index>(random.bits() % static_cast<std::uint64_t>(limit));
     };
     sum.clear(sketch_rows_ + tile_rows, 2 * rank_);
     for (Index t = begin; t < begin + size; ++t) {

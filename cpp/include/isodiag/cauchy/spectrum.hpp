@@ -22,6 +22,7 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
+#include "isodiag/lanczos/norm_estimate.hpp"
 #include "isodiag/matrices/hankel.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
 #include "isodiag/tridiagonal/eigenvalues.hpp"
@@ -38,16 +39,7 @@ struct CauchyProblem {
   CauchyProblem(const Hankel<Scalar>& a, Context& context) {
     Operator<Scalar> op = Access::make_operator(a);
     series = divided(a.series(), op.scale()).template cast<Complex>();
-    // The power method. A nonzero matrix has an entry of one or more.
-    std::array<Vector<Scalar>, 2> x{Vector<Scalar>(a.cols()), Vector<Scalar>(a.rows())};
-    context.random().fill<Scalar>(x[0]);
-    norm = largest_part(series);
-    for (int step = 0; step < 10; ++step) {
-      x[step % 2].normalize();
-      op.apply(step % 2 == 0 ? plain : adjoint, x[step % 2].data(), x[1 - step % 2].data(),
-               context);
-      norm = std::max(norm, x[1 - step % 2].norm());
-    }
+    norm = estimate_norm(op, context);
     // The rest is for rounding and for bisection.
     const Index n = std::max(a.rows(), a.cols());
     allowed = 0.75 * (allowed_error(n, context.options().tol) - rounding_error(n)) * norm;

@@ -16,4 +16,8 @@ inline double allowed_error(Index n, double tol = 0) {
 // must fit in the rest.
 inline double rounding_error(Index n) { return allowed_error(n) / 2; }
 
+// An eigenvalue with a larger condition number is not told from a defective one: rounding splits
+// those into pairs with about 1 / sqrt(epsilon).
+inline constexpr double largest_condition = 4e6;
+
 }  // namespace isodiag::detail

@@ -38,6 +38,11 @@ class Context {
     return options_.workers;
   }
 
+  // For a side job that can be cancelled, but reports no progress and counts nothing.
+  Context quiet() {
+    return Context({.workers = workers(), .seed = random_.bits(), .poll = options_.poll});
+  }
+
   // Gives the caller a chance to cancel.
   void poll() {
     if (!options_.poll) return;

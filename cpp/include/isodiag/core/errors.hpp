@@ -22,14 +22,29 @@ class ConvergenceError : public std::runtime_error {
   // The best values at the time of failure, of unknown accuracy. Empty if there were none.
   [[nodiscard]] const Vector<double>& partial() const { return *partial_; }
 
+  // The same for complex eigenvalues.
+  [[nodiscard]] const Vector<Complex>& complex_partial() const { return *complex_partial_; }
+  void set_complex_partial(Vector<Complex> values) {
+    complex_partial_ = std::make_shared<const Vector<Complex>>(std::move(values));
+  }
+
  private:
-  std::shared_ptr<const Vector<double>> partial_;  // Shared, so that copying cannot throw.
+  // Shared, so that copying cannot throw.
+  std::shared_ptr<const Vector<double>> partial_;
+  std::shared_ptr<const Vector<Complex>> complex_partial_ =
+      std::make_shared<const Vector<Complex>>();
 };
 
 namespace detail {
 
 inline void require(bool condition, const char* message) {
   if (!condition) throw std::invalid_argument(message);
+}
+
+inline ConvergenceError defective_matrix() {
+  return ConvergenceError(
+      "the matrix is defective, or its eigenvectors are too ill-conditioned for complex-orthogonal "
+      "steps; use a dense solver, as method 'auto' does in Python");
 }
 
 [[noreturn]] inline void refuse_method() {

@@ -35,6 +35,8 @@ struct Options {
   std::function<void(Index, Index)> progress = nullptr;
   // Called on the calling thread about every 50 ms. Throw from it to cancel the call.
   std::function<void()> poll = nullptr;
+  // For a caller with a dense solver to fall back on: eig throws at the first costly difficulty.
+  bool impatient = false;
 };
 
 struct Info {

@@ -14,8 +14,8 @@ namespace isodiag::detail {
 using Order = std::vector<Index>;
 
 // Sorts by ascending key(value), and returns where each value came from.
-template <class Key>
-Order sort_by(Vector<double>& values, const Key& key) {
+template <class Scalar, class Key>
+Order sort_by(Vector<Scalar>& values, const Key& key) {
   Order order(values.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order,
@@ -24,8 +24,9 @@ Order sort_by(Vector<double>& values, const Key& key) {
   return order;
 }
 
-inline Order sort_by_modulus(Vector<double>& values) {
-  return sort_by(values, [](double value) { return -std::abs(value); });
+template <class Scalar>
+Order sort_by_modulus(Vector<Scalar>& values) {
+  return sort_by(values, [](Scalar value) { return -std::abs(value); });
 }
 
 // Column i becomes the former column order[i]. An empty matrix stays as it is.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -21,7 +22,7 @@ void recombine_columns(MatrixRef<Scalar> q, const ConstMatrixRef<double>& x, Con
   });
 }
 
-enum class LeftFactor : bool { as_given, conjugate_transposed };
+enum class LeftFactor : std::uint8_t { as_given, only_transposed, conjugate_transposed };
 
 // One tile of C += sign op(A) B, by three real products instead of four. Its error is small
 // relative to the norms of the factors, which is all that nearly unitary factors need. Slices of B
@@ -46,7 +47,8 @@ inline void add_product_tile(MatrixRef<Complex> c, double sign, const ConstMatri
       a_imag = a.middleCols(first, depth).imag();
     } else {
       a_real = a.middleRows(first, depth).real().transpose();
-      a_imag = -a.middleRows(first, depth).imag().transpose();
+      a_imag = (form == LeftFactor::only_transposed ? 1 : -1) *
+               a.middleRows(first, depth).imag().transpose();
     }
     reals.noalias() += a_real * b_real;
     imags.noalias() += a_imag * b_imag;
@@ -77,6 +79,20 @@ inline void add_product(MatrixRef<Complex> c, double sign, const ConstMatrixRef<
                                                   : a.block(0, row, a.rows(), rows),
                      form, b.middleCols(col, cols));
   });
+}
+
+// Q <- Q W for a square W, a panel of rows at a time. It reports its progress.
+inline void multiply_in_place(MatrixRef<Complex> q, const ConstMatrixRef<Complex>& w,
+                              Context& context) {
+  constexpr Index panel_height = 528;
+  Matrix<Complex> panel;
+  for (Index row = 0; row < q.rows(); row += panel_height) {
+    auto rows = q.middleRows(row, std::min(panel_height, q.rows() - row));
+    panel = rows;
+    rows.setZero();
+    add_product(rows, 1, panel, LeftFactor::as_given, w, context);
+    context.advance(row + rows.rows(), q.rows());
+  }
 }
 
 }  // namespace isodiag::detail

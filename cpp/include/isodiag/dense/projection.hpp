@@ -1,4 +1,5 @@
 // One pass of classical Gram-Schmidt, W -= Q (Q^H W), for `Count` vectors W against a tall Q.
+// With the bilinear pairing, Q^T stands for Q^H.
 //
 // It is bound by memory traffic. While a few columns of Q fit in cache, the threads share out the
 // columns, and each uses a column twice for one read. Longer columns are shared out by rows, and
@@ -35,14 +36,14 @@ void for_column_blocks(Index first, Index count, const Body& body) {
 // Q^H W
 template <class Scalar, int Count = 1>
 Matrix<Scalar> inner_products(const ConstMatrixRef<Scalar>& q, const ConstMatrixRef<Scalar>& w,
-                              Context& context) {
+                              Context& context, Pairing pairing = Pairing::hermitian) {
   const Index grain = projection_height / parts<Scalar>;
   return context.sum_pieces<Matrix<Scalar>>(q.rows(), grain, [&](Index begin, Index size) {
     Matrix<Scalar> h(q.cols(), Count);
     for_column_blocks<kernel_width<Scalar, Count>>(0, q.cols(), [&]<int Width>(Index first) {
       inner_product_kernel<Scalar, Width, Count>(size, columns_of(q).from(begin, first),
                                                  columns_of(w).from(begin, 0),
-                                                 columns_of(h).from(first, 0));
+                                                 columns_of(h).from(first, 0), pairing);
     });
     return h;
   });
@@ -64,12 +65,13 @@ void subtract_combinations(MatrixRef<Scalar> w, const ConstMatrixRef<Scalar>& q,
 }
 
 template <class Scalar, int Count = 1>
-void project_out(const ConstMatrixRef<Scalar>& q, MatrixRef<Scalar> w, Context& context) {
+void project_out(const ConstMatrixRef<Scalar>& q, MatrixRef<Scalar> w, Context& context,
+                 Pairing pairing = Pairing::hermitian) {
   const Index rows = q.rows();
   if (q.cols() == 0) return;
   if (rows * parts<Scalar> > 4 * projection_height) {
-    subtract_combinations<Scalar, Count>(w, q, inner_products<Scalar, Count>(q, w, context),
-                                         context);
+    subtract_combinations<Scalar, Count>(
+        w, q, inner_products<Scalar, Count>(q, w, context, pairing), context);
     return;
   }
   const Index doubles = q.size() * parts<Scalar>;
@@ -82,7 +84,7 @@ void project_out(const ConstMatrixRef<Scalar>& q, MatrixRef<Scalar> w, Context& 
       std::array<Scalar, Width * Count> h{};
       const auto block = columns_of(q).from(0, first);
       inner_product_kernel<Scalar, Width, Count>(rows, block, columns_of(original),
-                                                 {h.data(), Width});
+                                                 {h.data(), Width}, pairing);
       const Index ahead = first + Index{2} * Width <= begin + count ? Width : 0;
       combination_kernel<Scalar, Width, Count>(rows, block, {h.data(), Width}, columns_of(change),
                                                ahead);

@@ -30,10 +30,13 @@ struct Columns {
 template <class Scalar, int Count>
 inline constexpr int kernel_width = parts<Scalar> * Count > 2 ? 2 : 4;
 
-// H = Q^H W
+// The inner product: q^H w, or q^T w.
+enum class Pairing : bool { hermitian, bilinear };
+
+// H = Q^H W, or Q^T W
 template <class Scalar, int Width, int Count>
 void inner_product_kernel(Index rows, Columns<const Scalar> q, Columns<const Scalar> w,
-                          Columns<Scalar> h) {
+                          Columns<Scalar> h, Pairing pairing) {
   constexpr Index step = lane_count / parts<Scalar>;
   std::array<Lanes, Width * Count> straight;
   std::array<Lanes, Width * Count> crossed;
@@ -51,11 +54,13 @@ void inner_product_kernel(Index rows, Columns<const Scalar> q, Columns<const Sca
   }
   for (int v = 0; v < Count; ++v) {
     for (int c = 0; c < Width; ++c) {
-      Scalar sum = xsimd::reduce_add(straight[v * Width + c]);
+      const bool is_bilinear = is_complex<Scalar> && pairing == Pairing::bilinear;
+      const Lanes signs = is_bilinear ? alternating_signs() : Lanes(1);
+      Scalar sum = xsimd::reduce_add(straight[v * Width + c] * signs);
       if constexpr (is_complex<Scalar>) {
-        sum.imag(xsimd::reduce_add(crossed[v * Width + c] * alternating_signs()));
+        sum.imag(xsimd::reduce_add(crossed[v * Width + c] * signs * alternating_signs()));
       }
-      for (Index i = row; i < rows; ++i) sum += conj(q(i, c)) * w(i, v);
+      for (Index i = row; i < rows; ++i) sum += (is_bilinear ? q(i, c) : conj(q(i, c))) * w(i, v);
       h(c, v) = sum;
     }
   }

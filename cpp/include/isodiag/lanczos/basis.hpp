@@ -4,6 +4,9 @@
 // orthogonality. Here the loss is measured instead, in O(n) operations a step: for a few random
 // combinations s of the basis vectors, |s^H q| is about || Q^H q ||. The chance of underestimating
 // it a hundredfold is 2e-8, and the next step measures it again.
+//
+// With the bilinear pairing, q^T q = 1 makes a vector longer than one. Its loss is relative to that
+// length, and a projection is oblique: the length that it leaves says nothing about its success.
 #pragma once
 
 #include <algorithm>
@@ -13,6 +16,7 @@
 #include <utility>
 
 #include "isodiag/core/context.hpp"
+#include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/storage.hpp"
 #include "isodiag/dense/completion.hpp"
@@ -46,10 +50,14 @@ inline constexpr double product_noise = 4 * epsilon;
 template <class Scalar>
 class Basis {
  public:
-  Basis(Index length, Index capacity, Orthogonality policy, double allowed_loss, Context& context)
+  Basis(Index length, Index capacity, Orthogonality policy, double allowed_loss, Context& context,
+        Pairing pairing = Pairing::hermitian)
       : vectors_(allocate_matrix<Scalar>(length, policy == Orthogonality::none ? 2 : capacity)),
         // In a short basis, measuring costs as much as orthogonalising.
-        policy_(policy != Orthogonality::none && capacity <= 32 ? Orthogonality::full : policy),
+        policy_(policy != Orthogonality::none && pairing == Pairing::hermitian && capacity <= 32
+                    ? Orthogonality::full
+                    : policy),
+        pairing_(pairing),
         allowed_loss_(allowed_loss),
         context_(&context) {
     if (is_partial()) sketch_.setZero(length, 4 / parts<Scalar>);
@@ -60,6 +68,8 @@ class Basis {
   auto operator[](Index j) { return vectors_.col(policy_ == Orthogonality::none ? j % 2 : j); }
   // Where the next vector is built.
   auto candidate() { return (*this)[size_]; }
+  // The last vector over its unit-length multiple. It is one for the Hermitian pairing.
+  [[nodiscard]] Scalar stretch() const { return stretch_; }
   // Whether the last vector had lost too much orthogonality.
   [[nodiscard]] bool was_repaired() const { return repaired_; }
 
@@ -80,9 +90,15 @@ class Basis {
 
   void append_random() {
     double size = 0;
-    while (size == 0) {
+    for (int draw = 0; size == 0; ++draw) {
+      if (draw == 100) throw defective_matrix();
       context_->random().template fill<Scalar>(candidate());
+      // A real vector is as far from isotropic as can be.
+      if (pairing_ == Pairing::bilinear) candidate() = candidate().real().template cast<Scalar>();
       size = project(candidate(), norm<Scalar>(candidate(), *context_), true);
+      if (pairing_ == Pairing::bilinear &&
+          std::abs(bilinear_square()) < std::ldexp(size * size, -2 - draw))
+        size = 0;
     }
     commit(size);
   }
@@ -133,7 +149,7 @@ class Basis {
   }
 
   bool is_orthogonal(const ConstVectorRef<Scalar>& w, double size) {
-    const double overlap = inner_products<Scalar>(sketch_, w, *context_).norm();
+    const double overlap = inner_products<Scalar>(sketch_, w, *context_, pairing_).norm();
     return overlap <= allowed_loss_ * size * root(sketch_.cols());
   }
 
@@ -146,23 +162,30 @@ class Basis {
       clean_ = true;
     }
     for (int pass = 0; pass < 4; ++pass) {
-      project_out<Scalar>(vectors_.leftCols(size_), w, *context_);
+      project_out<Scalar>(vectors_.leftCols(size_), w, *context_, pairing_);
       const double before = std::exchange(size, norm<Scalar>(w, *context_));
-      if (size >= before / std::numbers::sqrt2) return size;
+      if (pairing_ == Pairing::hermitian && size >= before / std::numbers::sqrt2) return size;
       if (is_candidate && is_partial() && is_orthogonal(w, size / 4)) return size;
+      // What is left is the rounding error of long vectors.
+      if (pass > 0 && pairing_ == Pairing::bilinear && size >= before / std::numbers::sqrt2)
+        return size;
     }
     return 0;
   }
 
   double project_pair(double size) {
     project_out<Scalar, 2>(vectors_.leftCols(size_ - 1), vectors_.middleCols(size_ - 1, 2),
-                           *context_);
-    project_out<Scalar>(vectors_.col(size_ - 1), candidate(), *context_);
+                           *context_, pairing_);
+    project_out<Scalar>(vectors_.col(size_ - 1), candidate(), *context_, pairing_);
     context_->info().reorthogonalizations += 2;
     clean_ = true;
     const double left = norm<Scalar>(candidate(), *context_);
-    return left >= size / std::numbers::sqrt2 ? left : project(candidate(), left, true);
+    const bool is_enough = pairing_ == Pairing::hermitian ? left >= size / std::numbers::sqrt2
+                                                          : is_orthogonal(candidate(), left);
+    return is_enough ? left : project(candidate(), left, true);
   }
+
+  Scalar bilinear_square() { return candidate().cwiseProduct(candidate()).sum(); }
 
   void commit(double size) {
     scale_vector<Scalar>(candidate(), 1 / size, *context_);
@@ -172,12 +195,18 @@ class Basis {
       weight *= std::sqrt(3.0 / parts<Scalar>);  // Unit variance.
       subtract_multiple<Scalar>(sketch_.col(i), weight[0], candidate(), *context_);
     }
+    if (pairing_ == Pairing::bilinear) {
+      stretch_ = 1.0 / std::sqrt(bilinear_square());
+      candidate() *= stretch_;
+    }
     ++size_;
   }
 
   Matrix<Scalar> vectors_;
   Matrix<Scalar> sketch_;
   Orthogonality policy_;
+  Pairing pairing_;
+  Scalar stretch_ = 1;
   double allowed_loss_;
   Context* context_;
   Index size_ = 0;

@@ -27,16 +27,19 @@ struct Access {
   }
 };
 
-// Y = op(A) X, where Y has the right shape.
+enum class Scaled : bool { no, yes };
+
+// Y = op(A) X, where Y has the right shape; or that with A divided by its scale.
 template <class Structured, class Scalar = typename Structured::Scalar>
 void multiply_columns(const Structured& a, Action action, const ConstMatrixRef<Scalar>& x,
-                      MatrixRef<Scalar> y, Context& context) {
+                      MatrixRef<Scalar> y, Context& context, Scaled scaled = Scaled::no) {
   require(x.rows() == (action.transpose ? a.rows() : a.cols()),
           "the length of the vector does not match the matrix");
   const auto multiply = [&](Index first, Index count, Context& inner) {
     Operator<Scalar> op = Access::make_operator(a);
     for (Index c = first; c < first + count; ++c) {
-      op.apply(action, x.col(c).data(), y.col(c).data(), inner, op.scale());
+      op.apply(action, x.col(c).data(), y.col(c).data(), inner,
+               scaled == Scaled::yes ? 1 : op.scale());
       inner.poll();
     }
   };

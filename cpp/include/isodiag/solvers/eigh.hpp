@@ -66,7 +66,7 @@ template <class Scalar>
 EighResult<Scalar> durbin_eigh(const Toeplitz<Scalar>& a, const Subset& subset, Context& context) {
   ShiftedToeplitz<Scalar> t(a, context);
   const ByIndex range = resolve(subset, t.size(), [&](const Vector<double>& ends) {
-    Context quiet({.workers = context.workers(), .poll = context.options().poll});
+    Context quiet = context.quiet();
     return count_below(t, divided(ends, t.scale()), Ties::included, quiet);
   });
   const bool vectors = context.options().vectors;

@@ -33,11 +33,19 @@ struct EighResult {
   Info info;
 };
 
+// A X = X diag(eigenvalues), by descending modulus.
+struct EigResult {
+  Vector<Complex> eigenvalues;
+  Matrix<Complex> eigenvectors;
+  Info info;
+};
+
 namespace detail {
 
 // Ends a call: takes the values back to the scale of the matrix, and completes the report. `norm`
 // is that of the scaled matrix, and n its larger dimension.
-inline Info conclude(Vector<double>& values, double norm, double scale, Index n, Context& context) {
+template <class Scalar>
+Info conclude(Vector<Scalar>& values, double norm, double scale, Index n, Context& context) {
   Info info = context.info();
   info.error_estimate = (info.error_estimate + rounding_error(n) * norm) * scale;
   rescale(values, scale);

@@ -56,15 +56,7 @@ inline Vector<double> factor_takagi_block(const ConstVectorRef<Complex>& diagona
         TakagiInverseIteration(diagonal, offdiagonal).vectors(values, 32 * threshold, context);
     context.begin_stage(0.9);
     if (w) {
-      Matrix<Complex> panel;
-      constexpr Index panel_height = 528;
-      for (Index row = 0; row < basis.rows(); row += panel_height) {
-        auto rows = basis.middleRows(row, std::min(panel_height, basis.rows() - row));
-        panel = rows;
-        rows.setZero();
-        add_product(rows, 1, panel, LeftFactor::as_given, *w, context);
-        context.advance(row + rows.rows(), basis.rows());
-      }
+      multiply_in_place(basis, *w, context);
       return values;
     }
   } else {

@@ -1,0 +1,60 @@
+// The traces of A and A^2, which the eigenvalues and their squares must add up to. A value that is
+// wrong, missing or doubled shows there, whatever the vectors say.
+#pragma once
+
+#include <cmath>
+#include <cstdlib>
+
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/core/scaling.hpp"
+#include "isodiag/matrices/hankel.hpp"
+#include "isodiag/matrices/toeplitz.hpp"
+#include "isodiag/matrices/tridiagonal.hpp"
+
+namespace isodiag::detail {
+
+struct Traces {
+  Complex first;
+  Complex second;
+
+  // Whether they agree with those of these values, each of which has an error.
+  [[nodiscard]] bool match(const Vector<Complex>& values, const Vector<double>& errors) const {
+    return std::abs(values.sum() - first) <= 4 * errors.sum() &&
+           std::abs(values.cwiseProduct(values).sum() - second) <=
+               8 * errors.dot(values.cwiseAbs() + errors) + slack;
+  }
+
+  double slack = 0;  // The rounding error of `second`.
+};
+
+inline Traces tridiagonal_traces(const Vector<Complex>& diagonal,
+                                 const Vector<Complex>& offdiagonal) {
+  return {.first = diagonal.sum(),
+          .second = diagonal.array().square().sum() + 2.0 * offdiagonal.array().square().sum(),
+          .slack = 16 * root(diagonal.size()) * epsilon *
+                   (diagonal.squaredNorm() + 2 * offdiagonal.squaredNorm())};
+}
+
+// Of a symmetric matrix, divided by its scale.
+template <class Structured>
+Traces traces_of(const Structured& a) {
+  const double scale = Access::scale(a);
+  if constexpr (has_series<Structured>) {
+    const Index n = a.rows();
+    Traces traces{};
+    for (Index i = 0; i < n; ++i) traces.first += a(i, i) / scale;
+    for (Index k = 0; k < 2 * n - 1; ++k) {
+      // Entry k of the series, which appears this often.
+      const Index i = k / 2;
+      const Complex entry = a(i, is_toeplitz<Structured> ? n - 1 - (k - i) : k - i) / scale;
+      const auto count = static_cast<double>(n - std::abs(n - 1 - k));
+      traces.second += count * entry * entry;
+      traces.slack += 16 * root(n) * epsilon * count * abs2(entry);
+    }
+    return traces;
+  } else {
+    return tridiagonal_traces(divided(a.diagonal(), scale), divided(a.offdiagonal(), scale));
+  }
+}
+
+}  // namespace isodiag::detail

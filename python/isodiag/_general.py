@@ -1,0 +1,147 @@
+"""Eigenvalues and eigenvectors of square matrices that need not be Hermitian."""
+
+import math
+
+import numpy as np
+
+from . import _dense_general
+from ._backend import core
+from ._hermitian import solve_hermitian
+from ._methods.general import GENERAL_METHODS, general_routes
+from ._methods.hermitian import HERMITIAN_METHODS
+from ._methods.job import Job
+from ._results import EigResult, Info, with_info
+from ._routes import run_routes
+from ._settings import Progress, RandomSource, Settings, make_settings
+from ._structured import StructuredMatrix, as_matrix
+from ._validation import Array, as_choice
+
+
+def _solve_general(
+    a: StructuredMatrix,
+    method: str,
+    settings: Settings,
+    progress: Progress,
+    *,
+    orthogonal: bool,
+    wants_info: bool,
+) -> EigResult:
+    if as_choice("method", method, GENERAL_METHODS) == "lanczos" and not a._is_symmetric():
+        raise ValueError(
+            f"method='lanczos' needs a matrix that is Hermitian or equals its transpose; {a!r} has "
+            "no fast path, so use method='auto'"
+        )
+
+    def solve_by(route: str, chosen: Settings) -> EigResult:
+        if route == "lanczos":
+            values, x, counts = core.eig(a._kernel(chosen.workers), orthogonal, chosen)
+            return with_info(EigResult(values, x if chosen.vectors else None), Info(route, *counts))
+        if wants_info:
+            return _dense_general.eig(a, vectors=chosen.vectors, orthogonal=orthogonal)
+        return with_info(EigResult(_dense_general.eigvals(a), None), Info(route, math.nan))
+
+    routes = general_routes(
+        Job.of(a, vectors=wants_info), method, orthogonal=orthogonal and settings.vectors
+    )
+    advice = "no method finds only a few; svdvals(A, k=20) needs far less"
+    return run_routes(a, routes, solve_by, settings, progress, advice)
+
+
+def _solve(
+    A: object, normalize: str, method: str, settings: Settings, progress: Progress, wants_info: bool
+) -> EigResult:
+    a = as_matrix(A)
+    if a.shape[0] != a.shape[1]:
+        raise ValueError(f"{a!r} is not square; for its singular values call svdvals or svd")
+    orthogonal = as_choice("normalize", normalize, ("unit", "orthogonal")) == "orthogonal"
+    if orthogonal and not a._is_symmetric():
+        raise ValueError(
+            f"normalize='orthogonal' needs A equal to its transpose, but {a!r} is not symmetric; "
+            "use normalize='unit'"
+        )
+    if a._is_hermitian():
+        # With real entries in a complex array, only real vectors have X^T X = I.
+        a = a._as_real() if a.dtype.kind == "c" and a._is_symmetric() else a
+        chosen = as_choice("method", method, HERMITIAN_METHODS)
+        pairs = solve_hermitian(a, None, chosen, settings, progress)
+        (values, x), info = pairs, pairs.info
+    else:
+        result = _solve_general(
+            a, method, settings, progress, orthogonal=orthogonal, wants_info=wants_info
+        )
+        (values, x), info = result, result.info
+    order = np.argsort(-abs(values), kind="stable")
+    if x is not None and (np.diff(order) != 1).any():
+        x = x[:, order]
+    return with_info(EigResult(values[order], x), info)
+
+
+def eig(
+    A: StructuredMatrix,
+    *,
+    vectors: bool = True,
+    normalize: str = "unit",
+    method: str = "auto",
+    tol: float | None = None,
+    workers: int | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+) -> EigResult:
+    """Compute all eigenpairs ``A @ X = X @ diag(w)`` of a square matrix.
+
+    Parameters
+    ----------
+    A
+        A square matrix of this package. A Hermitian one goes to `eigh`, and takes its methods. A
+        Toeplitz matrix that is not Hermitian has no fast path.
+    vectors
+        If False, ``eigenvectors`` is None.
+    normalize
+        ``"unit"`` for columns of length one, or ``"orthogonal"`` for ``X.T @ X = I`` and so
+        ``A = X @ diag(w) @ X.T``.
+    method
+        ``"lanczos"``, ``"dense"``, or ``"auto"``, which falls back from the first to the second on
+        an ill-conditioned matrix. The other keywords are those of `svd`.
+
+    Returns
+    -------
+    EigResult
+        ``eigenvalues`` (n,), by descending modulus, and real for a Hermitian A; ``eigenvectors``
+        (n, n); and ``.info``, whose ``error_estimate`` grows with the condition numbers.
+
+    Raises
+    ------
+    ConvergenceError
+        If A is defective or nearly so, and either ``"lanczos"`` or ``"orthogonal"`` was asked for.
+
+    Examples
+    --------
+    >>> A = iso.Hankel.from_series([3, 1j, 0])
+    >>> w, X = iso.eig(A, normalize="orthogonal")
+    >>> w.real.round(6), np.allclose(X * w @ X.T, A.toarray())
+    (array([2.618034, 0.381966]), True)
+    """
+    settings = make_settings(vectors=vectors, tol=tol, workers=workers, rng=rng)
+    return _solve(A, normalize, method, settings, progress, wants_info=True)
+
+
+def eigvals(
+    A: StructuredMatrix,
+    *,
+    method: str = "auto",
+    tol: float | None = None,
+    workers: int | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+) -> Array:
+    """Return all eigenvalues of a square matrix, by descending modulus.
+
+    The keywords and exceptions are those of `eig`, which with ``vectors=False`` adds a report.
+
+    Examples
+    --------
+    >>> np.sort(iso.eigvals(iso.Hankel.from_series([1, 1j, 1])).round(9))
+    array([1.-1.j, 1.+1.j])
+    """
+    settings = make_settings(vectors=False, tol=tol, workers=workers, rng=rng)
+    return _solve(A, "unit", method, settings, progress, wants_info=False).eigenvalues

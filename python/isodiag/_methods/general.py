@@ -1,0 +1,28 @@
+"""The routes to the eigenvalues of a matrix that is not Hermitian."""
+
+from .._routes import Route
+from .job import Job
+
+GENERAL_METHODS = ("auto", "lanczos", "dense")
+
+# Below this order an attempt that fails would add much to LAPACK's time.
+_LEAST_FOR_LANCZOS = 96
+
+
+def general_routes(job: Job, method: str, *, orthogonal: bool) -> list[Route]:
+    """Return the routes to all eigenvalues, best first."""
+    n = job.short
+    dense = Route("dense", (7 if job.vectors else 2.2) * 16 * n**2, 2e-9 * n**3)
+    lanczos = Route("lanczos", 3.5 * 16 * n**2 + job.product_memory, 5e-10 * n**3)
+    if method != "auto":
+        return [dense if method == "dense" else lanczos]
+    if orthogonal and job.itemsize == 16:
+        # Each method can fail where the other works.
+        return (
+            [dense, lanczos]
+            if job.structure == "toeplitz" or n < _LEAST_FOR_LANCZOS
+            else [lanczos, dense]
+        )
+    if job.structure == "toeplitz" or n < _LEAST_FOR_LANCZOS:
+        return [dense]
+    return [lanczos._replace(impatient=True), dense]
