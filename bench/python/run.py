@@ -12,7 +12,7 @@ import isodiag as iso
 # The matrix families are those of the tests.
 sys.path.append(str(Path(__file__).parents[2] / "tests" / "python"))
 
-SUITES = ("singular", "hermitian", "rational", "cauchy", "general", "automatic")
+SUITES = ("singular", "hermitian", "rational", "cauchy", "general", "signals", "automatic")
 
 
 def main():

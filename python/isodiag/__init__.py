@@ -1,5 +1,6 @@
 """Fast, accurate decompositions of Hankel and Toeplitz matrices."""
 
+from . import signal as signal
 from ._backend import core as _core
 from ._config import get_include, show_config
 from ._errors import ConvergenceError

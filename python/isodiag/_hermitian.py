@@ -1,21 +1,25 @@
 """Eigenvalues and eigenvectors of Hermitian matrices, and counts of eigenvalues."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _dense, _memory
 from ._backend import core
+from ._distributed import spread_ranges
 from ._hankel import Toeplitz
 from ._methods.chase import widths_of
-from ._methods.hermitian import HERMITIAN_METHODS, hermitian_routes, pass_seconds
+from ._methods.hermitian import HERMITIAN_METHODS, durbin_route, hermitian_routes, pass_seconds
 from ._methods.job import Job
 from ._methods.needs import require_applicable
 from ._progress import reporting
 from ._results import EighResult, Info, with_info
-from ._routes import run_routes
+from ._routes import affordable, run_routes
 from ._settings import EPSILON, Progress, RandomSource, Settings, allowed_error, make_settings
+from ._spread import as_executor
 from ._structured import StructuredMatrix, as_matrix
 from ._subset import ByIndex, ByValue, Subset, as_subset, select
 from ._validation import RealArray, as_array, as_choice
@@ -80,6 +84,32 @@ def solve_hermitian(
     )
 
 
+def _solve_spread(
+    a: StructuredMatrix, subset: Subset, settings: Settings, progress: Progress, executor: Executor
+) -> EighResult:
+    assert isinstance(a, Toeplitz)
+    n = a.shape[0]
+    wanted = subset if isinstance(subset, ByIndex) else ByIndex(0, n - 1)
+    if isinstance(subset, ByValue):
+        # The eigenvalues above each end are those of -A below its negative.
+        above = core.count_eigenvalues(
+            Toeplitz(-a._column)._kernel(settings.workers),
+            np.nan_to_num(-np.array(subset)),
+            settings,
+        )
+        wanted = ByIndex(n - above[0], n - above[1] - 1)
+    if wanted.last < wanted.first:
+        return solve_hermitian(a, subset, "durbin", settings, progress)
+    job = Job.of(a, vectors=settings.vectors)
+    affordable(a, [durbin_route(job, 3 * (wanted.last - wanted.first + 1))], "ask for fewer")
+    alone = settings._replace(workers=settings.workers or 1)
+    solve = partial(solve_hermitian, a, method="durbin", settings=alone, progress=False)
+    with np.errstate(over="ignore"):
+        norm_bound = 2 * float(abs(a._column).sum())
+    with reporting(progress) as report:
+        return spread_ranges(solve, wanted, norm_bound, executor, report)
+
+
 def eigh(
     A: StructuredMatrix,
     *,
@@ -92,6 +122,7 @@ def eigh(
     progress: Progress = False,
     rng: RandomSource = None,
     max_products: int | None = None,
+    executor: Executor | None = None,
 ) -> EighResult:
     """Compute eigenpairs ``A @ X = X @ diag(w)`` of a Hermitian matrix.
 
@@ -109,7 +140,10 @@ def eigh(
         ``"lanczos"``, ``"dense"``, or ``"auto"`` for the fastest that fits in memory. A `Toeplitz`
         also takes ``"durbin"``. Without vectors there are also ``"cauchy"`` for a `Hankel` or a
         `Toeplitz`, ``"band"`` for a `Toeplitz`, and ``"quasiseparable"`` and ``"givens-weight"``
-        for a `RationalToeplitz`. The other keywords, and the exceptions, are those of `svd`.
+        for a `RationalToeplitz`.
+    executor
+        With ``method="durbin"``, takes ranges of indices, each on one thread unless `workers` is
+        given. The other keywords, and the exceptions, are those of `svd`.
 
     Returns
     -------
@@ -127,7 +161,11 @@ def eigh(
     settings = make_settings(
         vectors=vectors, tol=tol, workers=workers, rng=rng, max_products=max_products
     )
-    return solve_hermitian(a, subset, method, settings, progress)
+    if executor is None:
+        return solve_hermitian(a, subset, method, settings, progress)
+    if method != "durbin":
+        raise ValueError(f"executor needs method='durbin'; method={method!r} runs in one process")
+    return _solve_spread(a, subset, settings, progress, as_executor(executor))
 
 
 def eigvalsh(
@@ -141,6 +179,7 @@ def eigvalsh(
     progress: Progress = False,
     rng: RandomSource = None,
     max_products: int | None = None,
+    executor: Executor | None = None,
 ) -> RealArray:
     """Return eigenvalues of a Hermitian matrix, ascending. The arguments are those of `eigh`.
 
@@ -160,6 +199,7 @@ def eigvalsh(
         progress=progress,
         rng=rng,
         max_products=max_products,
+        executor=executor,
     ).eigenvalues
 
 

@@ -3,12 +3,17 @@
 import math
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 # Asking the system costs more than a job this small.
 _TRIVIAL = 16 * 2**20
+_SMALL = 256 * 2**20
+
+# When the system was last asked, and its answer.
+_last_look = (0.0, 0.0)
 
 # For each version of cgroups: its folder, the files of limit and use, and the reclaimable entry.
 _CGROUP_FILES = {
@@ -70,7 +75,13 @@ def available() -> float:
 
 def fits(size: float) -> bool:
     """Tell whether `size` more bytes may be taken."""
-    return size <= _TRIVIAL or size <= available()
+    global _last_look
+    when, room = _last_look
+    # In a loop of small jobs, a recent answer with a wide margin is good enough.
+    if size <= _TRIVIAL or (size <= min(room / 16, _SMALL) and time.monotonic() - when < 1):
+        return True
+    _last_look = time.monotonic(), available()
+    return size <= _last_look[1]
 
 
 def _describe(size: float) -> str:

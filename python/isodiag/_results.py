@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol, TypeVar
 
 from ._validation import Array, RealArray
+from ._versioned import Versioned
 
 
 class Info(NamedTuple):
@@ -63,7 +64,7 @@ class _SVDFields(NamedTuple):
     Vh: Array | None
 
 
-class SVDResult(_SVDFields):
+class SVDResult(Versioned, _SVDFields):
     """``A = U @ diag(S) @ Vh``, or its leading part. Unpacks as ``U, S, Vh``."""
 
     info: Info
@@ -74,7 +75,7 @@ class _TakagiFields(NamedTuple):
     U: Array | None
 
 
-class TakagiResult(_TakagiFields):
+class TakagiResult(Versioned, _TakagiFields):
     """``A = U @ diag(S) @ U.T``, or its leading part. Unpacks as ``S, U``."""
 
     info: Info
@@ -85,7 +86,7 @@ class _EighFields(NamedTuple):
     eigenvectors: Array | None
 
 
-class EighResult(_EighFields):
+class EighResult(Versioned, _EighFields):
     """``A @ X = X @ diag(w)``, with `w` ascending. Unpacks as ``w, X``."""
 
     info: Info
@@ -96,7 +97,7 @@ class _EigFields(NamedTuple):
     eigenvectors: Array | None
 
 
-class EigResult(_EigFields):
+class EigResult(Versioned, _EigFields):
     """``A @ X = X @ diag(w)``, with `w` by descending modulus. Unpacks as ``w, X``."""
 
     info: Info

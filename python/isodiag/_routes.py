@@ -1,6 +1,7 @@
 """Runs a job by the first of its routes that fits in memory and converges."""
 
 from collections.abc import Callable, Sequence
+from itertools import dropwhile
 from typing import NamedTuple
 
 from . import _memory
@@ -23,9 +24,14 @@ class Route(NamedTuple):
     impatient: bool = False
 
 
+def _from_first_fitting(routes: Sequence[Route]) -> list[Route]:
+    # Asking the system takes longer than a small job, so later routes wait until they are needed.
+    return list(dropwhile(lambda route: not _memory.fits(route.memory), routes))
+
+
 def affordable(a: StructuredMatrix, routes: Sequence[Route], advice: str) -> list[Route]:
-    """Return the routes that fit in memory, or raise a MemoryError that ends with `advice`."""
-    fitting = [route for route in routes if _memory.fits(route.memory)]
+    """Return the routes from the first that fits, or raise a MemoryError ending with `advice`."""
+    fitting = _from_first_fitting(routes)
     if not fitting:
         raise _memory.refusal(f"this call on {a!r}", min(route.memory for route in routes), advice)
     return fitting
@@ -54,13 +60,20 @@ def _attempt(
     routes: Sequence[Route], solve: Callable[[str, Settings], ResultT], settings: Settings
 ) -> ResultT:
     route, *others = routes
-    if not others:
+    limited = settings._replace(impatient=route.impatient)
+    if route.patience and not settings.max_products:
+        limited = limited._replace(max_products=route.patience)
+    # A route is cut short only for one that can take over.
+    if not any(other.memory <= route.memory for other in others) and not _from_first_fitting(
+        others
+    ):
         return solve(route.name, settings)
     try:
-        if route.patience and not settings.max_products:
-            return solve(route.name, settings._replace(max_products=route.patience))
-        return solve(route.name, settings._replace(impatient=route.impatient))
+        return solve(route.name, limited)
     except ConvergenceError as error:
+        others = _from_first_fitting(others)
+        if not others:
+            raise
         cause = str(error).partition(";")[0]
     result = _attempt(others, solve, settings)
     return with_info(result, result.info._replace(fallback=cause))

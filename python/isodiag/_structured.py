@@ -11,11 +11,10 @@ from numpy.typing import ArrayLike
 
 from . import _memory
 from ._validation import Array, as_array
+from ._versioned import stamped, unstamped
 
 if TYPE_CHECKING:
     from ._core_baseline import _Matrix as Kernel
-
-_STATE_VERSION = 1
 
 
 def frozen(array: Array, dtype: np.dtype[Any]) -> Array:
@@ -147,16 +146,10 @@ class StructuredMatrix(ABC):
         raise AttributeError(f"{type(self).__name__} is immutable")
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"version": _STATE_VERSION, **self._state()}
+        return stamped(self._state())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        fields = dict(state)
-        version = fields.pop("version")
-        if version != _STATE_VERSION:
-            raise ValueError(
-                f"this pickle has format version {version}; upgrade isodiag to read it"
-            )
-        self._restore(**fields)
+        self._restore(**unstamped(state))
 
 
 def as_matrix(a: object) -> StructuredMatrix:

@@ -16,8 +16,10 @@ RealArray: TypeAlias = NDArray[np.float64]
 _CLEAN_TYPES = (np.dtype(np.float64), np.dtype(np.complex128))
 
 
-def _first_index(flags: NDArray[np.bool_]) -> str:
+def _first_index(flags: NDArray[np.bool_], *, name_rows: bool) -> str:
     index = tuple(int(i) for i in np.argwhere(np.atleast_1d(flags))[0])
+    if name_rows and len(index) == 2:
+        return f"{index[1]} of row {index[0]}"
     return str(index[0] if len(index) == 1 else index)
 
 
@@ -51,10 +53,11 @@ def _to_double(name: str, value: object) -> Array:
         return np.require(array, np.complex128 if kind == "c" else np.float64, "A")
 
 
-def as_array(name: str, value: object, *, flatten: bool = False) -> Array:
+def as_array(name: str, value: object, *, flatten: bool = False, name_rows: bool = False) -> Array:
     """Return `value` as finite doubles, real or complex. It may share the caller's memory.
 
-    With `flatten`, a single row or column becomes a vector.
+    With `flatten`, a single row or column becomes a vector. With `name_rows`, an error in a matrix
+    names the row.
     """
     if type(value) is np.ndarray and value.dtype in _CLEAN_TYPES and value.flags.aligned:
         array, mask = value, None
@@ -64,15 +67,14 @@ def as_array(name: str, value: object, *, flatten: bool = False) -> Array:
     if flatten and array.ndim == 2 and 1 in array.shape:
         array = array.reshape(-1)
     if mask is not None and mask.any():
-        index = _first_index(mask.reshape(array.shape))
+        index = _first_index(mask.reshape(array.shape), name_rows=name_rows)
         raise ValueError(f"{name} has a masked entry at index {index}; fill or interpolate gaps")
     # NumPy's own test would add a tenth to the time of a product.
     if not core.all_finite(array.ravel("K").view(np.float64)):
         bad = ~np.isfinite(array)
         what = "a NaN" if np.isnan(array[bad][0]) else "an infinity"
-        raise ValueError(
-            f"{name} has {what} at index {_first_index(bad)}; remove it or interpolate over it"
-        )
+        index = _first_index(bad, name_rows=name_rows)
+        raise ValueError(f"{name} has {what} at index {index}; remove it or interpolate over it")
     return array
 
 

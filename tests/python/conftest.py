@@ -2,6 +2,7 @@ import os
 
 # The references are small, and BLAS threads would only compete with other test processes.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "Agg"
 
 from hypothesis import settings
 

@@ -48,13 +48,13 @@ def test_unknown_instruction_set():
 def test_numpy_is_the_only_dependency():
     run_python("""
         iso.svd(iso.Hankel.from_series(series("gauss", 99)))
-        assert not {"scipy", "tqdm", "pandas", "mpmath"} & set(sys.modules)
+        assert not {"scipy", "tqdm", "pandas", "mpmath", "matplotlib"} & set(sys.modules)
     """)
 
 
-@pytest.mark.parametrize("name", iso.__all__)
+@pytest.mark.parametrize("name", [*iso.__all__, *iso.signal.__all__])
 def test_docstrings(name):
-    text = getattr(iso, name).__doc__
+    text = getattr(iso if name in iso.__all__ else iso.signal, name).__doc__
     example = doctest.DocTestParser().get_doctest(text, {"iso": iso, "np": np}, name, None, None)
     assert doctest.DocTestRunner().run(example).failed == 0
 

@@ -92,7 +92,7 @@ class ThickRestart {
       context_->poll();
       const Index steps = process_->steps();
       // A check costs O(steps^2), and a step O(n steps).
-      if (steps < count || (steps < capacity && unchecked * n_ < 400 * steps)) continue;
+      if (steps < count || (steps < capacity && unchecked * n_ < 80 * steps)) continue;
       unchecked = 0;
       update_ritz(nullptr);
       const double residual = ritz_.residuals.head(count).norm();

@@ -1,0 +1,200 @@
+"""Singular spectrum analysis, as in Golyandina and Zhigljavsky's book of that name."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._results import Info
+from .._settings import Progress, RandomSource
+from .._validation import Array, RealArray, as_integer
+from .._versioned import Versioned
+from . import _plots
+from ._stack import as_series, for_each_series
+from ._trajectory import (
+    Solver,
+    average_antidiagonals,
+    choose_window,
+    frobenius_norm,
+    leading_triplets,
+    multiplicities,
+    numerical_rank,
+    size_of,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Indices: TypeAlias = int | slice | Iterable[int] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SSAResult(Versioned):
+    """The k leading components of a series.
+
+    Wherever a method takes `indices`, they are a component's number, a slice or several numbers,
+    counted from zero; None is all k.
+
+    Attributes
+    ----------
+    series
+        The data, of length N.
+    singular_values
+        (k,), descending.
+    U, Vh
+        The singular vectors of the trajectory matrix: (window, k) and (k, N - window + 1).
+    info
+        The report of the SVD.
+    """
+
+    series: Array
+    singular_values: RealArray
+    U: Array
+    Vh: Array
+    info: Info
+
+    def __repr__(self) -> str:
+        k, length = self.singular_values.size, self.series.size
+        return f"<SSAResult: {k} components of {length} samples, window {self.window}>"
+
+    @property
+    def window(self) -> int:
+        """The rows of the trajectory matrix."""
+        return len(self.U)
+
+    @property
+    def variance_share(self) -> RealArray:
+        """Each component's share of the matrix's sum of squares, in which the mean counts too."""
+        size = size_of(self.series)
+        return (
+            self.singular_values / size / (frobenius_norm(self.series / size, self.window) or 1)
+        ) ** 2
+
+    def _chosen(self, indices: Indices) -> list[int]:
+        k = self.singular_values.size
+        if indices is None or isinstance(indices, slice):
+            return list(range(k)[indices or slice(None)])
+        given = indices if isinstance(indices, Iterable) else [indices]
+        chosen = [as_integer("index", i, -k, k - 1, f", as k={k}") % k for i in given]
+        if len(set(chosen)) < len(chosen):
+            raise ValueError(f"indices name a component twice: {chosen}")
+        return chosen
+
+    def reconstruct(self, indices: Indices = None) -> Array:
+        """Return the sum of a group of components, a series of length N."""
+        chosen = self._chosen(indices)
+        return average_antidiagonals(
+            self.U[:, chosen], self.singular_values[chosen], self.Vh[chosen]
+        )
+
+    def components(self, indices: Indices = None) -> Array:
+        """Return the components one by one, as rows."""
+        chosen = self._chosen(indices)
+        rows = np.empty((len(chosen), self.series.size), self.series.dtype)
+        for row, index in zip(rows, chosen, strict=True):
+            row[:] = self.reconstruct(index)
+        return rows
+
+    def wcorr(self, indices: Indices = None) -> RealArray:
+        """Return the weighted correlations of the components; their moduli for a complex series.
+
+        Components that belong in one group, such as the two of an oscillation, have one near 1.
+        """
+        rows, weights = (
+            self.components(indices),
+            np.sqrt(multiplicities(self.window, self.Vh.shape[1])),
+        )
+        for row in rows:
+            row *= weights / size_of(row)
+            row /= np.linalg.norm(row) or 1
+        products = rows @ rows.conj().T
+        correlations: RealArray = np.clip(
+            abs(products) if rows.dtype.kind == "c" else products, -1, 1
+        )
+        np.fill_diagonal(correlations, 1)
+        return correlations
+
+    def forecast(self, steps: int, indices: Indices = None) -> Array:
+        """Return the next `steps` samples of a group, by the linear recurrence that it obeys.
+
+        Each takes O(window) operations. Components at the level of rounding error are left out.
+        """
+        count = as_integer("steps", steps, 0, 2**31)
+        rank = numerical_rank(self.singular_values, self.series.size)
+        chosen = [i for i in self._chosen(indices) if i < rank]
+        basis = self.U[:, chosen]
+        room = 1 - np.linalg.norm(basis[-1]) ** 2
+        if room < 1e-10:
+            raise ValueError(
+                "these components obey no recurrence, because they span the last sample of the "
+                "window; choose fewer, or a longer window"
+            )
+        coefficients, lags = (basis[:-1] @ basis[-1].conj()).conj() / room, self.window - 1
+        samples = np.empty(lags + count, self.series.dtype)
+        samples[:lags] = self.reconstruct(chosen)[self.series.size - lags :]
+        with np.errstate(over="ignore", invalid="ignore"):
+            for step in range(count):
+                samples[lags + step] = coefficients @ samples[step : lags + step]
+        if not np.isfinite(samples).all():
+            raise OverflowError(
+                "the forecast grows beyond the range of a double; ask for fewer steps"
+            )
+        return samples[lags:].copy()
+
+    def plot(self) -> Figure:
+        """Draw the singular values, the first components and the weighted correlations."""
+        return _plots.plot_ssa(self)
+
+
+def _ssa(k: int, rows: int, x: Array, solver: Solver) -> SSAResult:
+    u, values, vh, info = leading_triplets(x, k, rows, solver)
+    return SSAResult(x.copy(), values, u, vh, info)
+
+
+def ssa(
+    x: ArrayLike,
+    k: int,
+    window: int | None = None,
+    *,
+    method: str = "auto",
+    tol: float | None = None,
+    workers: int | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+    executor: Executor | None = None,
+) -> SSAResult | list[SSAResult]:
+    """Split a series into the k leading components of its trajectory matrix.
+
+    Parameters
+    ----------
+    x
+        A real or complex series, or a stack with one in each row. It is not centred.
+    k
+        How many components. Those beyond the numerical rank are zero.
+    window
+        The rows of the trajectory matrix; half the series by default.
+    executor
+        Takes the rows of a stack, in place of this process's threads. The other keywords, and the
+        exceptions, are those of `isodiag.svd`.
+
+    Returns
+    -------
+    SSAResult or list of SSAResult
+        A list for a stack.
+
+    Examples
+    --------
+    >>> t = np.arange(47)
+    >>> result = iso.signal.ssa(5 + np.cos(np.pi * t / 2), 3)
+    >>> result.reconstruct(0)[:3].round(9), result.forecast(3).round(9)
+    (array([5., 5., 5.]), array([5., 6., 5.]))
+    """
+    series = as_series(x)
+    work = partial(_ssa, k, choose_window(series.shape[-1], k, window))
+    return for_each_series(work, series, Solver(method, tol, workers, progress, rng), executor)
