@@ -39,8 +39,9 @@ class Bisection {
  public:
   using Counter = std::function<std::vector<Count>(const std::vector<double>& shifts, Precision)>;
   // Receives the place of a shift in the latest call of the counter, and an interval that holds one
-  // eigenvalue alone. It may return that eigenvalue.
-  using Finisher = std::function<std::optional<Enclosure>(Index place, double low, double high)>;
+  // eigenvalue alone. It may return that eigenvalue. `is_stuck` says that counts in doubles have
+  // reached their limit, so that some effort is worthwhile.
+  using Finisher = std::function<std::optional<Enclosure>(Index place, double low, double high, bool is_stuck)>;
 
   Bisection(const BisectionTask& task, Context& context)
       : task_(task),
@@ -132,7 +133,8 @@ class Bisection {
     for (Index j = 0; j < std::ssize(counts); ++j) {
       const Group& group = *owners[j];
       if (finisher_ && brackets_[group.first].is_isolated() && !is_finished(group.first)) {
-        try_to_finish(group.first, j);
+        const bool is_wide = counts[j].radius > brackets_[group.first].width() / 8;
+        try_to_finish(group.first, j, is_wide && precision == Precision::plain_double);
       }
       // One wide radius may be bad luck; in a round without progress it is the limit of this
       // precision.
@@ -155,8 +157,8 @@ class Bisection {
     for (Index i = split - 1; i >= 0 && brackets_[i].lower_high(count);) --i;
   }
 
-  void try_to_finish(Index i, Index place) {
-    const auto found = finisher_(place, brackets_[i - 1].high, brackets_[i + 1].low);
+  void try_to_finish(Index i, Index place, bool is_stuck) {
+    const auto found = finisher_(place, brackets_[i - 1].high, brackets_[i + 1].low, is_stuck);
     if (!found) return;
     brackets_[i].low = found->value - found->error;
     brackets_[i].high = found->value + found->error;

@@ -136,6 +136,9 @@ class ThreadPool {
   }
 
   [[noreturn]] void serve(int thread) {
+    // The runtime allocates a thread's exception state on first use, and aborts if it cannot. That
+    // must not be left until memory has run out.
+    static_cast<void>(std::current_exception());
     for (std::uint64_t seen = 0;;) {
       await_change(seen);
       seen = generation_;

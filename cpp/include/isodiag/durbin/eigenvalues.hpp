@@ -3,8 +3,8 @@
 // for the Eigenvalues Computation of a Toeplitz Matrix").
 //
 // Counts in doubles seldom reach full accuracy by themselves. An isolated value is finished by the
-// Rayleigh quotient of the predictor, whose error Kato and Temple's inequality bounds; any other by
-// counts at 106 or 159 bits.
+// Rayleigh quotient of the predictor, corrected once if need be, whose error Kato and Temple's
+// inequality bounds; any other by counts at 106 or 159 bits.
 #pragma once
 
 #include <algorithm>
@@ -30,11 +30,21 @@ Vector<double> durbin_eigenvalues(ShiftedToeplitz<Scalar>& t, Index first, Index
     predictors.resize(t.size(), std::ssize(shifts));
     return t.count(shifts, precision, predictors);
   };
-  const auto finish = [&](Index place, double low, double high) -> std::optional<Enclosure> {
-    const auto [value, residual] = t.rayleigh_quotient(predictors.col(place), latest[place]);
-    const double gap = std::min(value - low, high - value);
-    if (!(residual * residual < gap * target / 3)) return std::nullopt;
-    return Enclosure{.value = value, .error = residual * residual / gap + 8 * epsilon * t.norm()};
+  const auto finish = [&](Index place, double low, double high,
+                          bool is_stuck) -> std::optional<Enclosure> {
+    auto x = predictors.col(place);
+    RayleighQuotient quotient = t.rayleigh_quotient(x, latest[place]);
+    const auto gap = [&] { return std::min(quotient.value - low, high - quotient.value); };
+    const auto is_within = [&](double bound) { return abs2(quotient.residual) < gap() * bound / 3; };
+    if (is_stuck && !is_within(target) && is_within(1e7 * target)) {
+      // The recursion's own error limits the predictor. One correction removes it.
+      Matrix<Scalar> correction = t.residual(x, quotient.value);
+      t.solve({quotient.value + gap() / 4096}, Precision::plain_double, correction);
+      quotient = t.rayleigh_quotient(x - correction, quotient.value);
+    }
+    if (!is_within(target)) return std::nullopt;
+    return Enclosure{.value = quotient.value,
+                     .error = abs2(quotient.residual) / gap() + 8 * epsilon * t.norm()};
   };
   // Eight shifts fill two threads' lanes. The number is fixed, so that the result is.
   Bisection bisection({.first = first,

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdlib>
 #include <functional>
+#include <type_traits>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -136,24 +137,46 @@ Vector<double> eigvalsh(const Structured& a, const Subset& subset = {}, Options 
   return eigh(a, subset, options).eigenvalues;
 }
 
-// How many eigenvalues are less than each shift, by Durbin's recursion.
-template <class Scalar>
-std::vector<Index> count_eigenvalues(const Toeplitz<Scalar>& a, const Vector<double>& below,
+// How many eigenvalues are less than each shift: by Durbin's recursion for a Toeplitz matrix, and
+// from all the eigenvalues for any other matrix or method.
+template <class Structured, class Scalar = typename Structured::Scalar>
+std::vector<Index> count_eigenvalues(const Structured& a, const Vector<double>& below,
                                      const Options& options = {}) {
   detail::require(a.is_hermitian(), "count_eigenvalues needs a Hermitian matrix");
-  detail::require_method(options, Method::durbin);
   detail::require_finite(below, "below");
-  detail::Context context(options);
-  detail::ShiftedToeplitz<Scalar> t(a, context);
-  std::vector<Index> counts =
-      detail::count_below(t, detail::divided(below, t.scale()), detail::Ties::excluded, context);
-  context.finish();
+  if constexpr (detail::is_toeplitz<Structured>) {
+    if (options.method == Method::automatic || options.method == Method::durbin) {
+      detail::Context context(options);
+      detail::ShiftedToeplitz<Scalar> t(a, context);
+      std::vector<Index> counts = detail::count_below(t, detail::divided(below, t.scale()),
+                                                      detail::Ties::excluded, context);
+      context.finish();
+      return counts;
+    }
+  }
+  const Vector<double> values = eigvalsh(a, {}, options);
+  // Rounding should not count an eigenvalue that equals the shift.
+  const double margin = detail::rounding_error(a.rows()) * values.cwiseAbs().maxCoeff();
+  std::vector<Index> counts;
+  for (const double shift : below) {
+    counts.push_back((values.array() < shift - margin).count());
+  }
   return counts;
 }
 
-template <class Scalar>
-Index count_eigenvalues(const Toeplitz<Scalar>& a, double below, const Options& options = {}) {
+template <class Structured, class = typename Structured::Scalar>
+Index count_eigenvalues(const Structured& a, double below, const Options& options = {}) {
   return count_eigenvalues(a, Vector<double>::Constant(1, below).eval(), options).front();
+}
+
+// These two let a caller name the scalar.
+template <RealOrComplex Scalar>
+std::vector<Index> count_eigenvalues(const std::type_identity_t<Toeplitz<Scalar>>& a, const Vector<double>& below, const Options& options = {}) {
+  return count_eigenvalues(a, below, options);
+}
+template <RealOrComplex Scalar>
+Index count_eigenvalues(const std::type_identity_t<Toeplitz<Scalar>>& a, double below, const Options& options = {}) {
+  return count_eigenvalues(a, below, options);
 }
 
 }  // namespace isodiag
