@@ -15,12 +15,15 @@ endif()
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 
 include(cmake/Dependencies.cmake)
+if(isodiag_missing)
+  message(FATAL_ERROR "${isodiag_missing}")
+endif()
 
 add_library(isodiag INTERFACE)
 add_library(isodiag::isodiag ALIAS isodiag)
 target_include_directories(isodiag INTERFACE "${PROJECT_SOURCE_DIR}/cpp/include")
 target_compile_features(isodiag INTERFACE cxx_std_20)
-target_link_libraries(isodiag INTERFACE isodiag_dependencies)
+target_link_libraries(isodiag INTERFACE isodiag::dependencies)
 
 # The flags of the project's own programs.
 add_library(isodiag_flags INTERFACE)
@@ -32,6 +35,9 @@ endif()
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-march=x86-64-v3 ISODIAG_HAS_X86_64_V3)
 
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+endif()
 if(ISODIAG_PYTHON)
   add_subdirectory(cpp/bindings)
 endif()

@@ -11,7 +11,8 @@ function(isodiag_add_core name)
   target_compile_definitions(
     ${name} PRIVATE ISODIAG_MODULE=${name}
                     ISODIAG_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
-  set_target_properties(${name} PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
+  # As one translation unit, the sources compile their common templates once.
+  set_target_properties(${name} PROPERTIES VISIBILITY_INLINES_HIDDEN ON UNITY_BUILD ON)
   install(TARGETS ${name} DESTINATION isodiag)
 endfunction()
 
@@ -24,5 +25,3 @@ python_add_library(_cpu MODULE WITH_SOABI cpu.cpp)
 target_compile_features(_cpu PRIVATE cxx_std_20)
 target_link_libraries(_cpu PRIVATE isodiag_flags)
 install(TARGETS _cpu DESTINATION isodiag)
-
-install(DIRECTORY "${PROJECT_SOURCE_DIR}/cpp/include" DESTINATION isodiag)

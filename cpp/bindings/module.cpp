@@ -3,6 +3,7 @@
 #include <string>
 
 #include "calls.hpp"
+#include "isodiag/core/accuracy.hpp"
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/pocketfft.hpp"
 #include "isodiag/core/workers.hpp"
@@ -24,6 +25,8 @@ void bind_shared(py::module_& module) {
   methods["band"] = static_cast<int>(Method::band);
   methods["cauchy"] = static_cast<int>(Method::cauchy);
   module.attr("methods") = methods;
+  module.def("allowed_error", [](Index n) { return detail::allowed_error(n); });
+  module.attr("largest_condition") = detail::largest_condition;
   module.def("fast_length", detail::fast_real_dft_length);
   module.def("available_cores", available_cores);
   module.def("default_workers", default_workers);

@@ -2,11 +2,12 @@
 
 from . import signal as signal
 from ._backend import core as _core
-from ._config import get_include, show_config
+from ._config import get_cmake_dir, get_include, show_config
+from ._counting import count_eigenvalues
 from ._errors import ConvergenceError
 from ._general import eig, eigvals
 from ._hankel import Hankel, Toeplitz
-from ._hermitian import count_eigenvalues, eigh, eigvalsh
+from ._hermitian import eigh, eigvalsh
 from ._rational import RationalToeplitz
 from ._results import EighResult, EigResult, Info, SVDResult, TakagiResult
 from ._singular import svd, svdvals, takagi
@@ -31,6 +32,7 @@ __all__ = [
     "eigh",
     "eigvals",
     "eigvalsh",
+    "get_cmake_dir",
     "get_include",
     "show_config",
     "svd",

@@ -12,6 +12,11 @@ def get_include() -> str:
     return str(Path(_backend.core.__file__).parent / "include")
 
 
+def get_cmake_dir() -> str:
+    """Return the folder to give CMake as ``isodiag_DIR``, for ``find_package(isodiag)``."""
+    return str(Path(_backend.core.__file__).parent / "share" / "cmake" / "isodiag")
+
+
 def show_config() -> None:
     """Print the instruction set in use, the default thread count and the dependencies' versions."""
     facts = {

@@ -2,25 +2,15 @@
 
 import numpy as np
 
+from ._backend import core
 from ._dense import check_range, lapack
 from ._errors import ConvergenceError
 from ._hankel import Toeplitz
 from ._results import EigResult, Info, with_info
+from ._scaling import size_of
 from ._settings import EPSILON, allowed_error
 from ._structured import StructuredMatrix
 from ._validation import Array
-
-# Rounding splits a defective eigenvalue into a pair with condition numbers of about 1e8.
-_LARGEST_CONDITION = 4e6
-
-
-def _scaled(a: StructuredMatrix) -> tuple[Array, float]:
-    """Return the matrix over a power of two near its largest entry, and that power."""
-    dense = a._dense()
-    largest = max(abs(part).max() for part in (dense.real, dense.imag))
-    scale = float(np.ldexp(0.5, np.frexp(largest)[1]))
-    # Complex division would square the scale.
-    return (np.array(dense, order="C").view(np.float64) / scale).view(a.dtype), scale
 
 
 def _norm(dense: Array) -> float:
@@ -44,7 +34,10 @@ def _orthogonal(dense: Array, values: Array, x: Array, norm: float) -> Array:
                 break
             if np.linalg.norm(loss / np.outer(lengths, lengths)) <= 8 * n * EPSILON:
                 residual = np.linalg.norm((dense @ x - x * values) / lengths)
-                if lengths.max() ** 2 <= _LARGEST_CONDITION and residual <= 30 * n * EPSILON * norm:
+                if (
+                    lengths.max() ** 2 <= core.largest_condition
+                    and residual <= 30 * n * EPSILON * norm
+                ):
                     return x
                 break
             try:
@@ -68,7 +61,8 @@ def eigvals(a: StructuredMatrix) -> Array:
 
 def eig(a: StructuredMatrix, *, vectors: bool, orthogonal: bool) -> EigResult:
     """Return the eigenpairs in no particular order. The error estimate needs the vectors."""
-    dense, scale = _scaled(a)
+    scale = size_of(a._dense())
+    dense = a._dense() / scale
     values, x = lapack(a, lambda: np.linalg.eig(dense))
     norm = _norm(dense)
     # The left eigenvectors are the right ones, reversed for a Toeplitz matrix.

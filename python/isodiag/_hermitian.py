@@ -1,31 +1,31 @@
-"""Eigenvalues and eigenvectors of Hermitian matrices, and counts of eigenvalues."""
+"""Eigenvalues and eigenvectors of Hermitian matrices."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from . import _dense, _memory
+from . import _dense
 from ._backend import core
 from ._distributed import spread_ranges
 from ._hankel import Toeplitz
 from ._methods.chase import widths_of
-from ._methods.hermitian import HERMITIAN_METHODS, durbin_route, hermitian_routes, pass_seconds
+from ._methods.hermitian import HERMITIAN_METHODS, durbin_route, hermitian_routes
 from ._methods.job import Job
 from ._methods.needs import require_applicable
 from ._progress import reporting
 from ._results import EighResult, Info, with_info
 from ._routes import affordable, run_routes
-from ._settings import EPSILON, Progress, RandomSource, Settings, allowed_error, make_settings
+from ._settings import EPSILON, Progress, RandomSource, Settings, make_settings
 from ._spread import as_executor
 from ._structured import StructuredMatrix, as_matrix
 from ._subset import ByIndex, ByValue, Subset, as_subset, select
-from ._validation import RealArray, as_array, as_choice
+from ._validation import RealArray, as_choice
 
 
-def _as_hermitian(A: object, method: str) -> StructuredMatrix:
+def as_hermitian(A: object, method: str) -> StructuredMatrix:
+    """Return the first argument of a Hermitian solver, which `method` must suit."""
     a = as_matrix(A)
     as_choice("method", method, HERMITIAN_METHODS)
     require_applicable(a, method)
@@ -156,7 +156,7 @@ def eigh(
     >>> w.round(9), X.shape
     (array([1., 3.]), (2, 2))
     """
-    a = _as_hermitian(A, method)
+    a = as_hermitian(A, method)
     subset = as_subset(a.shape[0], subset_by_index, subset_by_value)
     settings = make_settings(
         vectors=vectors, tol=tol, workers=workers, rng=rng, max_products=max_products
@@ -201,69 +201,3 @@ def eigvalsh(
         max_products=max_products,
         executor=executor,
     ).eigenvalues
-
-
-def _counts_by_durbin(a: StructuredMatrix, shifts: int, method: str) -> bool:
-    if method != "auto" or not isinstance(a, Toeplitz):
-        return method == "durbin"
-    job, n = Job.of(a, vectors=False), a.shape[0]
-    rival = next(
-        (
-            route
-            for route in hermitian_routes(job, widths_of(a), n, n, method, False)
-            if _memory.fits(route.memory)
-        ),
-        None,
-    )
-    return rival is None or (1 + shifts / 4) * pass_seconds(job) < rival.seconds
-
-
-def count_eigenvalues(
-    A: StructuredMatrix,
-    below: ArrayLike,
-    *,
-    method: str = "auto",
-    tol: float | None = None,
-    workers: int | None = None,
-    progress: Progress = False,
-    rng: RandomSource = None,
-) -> int | NDArray[np.int64]:
-    """Count the eigenvalues of a Hermitian matrix that are less than `below`.
-
-    The count is right unless an eigenvalue lies within the accuracy contract's bound of the shift.
-
-    Parameters
-    ----------
-    A
-        As for `eigh`.
-    below
-        A shift, or an array of shifts.
-    method
-        ``"durbin"`` takes O(n^2) operations a shift and O(n) memory. The other methods of `eigh`
-        find all eigenvalues. The other keywords are those of `svd`.
-
-    Returns
-    -------
-    int or numpy.ndarray
-        One count for each shift, in the shape of `below`.
-
-    Examples
-    --------
-    >>> iso.count_eigenvalues(iso.Toeplitz([0, 1]), [-2, 0, 2])
-    array([0, 1, 2])
-    """
-    a = _as_hermitian(A, method)
-    shifts = as_array("below", below)
-    if shifts.dtype.kind == "c":
-        raise ValueError("below must be real, as the eigenvalues are")
-    settings = make_settings(vectors=False, tol=tol, workers=workers, rng=rng)
-    if _counts_by_durbin(a, shifts.size, method):
-        with reporting(progress) as report:
-            kernel, settings = a._kernel(settings.workers), settings._replace(progress=report)
-            counts = np.array(core.count_eigenvalues(kernel, shifts.ravel(), settings), np.int64)
-    else:
-        values = solve_hermitian(a, None, method, settings, progress).eigenvalues
-        # As with Durbin's recursion, rounding should not count an eigenvalue equal to the shift.
-        margin = allowed_error(values.size) / 2 * abs(values).max()
-        counts = np.searchsorted(values + margin, shifts.ravel()).astype(np.int64)
-    return counts.reshape(shifts.shape) if shifts.ndim else int(counts[0])

@@ -24,14 +24,15 @@ class Route(NamedTuple):
     impatient: bool = False
 
 
-def _from_first_fitting(routes: Sequence[Route]) -> list[Route]:
+def from_first_fitting(routes: Sequence[Route]) -> list[Route]:
+    """Return the routes from the first that fits in memory."""
     # Asking the system takes longer than a small job, so later routes wait until they are needed.
     return list(dropwhile(lambda route: not _memory.fits(route.memory), routes))
 
 
 def affordable(a: StructuredMatrix, routes: Sequence[Route], advice: str) -> list[Route]:
     """Return the routes from the first that fits, or raise a MemoryError ending with `advice`."""
-    fitting = _from_first_fitting(routes)
+    fitting = from_first_fitting(routes)
     if not fitting:
         raise _memory.refusal(f"this call on {a!r}", min(route.memory for route in routes), advice)
     return fitting
@@ -64,14 +65,12 @@ def _attempt(
     if route.patience and not settings.max_products:
         limited = limited._replace(max_products=route.patience)
     # A route is cut short only for one that can take over.
-    if not any(other.memory <= route.memory for other in others) and not _from_first_fitting(
-        others
-    ):
+    if not any(other.memory <= route.memory for other in others) and not from_first_fitting(others):
         return solve(route.name, settings)
     try:
         return solve(route.name, limited)
     except ConvergenceError as error:
-        others = _from_first_fitting(others)
+        others = from_first_fitting(others)
         if not others:
             raise
         cause = str(error).partition(";")[0]

@@ -1,6 +1,5 @@
 """The keywords that every solver takes, checked and in the form that the kernels read."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -17,10 +16,8 @@ RandomSource: TypeAlias = (
 
 EPSILON = float(np.finfo(np.float64).eps)
 
-
-def allowed_error(n: int) -> float:
-    """Return the accuracy contract's bound on a value, relative to the 2-norm."""
-    return max(50, 10 * math.sqrt(n)) * EPSILON
+# The accuracy contract's bound on a value for a dimension, relative to the 2-norm.
+allowed_error = core.allowed_error
 
 
 class Settings(NamedTuple):

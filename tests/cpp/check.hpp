@@ -2,7 +2,6 @@
 #pragma once
 
 #include <iostream>
-#include <source_location>
 
 #include "isodiag/core/random.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -14,15 +13,25 @@ using detail::epsilon;
 inline int checks = 0;
 inline int failures = 0;
 
-inline void check(bool holds, std::source_location where = std::source_location::current()) {
+// Clang 14 has no std::source_location.
+struct Place {
+  const char* file;
+  int line;
+
+  static Place current(const char* in = __builtin_FILE(), int at = __builtin_LINE()) {
+    return {in, at};
+  }
+};
+
+inline void check(bool holds, Place where = Place::current()) {
   ++checks;
   if (holds) return;
   ++failures;
-  std::cerr << where.file_name() << ":" << where.line() << ": check failed\n";
+  std::cerr << where.file << ":" << where.line << ": check failed\n";
 }
 
 template <class Error, class Call>
-void check_throws(const Call& call, std::source_location where = std::source_location::current()) {
+void check_throws(const Call& call, Place where = Place::current()) {
   bool thrown = false;
   try {
     static_cast<void>(call());

@@ -4,6 +4,8 @@
 #include <string>
 
 #include "test_band.hpp"
+#include "test_bilinear.hpp"
+#include "test_cauchy.hpp"
 #include "test_core.hpp"
 #include "test_durbin.hpp"
 #include "test_interface.hpp"
@@ -13,7 +15,8 @@
 int main(int argc, char** argv) try {
   namespace tests = isodiag::tests;
   const std::map<std::string, void (*)()> suites{
-      {"test_band", tests::test_band},       {"test_core", tests::test_core},
+      {"test_band", tests::test_band},       {"test_bilinear", tests::test_bilinear},
+      {"test_cauchy", tests::test_cauchy},   {"test_core", tests::test_core},
       {"test_durbin", tests::test_durbin},   {"test_interface", tests::test_interface},
       {"test_kernels", tests::test_kernels}, {"test_tridiagonal", tests::test_tridiagonal},
   };

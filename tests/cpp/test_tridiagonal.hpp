@@ -13,7 +13,7 @@ namespace isodiag::tests {
 
 inline void check_factors(const Matrix<Complex>& a, const Matrix<Complex>& left,
                           const Vector<double>& values, const Matrix<Complex>& right,
-                          std::source_location where = std::source_location::current()) {
+                          Place where = Place::current()) {
   const double limit = 10 * static_cast<double>(a.rows()) * epsilon;
   check(loss_of_orthogonality(left) <= limit && loss_of_orthogonality(right) <= limit, where);
   check(distance(a, expand(left, values, right)) <= limit * values.cwiseAbs().maxCoeff(), where);

@@ -47,6 +47,34 @@ def test_address_space_limit_is_respected():
     """)
 
 
+@linux_only
+def test_running_out_of_address_space_is_an_error_and_no_crash():
+    # Without the estimate, allocations fail wherever the limit falls, in helper threads too.
+    output = run_python("""
+        import resource
+        from calls import CALLS
+        from isodiag import _memory
+        _memory.fits = lambda size: True
+        used = lambda: 1024 * _memory._table(_memory.Path("/proc/self/status"))["VmSize"]
+        unlimited = resource.getrlimit(resource.RLIMIT_AS)
+        for name, (build, solve) in CALLS.items():
+            a, refusals = build(400), 0
+            for room in (0, 2**17, 2**19, 2**21, 2**23, 2**24):
+                if (child := os.fork()) == 0:
+                    resource.setrlimit(resource.RLIMIT_AS, (used() + room, unlimited[1]))
+                    try:
+                        solve(a, workers=3)
+                    except MemoryError:
+                        os._exit(7)
+                    os._exit(0)
+                status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+                assert status in (0, 7), (name, room, status)
+                refusals += status == 7
+            print(refusals)
+    """)
+    assert sum(map(int, output.split())) > 20
+
+
 @pytest.mark.parametrize(
     ("line", "folder", "files"),
     [
@@ -82,12 +110,12 @@ def test_short_window_never_builds_the_matrix():
     # A period of 200 makes the matrix 1000 copies of a left circulant.
     growth = peak_growth(
         """
+        from contract import value_ratio
         period = series("gauss", 200, float)
         x = np.resize(period, 200_199)
         exact = 1000**0.5 * np.sort(abs(np.fft.fft(period)))[::-1]
         """,
         """
-        from contract import value_ratio
         assert value_ratio(iso.svdvals(iso.Hankel.from_series(x, 200)), exact, 200_000) <= 1
         """,
     )

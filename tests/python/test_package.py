@@ -19,10 +19,41 @@ from isodiag import _backend
 ROOT = Path(__file__).parents[2]
 
 
-def test_version_headers_and_types_are_installed():
+def test_files_of_the_wheel():
     assert iso.__version__ == importlib.metadata.version("isodiag")
+    files = {str(file) for file in importlib.metadata.files("isodiag") if file.suffix != ".pyc"}
+    metadata = {name.split("/", 1)[1] for name in files if ".dist-info/" in name}
+    assert {"licenses/LICENSE", "licenses/THIRD_PARTY_NOTICES.md"} <= metadata
+
+    def under(folder, *patterns):
+        return {str(p.relative_to(folder)) for pattern in patterns for p in folder.rglob(pattern)}
+
+    third_party = "share/isodiag/third-party/"
+    package = {name.removeprefix("isodiag/") for name in files if ".dist-info/" not in name}
+    bundled = {name.removeprefix(third_party) for name in package if name.startswith(third_party)}
+    assert {"eigen/Eigen/Core", "xsimd/xsimd/xsimd.hpp"} <= bundled
+    assert {name.split("/")[0] for name in bundled} == {"eigen", "pocketfft", "xsimd"}
+    modules = {name for name in package if name.endswith(".so")}
+    assert {name.split(".")[0] for name in modules} - {"_core_x86_64_v3"} == {
+        "_cpu",
+        "_core_baseline",
+    }
+    assert package - modules - {third_party + name for name in bundled} == {
+        *under(ROOT / "python" / "isodiag", "*.py", "*.pyi", "py.typed"),
+        *(f"include/{name}" for name in under(ROOT / "cpp" / "include", "*.hpp")),
+        *(f"share/isodiag/{name}" for name in ("LICENSE", "THIRD_PARTY_NOTICES.md")),
+        *(
+            f"share/cmake/isodiag/{name}.cmake"
+            for name in ("isodiagConfig", "isodiagConfigVersion", "Dependencies")
+        ),
+    }
     assert Path(iso.get_include(), "isodiag", "isodiag.hpp").is_file()
-    assert Path(iso.__file__).with_name("py.typed").is_file()
+
+
+def test_reference_names_everything_public():
+    page = (ROOT / "docs" / "reference.md").read_text()
+    for name in (*iso.__all__, *iso.signal.__all__):
+        assert re.search(rf"`(signal\.)?{name}\b", page), name
 
 
 def test_stub_lists_what_the_module_has():

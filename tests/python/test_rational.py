@@ -220,3 +220,9 @@ def test_memory_is_linear(method):
         f"a = iso.RationalToeplitz(*{EXAMPLES[3]}, 5000)", f"iso.eigvalsh(a, method={method!r})"
     )
     assert growth < 5000**2 * 8 / 15
+
+
+def test_zeros_too_crowded_for_the_precision():
+    # The coefficients are exact, so the zero really is eightfold.
+    with pytest.raises(iso.ConvergenceError, match="crowd the unit circle"):
+        iso.RationalToeplitz([1], np.poly([63 / 64] * 8), 3000)

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from .._backend import core
-from .._routes import Route
+from .._routes import Route, from_first_fitting
 from .cauchy import cauchy_route
 from .chase import CHASES, Widths, chase_routes
 from .job import Job, lanczos_routes, restarted_route
@@ -37,7 +37,7 @@ def _complete_route(job: Job) -> Route:
     return Route("complete", memory + job.product_memory, seconds)
 
 
-def pass_seconds(job: Job) -> float:
+def _pass_seconds(job: Job) -> float:
     """Return the time of Durbin's recursion at eight shifts."""
     return 2e-5 + job.short * (1e-7 + 6e-10 * job.short * (1 if job.itemsize == 8 else 3))
 
@@ -46,7 +46,7 @@ def durbin_route(job: Job, count: int) -> Route:
     """Return bisection for `count` eigenvalues. Some families take several times as long."""
     passes = 12 + 3 * count + (10 + 2 * count if job.vectors else 0)
     columns = 100 + (count if job.vectors else 0)
-    return Route("durbin", columns * job.short * job.itemsize, passes * pass_seconds(job))
+    return Route("durbin", columns * job.short * job.itemsize, passes * _pass_seconds(job))
 
 
 @lru_cache(maxsize=256)
@@ -72,6 +72,14 @@ def hermitian_routes(
     if method == "lanczos":
         return lanczos_routes(job, restarted, ranked[0], has_limit=has_limit)
     return (restarted, *ranked) if 2 * restarted.seconds < allowance else (*ranked, restarted)
+
+
+def counts_by_durbin(job: Job, widths: Widths, shifts: int, method: str) -> bool:
+    """Tell whether to count at each shift, rather than to find all eigenvalues."""
+    if method != "auto" or job.structure != "toeplitz":
+        return method == "durbin"
+    rivals = from_first_fitting(hermitian_routes(job, widths, job.short, job.short, method, False))
+    return not rivals or (1 + shifts / 4) * _pass_seconds(job) < rivals[0].seconds
 
 
 def reduction_routes(job: Job, widths: Widths | None, method: str) -> list[Route]:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._errors import ConvergenceError
 from .._hankel import Hankel
 from .._progress import reporting
+from .._scaling import size_of
 from .._settings import EPSILON, Progress, RandomSource, allowed_error
 from .._validation import Array, as_integer, as_real
 from ._stack import as_series, for_each_series
@@ -20,7 +21,6 @@ from ._trajectory import (
     choose_window,
     frobenius_norm,
     leading_triplets,
-    size_of,
 )
 
 # More steps of subspace iteration take longer than Lanczos from scratch.

@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._results import Info
+from .._scaling import size_of
 from .._settings import Progress, RandomSource
 from .._validation import Array, RealArray
 from .._versioned import Versioned
 from . import _exponentials, _plots
 from ._stack import as_interval, as_series, for_each_series
-from ._trajectory import Solver, choose_window, leading_triplets, numerical_rank, size_of
+from ._trajectory import Solver, choose_window, leading_triplets, numerical_rank
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,12 +9,12 @@ from .. import _memory
 from .._hankel import Toeplitz
 from .._hermitian import eigh
 from .._interrupt import interruptibly
+from .._scaling import size_of
 from .._settings import EPSILON, Progress, RandomSource, allowed_error
 from .._singular import svdvals
 from .._validation import Array, RealArray, as_vector
 from .._versioned import Versioned
 from ._stack import as_interval
-from ._trajectory import size_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._results import Info
+from .._scaling import size_of
 from .._settings import Progress, RandomSource
 from .._validation import Array, RealArray, as_integer
 from .._versioned import Versioned
@@ -25,7 +26,6 @@ from ._trajectory import (
     leading_triplets,
     multiplicities,
     numerical_rank,
-    size_of,
 )
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ import numpy as np
 from .._backend import core
 from .._hankel import Hankel
 from .._results import Info
+from .._scaling import size_of
 from .._settings import Progress, RandomSource, allowed_error
 from .._singular import svd
 from .._validation import Array, RealArray, as_integer
@@ -67,12 +68,6 @@ def multiplicities(rows: int, cols: int) -> RealArray:
     rising = np.arange(1.0, rows + cols)
     counts: RealArray = np.minimum(rising, rising[::-1])
     return counts.clip(max=min(rows, cols))
-
-
-def size_of(x: Array) -> float:
-    """Return a power of two, over which `x` may be squared freely."""
-    largest = max(abs(x.real).max(), abs(x.imag).max() if x.dtype.kind == "c" else 0)
-    return float(np.ldexp(0.5, max(np.frexp(largest)[1], -1000)))
 
 
 def frobenius_norm(x: Array, rows: int) -> float:

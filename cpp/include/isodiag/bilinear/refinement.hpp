@@ -67,7 +67,8 @@ class Refinement {
         std::iota(open.begin(), open.end(), 0);
       }
       std::ranges::sort(open);
-      open.erase(std::ranges::unique(open).begin(), open.end());
+      // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot compile libstdc++'s subranges.
+      open.erase(std::unique(open.begin(), open.end()), open.end());
     }
     throw defective_matrix();
   }

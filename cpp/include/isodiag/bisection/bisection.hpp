@@ -41,7 +41,8 @@ class Bisection {
   // Receives the place of a shift in the latest call of the counter, and an interval that holds one
   // eigenvalue alone. It may return that eigenvalue. `is_stuck` says that counts in doubles have
   // reached their limit, so that some effort is worthwhile.
-  using Finisher = std::function<std::optional<Enclosure>(Index place, double low, double high, bool is_stuck)>;
+  using Finisher =
+      std::function<std::optional<Enclosure>(Index place, double low, double high, bool is_stuck)>;
 
   Bisection(const BisectionTask& task, Context& context)
       : task_(task),

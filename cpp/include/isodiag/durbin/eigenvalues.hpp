@@ -35,7 +35,9 @@ Vector<double> durbin_eigenvalues(ShiftedToeplitz<Scalar>& t, Index first, Index
     auto x = predictors.col(place);
     RayleighQuotient quotient = t.rayleigh_quotient(x, latest[place]);
     const auto gap = [&] { return std::min(quotient.value - low, high - quotient.value); };
-    const auto is_within = [&](double bound) { return abs2(quotient.residual) < gap() * bound / 3; };
+    const auto is_within = [&](double bound) {
+      return abs2(quotient.residual) < gap() * bound / 3;
+    };
     if (is_stuck && !is_within(target) && is_within(1e7 * target)) {
       // The recursion's own error limits the predictor. One correction removes it.
       Matrix<Scalar> correction = t.residual(x, quotient.value);

@@ -171,8 +171,8 @@ class FftProduct {
   void transform_columns(const Scalar* x, Index size, bool conjugate, Scratch& out,
                          Context& context) const {
     const Index rows = grid_.rows;
-    const double sign = conjugate ? -1 : 1;
-    for_column_groups(context, [&, sign](Index first, Index groups, Point* columns) {
+    for_column_groups(context, [&](Index first, Index groups, Point* columns) {
+      [[maybe_unused]] const double sign = conjugate ? -1 : 1;
       for (Index r = 0; r < rows; ++r) {
         for (Index group = 0; group < groups; ++group) {
           const Index at = r * grid_.cols + first + group * lane_count;
@@ -198,8 +198,8 @@ class FftProduct {
                        Context& context) const {
     const Index rows = grid_.rows;
     const Index used_rows = std::min(rows, ceil_div(size, grid_.cols));
-    const double imag_factor = conjugate ? -factor : factor;
-    for_column_groups(context, [&, imag_factor](Index first, Index groups, Point* columns) {
+    for_column_groups(context, [&](Index first, Index groups, Point* columns) {
+      [[maybe_unused]] const double imag_factor = conjugate ? -factor : factor;
       for_tiles(first, groups, [&](Index in_columns, Index in_grid) {
         transpose_tile(&in[in_grid], columns + in_columns);
       });

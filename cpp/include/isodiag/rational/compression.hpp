@@ -46,7 +46,8 @@ class RationalCompression {
   // k + 1 of those r + 1.
   const std::vector<Rotation>& take_row() {
     shift_columns();
-    std::ranges::rotate(rows_, rows_.end() - 1);
+    // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot compile libstdc++'s subranges.
+    std::rotate(rows_.begin(), rows_.end() - 1, rows_.end());
     WidePolynomial& top = rows_.front();
     std::copy_n(t_.begin() + 1, rank_, top.begin());
     std::fill(top.begin() + rank_, top.end(), Wide());
@@ -66,7 +67,8 @@ class RationalCompression {
       for (Index j = 1; j < std::ssize(recurrence_); ++j) {
         farthest = farthest - recurrence_[j] * row[rank_ - j];
       }
-      std::ranges::rotate(row, row.begin() + 1);
+      // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot compile libstdc++'s subranges.
+      std::rotate(row.begin(), row.begin() + 1, row.end());
       row[rank_ - 1] = farthest;
       row.back() = Wide();
     }

@@ -171,11 +171,13 @@ Index count_eigenvalues(const Structured& a, double below, const Options& option
 
 // These two let a caller name the scalar.
 template <RealOrComplex Scalar>
-std::vector<Index> count_eigenvalues(const std::type_identity_t<Toeplitz<Scalar>>& a, const Vector<double>& below, const Options& options = {}) {
+std::vector<Index> count_eigenvalues(const std::type_identity_t<Toeplitz<Scalar>>& a,
+                                     const Vector<double>& below, const Options& options = {}) {
   return count_eigenvalues(a, below, options);
 }
 template <RealOrComplex Scalar>
-Index count_eigenvalues(const std::type_identity_t<Toeplitz<Scalar>>& a, double below, const Options& options = {}) {
+Index count_eigenvalues(const std::type_identity_t<Toeplitz<Scalar>>& a, double below,
+                        const Options& options = {}) {
   return count_eigenvalues(a, below, options);
 }
 

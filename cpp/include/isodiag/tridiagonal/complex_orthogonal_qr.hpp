@@ -142,7 +142,9 @@ inline Vector<Complex> complex_orthogonal_qr(Vector<Complex> diagonal, Vector<Co
     for (int attempt = 0; limit <= 4 * largest_condition; ++attempt, limit *= 4) {
       const bool is_exceptional = attempt > 0 || stalled % 10 == 9;
       const Complex draw(context.random().uniform(), context.random().uniform());
-      const Complex nudge = is_exceptional ? draw * std::abs(b[last - 1]) : 0;
+      // A shift that stays near the value still converges; a later one must clear the obstacle.
+      const double reach = std::abs(b[last - 1]) + (attempt > 1 ? std::abs(b[first]) : 0);
+      const Complex nudge = is_exceptional ? draw * reach : 0;
       if (complex_orthogonal_sweep(a, b, first, last, shift + nudge, limit, rotations)) {
         for (const ComplexRotation& g : rotations) accumulator.record(g);
         return accumulator.end_sweep();

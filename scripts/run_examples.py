@@ -1,0 +1,16 @@
+"""Runs the manual's Python blocks that need only NumPy, on the installed package."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+import isodiag
+
+root = Path(__file__).parents[1]
+assert root not in Path(isodiag.__file__).parents, "this is the checkout, not an installation"
+for page in (root / "README.md", *sorted(root.glob("docs/*.md"))):
+    for block in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL):
+        if "scipy" not in block:
+            exec(block, {})
+print("the examples ran on NumPy", np.__version__)

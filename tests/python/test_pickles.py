@@ -1,0 +1,57 @@
+"""Pickles carry a version and no FFT plans, and those of earlier releases open."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from calls import bits, hankel, toeplitz
+from numpy.testing import assert_allclose, assert_array_equal
+
+import isodiag as iso
+
+FIXTURES = Path(__file__).parent / "fixtures"
+SERIES = np.cos(0.5 * np.arange(9))
+
+
+def results():
+    square = hankel(5)
+    yield from (iso.svd(square), iso.takagi(square), iso.eig(square), iso.eigh(toeplitz(5)))
+    yield from (iso.signal.ssa(SERIES, 2), iso.signal.esprit(SERIES, 2))
+    yield iso.signal.pisarenko([2, 1])
+
+
+@pytest.mark.parametrize("result", list(results()), ids=lambda result: type(result).__name__)
+def test_round_trip_of_a_result(result):
+    twin = pickle.loads(pickle.dumps(result))
+    assert type(twin) is type(result)
+    np.testing.assert_equal(vars(twin), vars(result))
+    if isinstance(result, tuple):
+        assert bits(twin) == bits(result)
+    assert result.__getstate__()["version"] == 1
+    with pytest.raises(ValueError, match="upgrade"):
+        twin.__setstate__({"version": 2})
+
+
+def test_a_product_leaves_no_plan_in_the_pickle():
+    a = hankel(500)
+    before = pickle.dumps(a)
+    a @ np.ones(500)
+    assert pickle.dumps(a) == before
+
+
+@pytest.mark.parametrize("name", ["results_without_version", "version_1"])
+def test_stored_pickles(name):
+    stored = pickle.loads((FIXTURES / f"{name}.pickle").read_bytes())
+    assert_allclose(stored["hankel"] @ [1, 1], [1 + 2j, 3 + 2j])
+    assert_array_equal(stored["toeplitz"].toarray(), [[2, 1], [1, 2]])
+    assert_array_equal(stored["tridiagonal"].toarray(), [[1, 3], [3, 2]])
+    assert_allclose(stored["rational"].toarray(), [[1, 0.5], [0.5, 1]])
+    for kind, values in (("svd", 1), ("takagi", 0), ("eigh", 0)):
+        assert_allclose(sorted(stored[kind][values]), [1, 3])
+        assert (stored[kind].info.method, stored[kind].info.rank) == ("dense", 0)
+    if name == "version_1":
+        assert_allclose(stored["eig"].eigenvalues, [3, 1])
+        assert_allclose(stored["ssa"].reconstruct(), SERIES, atol=1e-14)
+        assert_allclose(stored["esprit"].model(), SERIES, atol=1e-14)
+        assert_allclose(stored["pisarenko"].noise_variance, 1)
