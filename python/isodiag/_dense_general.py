@@ -22,9 +22,23 @@ def _norm(dense: Array) -> float:
     return float(np.linalg.norm(x))
 
 
-def _orthogonal(dense: Array, values: Array, x: Array, norm: float) -> Array:
+def _largest_condition(a: StructuredMatrix, x: Array) -> float:
+    """Return the largest condition number of an eigenvalue, from the unit eigenvectors."""
+    # For a simple eigenvalue the left vector is the right one, reversed for a Toeplitz matrix.
+    overlap = abs(np.einsum("ij,ij->j", x, x[::-1] if isinstance(a, Toeplitz) else x)).min()
+    if overlap > 1e-3:
+        return float(1 / overlap)
+    with np.errstate(all="ignore"):
+        try:
+            return float(np.nan_to_num(np.linalg.norm(np.linalg.inv(x), axis=1).max(), nan=np.inf))
+        except np.linalg.LinAlgError:
+            return np.inf
+
+
+def _orthogonal(dense: Array, values: Array, x: Array, norm: float, tol: float) -> Array:
     """Return the complex-orthogonal polar factor of `x`, which mixes only equal eigenvalues."""
     n = len(values)
+    allowed = max(30 * n * EPSILON, tol)
     with np.errstate(all="ignore"):
         x = x / np.sqrt((x * x).sum(axis=0, dtype=complex))
         for _ in range(50):
@@ -34,10 +48,7 @@ def _orthogonal(dense: Array, values: Array, x: Array, norm: float) -> Array:
                 break
             if np.linalg.norm(loss / np.outer(lengths, lengths)) <= 8 * n * EPSILON:
                 residual = np.linalg.norm((dense @ x - x * values) / lengths)
-                if (
-                    lengths.max() ** 2 <= core.largest_condition
-                    and residual <= 30 * n * EPSILON * norm
-                ):
+                if lengths.max() ** 2 <= core.largest_condition and residual <= allowed * norm:
                     return x
                 break
             try:
@@ -47,7 +58,7 @@ def _orthogonal(dense: Array, values: Array, x: Array, norm: float) -> Array:
                 break
     raise ConvergenceError(
         "the matrix is defective, or too ill-conditioned for eigenvectors with X^T X = I; use "
-        "normalize='unit'",
+        "normalize='unit', or loosen tol",
         values,
     )
 
@@ -59,19 +70,16 @@ def eigvals(a: StructuredMatrix) -> Array:
     return values
 
 
-def eig(a: StructuredMatrix, *, vectors: bool, orthogonal: bool) -> EigResult:
+def eig(a: StructuredMatrix, *, vectors: bool, orthogonal: bool, tol: float) -> EigResult:
     """Return the eigenpairs in no particular order. The error estimate needs the vectors."""
     scale = size_of(a._dense())
     dense = a._dense() / scale
     values, x = lapack(a, lambda: np.linalg.eig(dense))
     norm = _norm(dense)
-    # The left eigenvectors are the right ones, reversed for a Toeplitz matrix.
-    overlaps = np.einsum("ij,ij->j", x, x[::-1] if isinstance(a, Toeplitz) else x)
-    allowed = allowed_error(len(values))
-    error = norm * allowed / max(abs(overlaps).min(), allowed / 2)
+    error = norm * min(allowed_error(len(values)) * lapack(a, lambda: _largest_condition(a, x)), 2)
     if vectors and orthogonal:
         try:
-            x = lapack(a, lambda: _orthogonal(dense, values, x, norm))
+            x = lapack(a, lambda: _orthogonal(dense, values, x, norm, tol))
         except ConvergenceError as refusal:
             refusal.partial = values * scale
             raise

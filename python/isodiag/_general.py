@@ -37,7 +37,9 @@ def _solve_general(
             values, x, counts = core.eig(a._kernel(chosen.workers), orthogonal, chosen)
             return with_info(EigResult(values, x if chosen.vectors else None), Info(route, *counts))
         if wants_info:
-            return _dense_general.eig(a, vectors=chosen.vectors, orthogonal=orthogonal)
+            return _dense_general.eig(
+                a, vectors=chosen.vectors, orthogonal=orthogonal, tol=chosen.tol
+            )
         return with_info(EigResult(_dense_general.eigvals(a), None), Info(route, math.nan))
 
     routes = general_routes(

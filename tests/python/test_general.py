@@ -152,6 +152,12 @@ def test_estimate_reflects_the_condition_number(method):
         assert 1e-16 <= estimate * np.sqrt(gap) <= 3 * allowed_error(2)
 
 
+def test_dense_estimate_with_repeated_eigenvalues():
+    first, third = np.eye(8)[[0, 2]]
+    for a in (iso.Toeplitz(1j * first, 1j * first), iso.Toeplitz(third, -third)):
+        assert iso.eig(a).info.error_estimate < 1e-12
+
+
 def test_small_hard_cases():
     for method in ("auto", "lanczos"):
         assert_allclose(np.sort(iso.eigvals(H([1, 1j, 1]), method=method).imag), [-1, 1])

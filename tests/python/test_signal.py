@@ -55,7 +55,17 @@ def test_ssa_against_dense(length, window, dtype):
     parts = np.array([dense_group(x, rows, [i]) for i in range(k)])
     assert result.components().dtype == dtype
     assert_allclose(result.components(), parts, atol=1e-9)
-    for indices in (2, -1, [0, 3], range(3), slice(1, 4), np.array([5, 1]), []):
+    for indices in (
+        2,
+        -1,
+        [0, 3],
+        range(3),
+        slice(1, 4),
+        np.array([5, 1]),
+        [],
+        np.array(1),
+        s[:k] > s[2],
+    ):
         assert_allclose(
             result.reconstruct(indices), np.atleast_2d(parts[indices]).sum(0), atol=1e-9
         )
@@ -140,7 +150,38 @@ def test_growing_and_vanishing_poles():
     assert_allclose(fit.model(), x, atol=1e-9)
     impulse = np.eye(1, 30)[0]
     assert_allclose(esprit(impulse, 2).model(), impulse, atol=1e-14)
-    assert np.isfinite(esprit(impulse[::-1], 2).model()).all()
+    with pytest.raises(iso.ConvergenceError, match="repeated or infinite"):
+        esprit(impulse[::-1], 2)
+
+
+@pytest.mark.parametrize(
+    ("shape", "k"),
+    [
+        (lambda t: t, 2),
+        (lambda t: 1 + 2 * t - 0.1 * t**2, 3),
+        (lambda t: t * 0.9**t, 2),
+        (lambda t: t + np.cos(t), 4),
+        (lambda t: t * np.cos(t), 4),
+        (lambda t: t * np.exp(0.3j * t), 3),
+        (lambda t: t == 5, 6),
+    ],
+)
+def test_repeated_poles(shape, k):
+    for length in (*range(14, 120), 1000):
+        x = shape(np.arange(float(length)))
+        assert abs(esprit(x, k).model() - x).max() <= 1e-6 * abs(x).max()
+
+
+def test_esprit_invents_nothing_below_its_tolerance():
+    t = np.arange(3000)
+    fit = esprit(np.cos(0.3 * t) + 1e-3 * np.cos(t), 4, tol=1e-2)
+    assert_allclose(2 * np.pi * fit.frequencies, [-0.3, 0.3], rtol=1e-4)
+
+
+def test_cadzow_with_a_short_window():
+    x = np.cos(0.3 * np.arange(200)) + 0.1 * series("gauss", 200, float)
+    values = dense_svd(cadzow(x, 2, 8), 8)[1]
+    assert values[2] < 1e-5 * values[0]
 
 
 @both_types
@@ -264,6 +305,7 @@ class TestEveryTool:
             ((np.ones(20), 2.0), TypeError, "^k"),
             ((np.ones(20), 3, 2), ValueError, "^window"),
             ((np.ones(20), 3, 19), ValueError, "^window"),
+            ((np.ones((50, 3)), 4), ValueError, "x.T"),
             (([], 1), ValueError, "empty"),
             ((np.ones((2, 2, 9)), 1), ValueError, "shape"),
             (("text", 1), TypeError, "text"),
@@ -292,23 +334,26 @@ def test_a_row_that_fails_is_named():
 
 def test_bad_arguments_of_results():
     result = ssa(series("gauss", 9, float), 5)
-    for indices, error in ((5, ValueError), ([1, 1], ValueError), (0.5, TypeError)):
+    for indices, error in (
+        (5, ValueError),
+        ([1, 1], ValueError),
+        (0.5, TypeError),
+        ([True], ValueError),
+    ):
         with pytest.raises(error, match=r"^ind"):
             result.reconstruct(indices)
     with pytest.raises(ValueError, match="no recurrence"):
         result.forecast(1)
     with pytest.raises(OverflowError, match="fewer steps"):
         ssa(2.0 ** np.arange(20), 1).forecast(2000)
-    with pytest.raises(ValueError, match=r"^indices"):
+    with pytest.raises(ValueError, match=r"^index"):
         esprit(tones(20), 4).model([4])
     for dt in (0, -1, np.inf, np.nan):
         with pytest.raises(ValueError, match=r"^dt"):
             esprit(tones(20), 4, dt=dt)
 
 
-@pytest.mark.parametrize(
-    "x", [tones(99, sigma=0.1), tones(9001, float)[:9001] * 1e-3, np.zeros(20)]
-)
+@pytest.mark.parametrize("x", [tones(99, sigma=0.1), tones(9001, float), np.zeros(20)])
 def test_plots(x):
     for result, panels in ((ssa(x, 3), 7), (esprit(x, 3), 4)):
         figure = result.plot()

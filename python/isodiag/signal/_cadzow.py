@@ -72,7 +72,8 @@ def _cadzow(k: int, rows: int, tol: float, limit: int, x: Array, solver: Solver)
                 report(int(100 * max(0, math.log(change) / math.log(tol))), 100)
         raise ConvergenceError(
             f"the series still changed by {change:.1e} after {limit} iterations, more than "
-            f"tol={tol:.1e}; loosen tol, raise max_iterations, or choose a k that the signal has",
+            f"tol={tol:.1e}; loosen tol, raise max_iterations, bring the window nearer to half "
+            "the series, or choose a k that the signal has",
             current * size,
         )
 
@@ -83,7 +84,7 @@ def cadzow(
     window: int | None = None,
     *,
     tol: float | None = None,
-    max_iterations: int = 1000,
+    max_iterations: int | None = None,
     method: str = "auto",
     workers: int | None = None,
     progress: Progress = False,
@@ -100,7 +101,8 @@ def cadzow(
         It stops when an iteration changes the trajectory matrix by less than this, relative to its
         Frobenius norm; 1e-8 by default.
     max_iterations
-        The limit. The other keywords are those of `ssa`.
+        By default 1000, and more for a short window, which converges slowly. The other keywords
+        are those of `ssa`.
 
     Returns
     -------
@@ -120,7 +122,10 @@ def cadzow(
     array([0.9, 0.9, 0.9])
     """
     series = as_series(x)
-    rows = choose_window(series.shape[-1], k, window)
+    rows = choose_window(series.shape, k, window)
+    if max_iterations is None:
+        length = series.shape[-1]
+        max_iterations = 1000 * max(1, length // min(rows, length + 1 - rows) - 1)
     limit = as_integer("max_iterations", max_iterations, 1, 2**62)
     work = partial(_cadzow, k, rows, 1e-8 if tol is None else as_real("tol", tol), limit)
     return for_each_series(work, series, Solver(method, tol, workers, progress, rng), executor)

@@ -10,14 +10,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._errors import ConvergenceError
 from .._results import Info
 from .._scaling import size_of
 from .._settings import Progress, RandomSource
 from .._validation import Array, RealArray
 from .._versioned import Versioned
 from . import _exponentials, _plots
+from ._indices import Indices, as_indices
+from ._poles import rates_of, separated, shift_poles
 from ._stack import as_interval, as_series, for_each_series
-from ._trajectory import Solver, choose_window, leading_triplets, numerical_rank
+from ._trajectory import Solver, choose_window, frobenius_norm, leading_triplets, numerical_rank
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,21 +71,14 @@ class ESPRITResult(Versioned):
             half: Array = np.exp(-self._rates * anchors / 2)
             return self._peaks * half * half
 
-    def model(self, indices: ArrayLike | slice | None = None) -> Array:
+    def model(self, indices: Indices = None) -> Array:
         """Return the fitted series, or the sum of the components that `indices` or a mask picks.
 
-        It is real for a real series, whose components come in conjugate pairs.
+        For a real series it is the real part. A sinusoid is then two components, at plus and minus
+        its frequency, and one of them alone gives half of it.
         """
-        picks = slice(None) if indices is None else indices
-        if not isinstance(picks, slice):
-            picks = np.atleast_1d(picks) if np.size(picks) else slice(0)
-        try:
-            rates, peaks = self._rates[picks], self._peaks[picks]
-        except IndexError as error:
-            raise ValueError(
-                f"indices do not fit the {self._rates.size} components: {error}"
-            ) from error
-        total = _exponentials.evaluate(rates.ravel(), peaks.ravel(), self.series.size)
+        chosen = as_indices(indices, self._rates.size)
+        total = _exponentials.evaluate(self._rates[chosen], self._peaks[chosen], self.series.size)
         return total.real.copy() if self.series.dtype.kind == "f" else total
 
     def plot(self) -> Figure:
@@ -90,44 +86,34 @@ class ESPRITResult(Versioned):
         return _plots.plot_esprit(self)
 
 
-def _inner_products(left: Array, right: Array) -> Array:
-    """Return ``left^H right``, in pieces too small for BLAS to wake its threads.
-
-    They would go on spinning, and take the cores from the next SVD or the other rows of a stack.
-    """
-    k = left.shape[1]
-    step = max(16, 30_000 // k**2)
-    total = np.zeros((k, k), left.dtype)
-    for first in range(0, len(left), step):
-        total += left[first : first + step].conj().T @ right[first : first + step]
-    return total
-
-
-def _poles(basis: Array) -> Array:
-    """Return the eigenvalues of the Z for which ``basis[:-1] @ Z`` is nearest to ``basis[1:]``."""
-    last = basis[-1]
-    room = 1 - np.linalg.norm(last) ** 2
-    if room < 1e-3:
-        shift = np.linalg.lstsq(basis[:-1], basis[1:], rcond=None)[0]
-    else:
-        # The columns are orthonormal, so the normal equations differ from I by a term of rank one.
-        shift = _inner_products(basis[:-1], basis[1:])
-        shift += np.outer(last.conj(), last @ shift / room)
-    return np.linalg.eigvals(shift).astype(complex)
+def _fit_repeated(poles: Array, x: Array, rows: int, values: RealArray) -> tuple[Array, Array]:
+    """Return the rates and peaks where the plain fit is in doubt. `x` is of order one."""
+    fits = []
+    for rates in (rates_of(poles), rates_of(separated(poles, x.size))):
+        peaks, _ = _exponentials.fit(rates, x)
+        misfit = frobenius_norm(x - _exponentials.evaluate(rates, peaks, x.size), rows)
+        fits.append((misfit, rates, peaks))
+    misfit, rates, peaks = min(fits, key=lambda fit: fit[0])
+    whole = frobenius_norm(x, rows)
+    if misfit**2 > 100 * (whole**2 - (values**2).sum()) + 1e-8 * whole**2:
+        raise ConvergenceError(
+            "no sum of that many exponentials fits the series, because its poles are repeated or "
+            "infinite; remove its trend or its spikes, or change k"
+        )
+    return rates, peaks
 
 
 def _esprit(k: int, rows: int, dt: float, x: Array, solver: Solver) -> ESPRITResult:
     u, values, _, info = leading_triplets(x, k, rows, solver)
-    rank = numerical_rank(values, x.size)
+    rank, size = numerical_rank(values, x.size, solver.tol or 0), size_of(x)
     rates = peaks = np.zeros(0, complex)
     if rank:
-        poles = _poles(u[:, :rank])
-        # A pole at zero is an impulse, and so is one this small.
-        rates = np.log(np.maximum(abs(poles), 1e-100)) + 1j * np.angle(poles)
-        rates = rates[np.lexsort((-rates.real, rates.imag))]
-        size = size_of(x)
-        peaks = _exponentials.fit(rates, x / size) * size
-    return ESPRITResult(x.copy(), dt, values, info, rates, peaks)
+        poles = shift_poles(u[:, :rank])
+        rates = rates_of(poles)
+        peaks, independence = _exponentials.fit(rates, x / size)
+        if independence < 1e-6 or np.linalg.norm(u[-1, :rank]) > 1 - 1e-10:
+            rates, peaks = _fit_repeated(poles, x / size, rows, values[:rank] / size)
+    return ESPRITResult(x.copy(), dt, values, info, rates, peaks * size)
 
 
 def esprit(
@@ -169,6 +155,6 @@ def esprit(
     (array([7.]), array([2.]), array([3.]))
     """
     series = as_series(x)
-    rows = choose_window(series.shape[-1], k, window, spare_rows=1)
+    rows = choose_window(series.shape, k, window, spare_rows=1)
     work = partial(_esprit, k, rows, as_interval(dt))
     return for_each_series(work, series, Solver(method, tol, workers, progress, rng), executor)

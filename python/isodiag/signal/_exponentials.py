@@ -37,13 +37,16 @@ def evaluate(rates: Array, coefficients: Array, length: int) -> Array:
     return np.concatenate((((factors * coefficients) @ block.T).ravel(), rest @ coefficients))
 
 
-def fit(rates: Array, x: Array) -> Array:
-    """Return the coefficients of the sum nearest to `x`. One QR factorisation serves all blocks."""
+def fit(rates: Array, x: Array) -> tuple[Array, float]:
+    """Return the coefficients of the sum nearest to `x`, and one over the condition number.
+
+    One QR factorisation serves all blocks.
+    """
     size = _block_size(rates, x.size)
     block, factors, rest = _factored(rates, x.size, size)
     q, r = np.linalg.qr(block)
     whole = size * len(factors)
     matrix = np.concatenate((*(r * factors[:, None]), rest))
     target = np.concatenate(((x[:whole].reshape(-1, size) @ q.conj()).ravel(), x[whole:]))
-    coefficients: Array = np.linalg.lstsq(matrix, target, rcond=None)[0]
-    return coefficients
+    coefficients, _, _, values = np.linalg.lstsq(matrix, target, rcond=None)
+    return coefficients, float(values[-1] / values[0])

@@ -95,6 +95,8 @@ def pisarenko(
             f"the matrix of this autocorrelation has the negative eigenvalue {noise * size:.3g}; "
             "an estimate that divides every lag by the length of the series has none"
         )
+    if second - noise <= margin and abs(lags[1:]).max() <= margin:
+        raise ValueError("the smallest eigenvalue is repeated: this is white noise, without lines")
     if second - noise <= margin:
         raise ValueError(
             f"the smallest eigenvalue, {noise * size:.3g}, is repeated, so the frequencies are not "

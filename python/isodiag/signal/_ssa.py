@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +16,7 @@ from .._settings import Progress, RandomSource
 from .._validation import Array, RealArray, as_integer
 from .._versioned import Versioned
 from . import _plots
+from ._indices import Indices, as_indices
 from ._stack import as_series, for_each_series
 from ._trajectory import (
     Solver,
@@ -31,15 +31,13 @@ from ._trajectory import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Indices: TypeAlias = int | slice | Iterable[int] | None
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SSAResult(Versioned):
     """The k leading components of a series.
 
-    Wherever a method takes `indices`, they are a component's number, a slice or several numbers,
-    counted from zero; None is all k.
+    Wherever a method takes `indices`, they are a component's number, counted from zero, a slice,
+    several numbers or a mask; None is all k.
 
     Attributes
     ----------
@@ -76,26 +74,16 @@ class SSAResult(Versioned):
             self.singular_values / size / (frobenius_norm(self.series / size, self.window) or 1)
         ) ** 2
 
-    def _chosen(self, indices: Indices) -> list[int]:
-        k = self.singular_values.size
-        if indices is None or isinstance(indices, slice):
-            return list(range(k)[indices or slice(None)])
-        given = indices if isinstance(indices, Iterable) else [indices]
-        chosen = [as_integer("index", i, -k, k - 1, f", as k={k}") % k for i in given]
-        if len(set(chosen)) < len(chosen):
-            raise ValueError(f"indices name a component twice: {chosen}")
-        return chosen
-
     def reconstruct(self, indices: Indices = None) -> Array:
         """Return the sum of a group of components, a series of length N."""
-        chosen = self._chosen(indices)
+        chosen = as_indices(indices, self.singular_values.size)
         return average_antidiagonals(
             self.U[:, chosen], self.singular_values[chosen], self.Vh[chosen]
         )
 
     def components(self, indices: Indices = None) -> Array:
         """Return the components one by one, as rows."""
-        chosen = self._chosen(indices)
+        chosen = as_indices(indices, self.singular_values.size)
         rows = np.empty((len(chosen), self.series.size), self.series.dtype)
         for row, index in zip(rows, chosen, strict=True):
             row[:] = self.reconstruct(index)
@@ -127,7 +115,7 @@ class SSAResult(Versioned):
         """
         count = as_integer("steps", steps, 0, 2**31)
         rank = numerical_rank(self.singular_values, self.series.size)
-        chosen = [i for i in self._chosen(indices) if i < rank]
+        chosen = [i for i in as_indices(indices, self.singular_values.size) if i < rank]
         basis = self.U[:, chosen]
         room = 1 - np.linalg.norm(basis[-1]) ** 2
         if room < 1e-10:
@@ -196,5 +184,5 @@ def ssa(
     (array([5., 5., 5.]), array([5., 6., 5.]))
     """
     series = as_series(x)
-    work = partial(_ssa, k, choose_window(series.shape[-1], k, window))
+    work = partial(_ssa, k, choose_window(series.shape, k, window))
     return for_each_series(work, series, Solver(method, tol, workers, progress, rng), executor)

@@ -35,10 +35,16 @@ class Triplets(NamedTuple):
     info: Info
 
 
-def choose_window(length: int, k: object, window: object, *, spare_rows: int = 0) -> int:
+def choose_window(shape: tuple[int, ...], k: object, window: object, *, spare_rows: int = 0) -> int:
     """Check `k` and `window`, and return the rows. A shift of the rows needs a spare one."""
+    length = shape[-1]
     count = as_integer("k", k, 1, 2**62)
     needed = 2 * count - 1 + spare_rows
+    if length < needed and len(shape) == 2:
+        raise ValueError(
+            f"the {shape[0]} rows of x have {length} samples each, too short for k={count}, which "
+            f"needs {needed}; lower k, or pass x.T if the series are its columns"
+        )
     if length < needed:
         raise ValueError(
             f"x has {length} samples, too short for k={count}, which needs {needed}; lower k"
@@ -58,9 +64,9 @@ def leading_triplets(x: Array, k: int, rows: int, solver: Solver) -> Triplets:
     return Triplets(result.U, result.S, result.Vh, result.info)
 
 
-def numerical_rank(values: RealArray, length: int) -> int:
-    """Return how many singular values stand above rounding error."""
-    return int((values > allowed_error(length) * values[0]).sum())
+def numerical_rank(values: RealArray, length: int, tol: float = 0) -> int:
+    """Return how many singular values stand above rounding error and the tolerance."""
+    return int((values > max(allowed_error(length), tol) * values[0]).sum())
 
 
 def multiplicities(rows: int, cols: int) -> RealArray:

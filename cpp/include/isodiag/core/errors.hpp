@@ -44,7 +44,7 @@ inline void require(bool condition, const char* message) {
 inline ConvergenceError defective_matrix() {
   return ConvergenceError(
       "the matrix is defective, or its eigenvectors are too ill-conditioned for complex-orthogonal "
-      "steps; use a dense solver, as method 'auto' does in Python");
+      "steps; loosen tol, or use a dense solver such as method='dense' with unit vectors");
 }
 
 [[noreturn]] inline void refuse_method() {
