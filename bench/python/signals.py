@@ -1,10 +1,14 @@
 """The signal tools against ssalib and hlsvdpropy, and on a million samples."""
 
+from functools import partial
+from itertools import product
+
 import hlsvdpropy
 import numpy as np
 from families import damped_exponentials, noise
 from harness import compare, comparison_header, measure
 from ssalib import SingularSpectrumAnalysis
+from threadpoolctl import threadpool_limits
 
 import isodiag as iso
 
@@ -47,19 +51,32 @@ def ssa(length=10_000):
     against_fastest(f"SSA and reconstruction, N = {length:,}", ours, peers, "20x")
 
 
-def esprit(job, stack, solvers, target):
+def by_hlsvd(stack, sparse, threads):
+    with threadpool_limits(threads):
+        return np.sort([hlsvdpropy.hlsvdpro(x, K, sparse=sparse)[2] for x in stack])
+
+
+def esprit(job, stack, target):
     def frequencies(fits):
         return np.array([fit.frequencies for fit in (fits if len(stack) > 1 else [fits])])
 
-    def by_hlsvd(sparse):
-        return np.sort([hlsvdpropy.hlsvdpro(x, K, sparse=sparse)[2] for x in stack])
-
     ours = measure(lambda: iso.signal.esprit(stack, K), frequencies, budget=3)
-    peers = {
-        f"hlsvdpropy, `sparse={sparse}`": measure(lambda sparse=sparse: by_hlsvd(sparse))
-        for sparse in solvers
+    # On short series the peer is far faster when its BLAS has one thread.
+    sample = stack[:10]
+    trials = {
+        setting: measure(partial(by_hlsvd, sample, *setting), budget=1)
+        for setting in product((True, False), (1, None))
     }
-    against_fastest(job, ours, peers, target)
+    sparse, threads = min(trials, key=lambda setting: trials[setting].seconds)
+    name = f"hlsvdpropy, `sparse={sparse}`, {'one BLAS thread' if threads else 'default threads'}"
+    against_fastest(job, ours, {name: measure(partial(by_hlsvd, stack, sparse, threads))}, target)
+    default = trials[False, None]
+    error = abs(default.summary - ours.summary[: len(sample)]).max() / abs(ours.summary).max()
+    scaled = default._replace(seconds=default.seconds * len(stack) / len(sample))
+    name = "hlsvdpropy's defaults" + (
+        f", scaled from {len(sample)} series" if len(stack) > 1 else ""
+    )
+    compare("the same", ours, name, scaled, "", (error, "reference"))
 
 
 def long_series(length=10**6):
@@ -79,8 +96,7 @@ def long_series(length=10**6):
 def run():
     comparison_header()
     ssa()
-    esprit("ESPRIT, N = 4096, complex", signal(4096)[None], (True, False), "50x")
-    # Its dense SVD takes several times as long here too.
+    esprit("ESPRIT, N = 4096, complex", signal(4096)[None], "50x")
     stack = np.array([signal(1024, seed) for seed in range(1000)])
-    esprit("ESPRIT, 1000 series of 1024", stack, (True,), "20x")
+    esprit("ESPRIT, 1000 series of 1024", stack, "20x")
     long_series()

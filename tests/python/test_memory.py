@@ -59,7 +59,7 @@ def test_running_out_of_address_space_is_an_error_and_no_crash():
         unlimited = resource.getrlimit(resource.RLIMIT_AS)
         for name, (build, solve) in CALLS.items():
             a, refusals = build(400), 0
-            for room in (0, 2**17, 2**19, 2**21, 2**23, 2**24):
+            for room in (0, *(2**power for power in range(14, 25))):
                 if (child := os.fork()) == 0:
                     resource.setrlimit(resource.RLIMIT_AS, (used() + room, unlimited[1]))
                     try:

@@ -33,6 +33,14 @@ Matrix<Scalar> allocate_matrix(Index rows, Index cols) {
   return matrix;
 }
 
+// Gives a matrix or vector another size, and undefined entries. Eigen's own resizing, which an
+// assignment of another size does too, frees the old block twice if the new one cannot be had.
+template <class Dense>
+void resize_safely(Dense& x, Index rows, Index cols = 1) {
+  if (x.size() != rows * cols) x.resize(0, cols);
+  x.resize(rows, cols);
+}
+
 // An array of trivial elements, such as SIMD vectors, that starts on a cache line.
 template <class Element>
 class Buffer {

@@ -7,6 +7,7 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/storage.hpp"
 
 namespace isodiag::detail {
 
@@ -39,6 +40,8 @@ inline void add_product_tile(MatrixRef<Complex> c, double sign, const ConstMatri
   Matrix<double> b_imag;
   for (Index first = 0; first < b.rows(); first += slice_depth) {
     const Index depth = std::min(slice_depth, b.rows() - first);
+    for (Matrix<double>* part : {&a_real, &a_imag}) resize_safely(*part, c.rows(), depth);
+    for (Matrix<double>* part : {&b_real, &b_imag}) resize_safely(*part, depth, c.cols());
     b_real = b.middleRows(first, depth).real();
     b_imag = b.middleRows(first, depth).imag();
     if ((b_real.array() == 0).all() && (b_imag.array() == 0).all()) continue;
@@ -85,10 +88,9 @@ inline void add_product(MatrixRef<Complex> c, double sign, const ConstMatrixRef<
 inline void multiply_in_place(MatrixRef<Complex> q, const ConstMatrixRef<Complex>& w,
                               Context& context) {
   constexpr Index panel_height = 528;
-  Matrix<Complex> panel;
   for (Index row = 0; row < q.rows(); row += panel_height) {
     auto rows = q.middleRows(row, std::min(panel_height, q.rows() - row));
-    panel = rows;
+    const Matrix<Complex> panel = rows;
     rows.setZero();
     add_product(rows, 1, panel, LeftFactor::as_given, w, context);
     context.advance(row + rows.rows(), q.rows());

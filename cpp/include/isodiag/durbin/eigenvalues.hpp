@@ -15,6 +15,7 @@
 #include "isodiag/core/accuracy.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/storage.hpp"
 #include "isodiag/durbin/shifted_toeplitz.hpp"
 
 namespace isodiag::detail {
@@ -27,7 +28,7 @@ Vector<double> durbin_eigenvalues(ShiftedToeplitz<Scalar>& t, Index first, Index
   std::vector<double> latest;
   const auto count = [&](const std::vector<double>& shifts, Precision precision) {
     latest = shifts;
-    predictors.resize(t.size(), std::ssize(shifts));
+    resize_safely(predictors, t.size(), std::ssize(shifts));
     return t.count(shifts, precision, predictors);
   };
   const auto finish = [&](Index place, double low, double high,

@@ -14,6 +14,7 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/storage.hpp"
 #include "isodiag/dense/vectors.hpp"
 
 namespace isodiag::detail {
@@ -40,7 +41,7 @@ Verdict probe(Sought sought, std::array<Index, 2> lengths, double bound, Index m
     const int from = static_cast<int>(step % 2);
     const int to = 1 - from;
     scale_vector<Scalar>(vectors[from], 1 / size, context);
-    image.resize(lengths[to]);
+    resize_safely(image, lengths[to]);
     apply(from, vectors[from], image);
     subtract_multiple<Scalar>(image, coupling, vectors[to], context);
     double diagonal = 0;

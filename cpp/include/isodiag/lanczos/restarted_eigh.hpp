@@ -15,6 +15,7 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/storage.hpp"
 #include "isodiag/dense/ordering.hpp"
 #include "isodiag/dense/vectors.hpp"
 #include "isodiag/lanczos/basis.hpp"
@@ -76,13 +77,14 @@ struct RestartedTridiagonalization {
     Vector<double> essential;
     double weight = 0;
     for (Index rest = count; rest > 0; --rest) {
-      essential.resize(rest - 1);
+      resize_safely(essential, rest - 1);
       coupling.makeHouseholder(essential, weight, beta[first + rest - 1]);
       auto corner = block.bottomRightCorner(rest, rest);
       corner.applyHouseholderOnTheLeft(essential, weight, work.data());
       corner.applyHouseholderOnTheRight(essential, weight, work.data());
       x.rightCols(rest).applyHouseholderOnTheRight(essential, weight, work.data());
       alpha[first + rest - 1] = corner(0, 0);
+      resize_safely(coupling, rest - 1);
       coupling = corner.col(0).tail(rest - 1);
       context->poll();
     }

@@ -17,6 +17,7 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/storage.hpp"
 #include "isodiag/dense/ordering.hpp"
 #include "isodiag/dense/vectors.hpp"
 #include "isodiag/lanczos/bidiagonalization.hpp"
@@ -62,7 +63,7 @@ struct RestartedBidiagonalization : Bidiagonalization<Scalar> {
     double weight = 0;
     for (Index i = 0; i < count; ++i) {
       const Index rest = count - i;
-      essential.resize(rest - 1);
+      resize_safely(essential, rest - 1);
       arrow.col(i).tail(rest).makeHouseholder(essential, weight, beta[first + rest - 1]);
       arrow.bottomRightCorner(rest, rest).applyHouseholderOnTheLeft(essential, weight, work.data());
       x.rightCols(rest).applyHouseholderOnTheRight(essential, weight, work.data());

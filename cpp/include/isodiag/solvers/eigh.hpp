@@ -41,7 +41,7 @@ EighResult<Scalar> select_pairs(SymmetricFactors<Scalar> pairs, Index offset, co
   });
   const Index count = range.last - range.first + 1;
   if (pairs.vectors.size() > 0 && count < pairs.values.size()) {
-    pairs.vectors = pairs.vectors.middleCols(range.first - offset, count).eval();
+    pairs.vectors = Matrix<Scalar>(pairs.vectors.middleCols(range.first - offset, count));
   }
   return {.eigenvalues = pairs.values.segment(range.first - offset, count),
           .eigenvectors = std::move(pairs.vectors),
