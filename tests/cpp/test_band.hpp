@@ -8,6 +8,7 @@
 
 #include "check.hpp"
 #include "isodiag/band/band_reduction.hpp"
+#include "isodiag/band/band_singular_values.hpp"
 #include "isodiag/band/block_chase.hpp"
 #include "isodiag/isodiag.hpp"
 
@@ -66,8 +67,26 @@ void check_chase(Index width, Index blocks) {
   check((svdvals(k) - expected).cwiseAbs().maxCoeff() <= detail::allowed_error(n) * expected[0]);
 }
 
+// Aligned steps touch columns beside their own. The band is long enough for several threads.
+inline void check_aligned_steps(detail::BandShape shape) {
+  const Index n = 1400;
+  const Index width = 8 * detail::width_unit;
+  const Matrix<double> entries = random_matrix<double>(width + 1, n);
+  const auto reduce = [&](int workers) -> Vector<double> {
+    detail::Context context({.workers = workers});
+    detail::BandMatrix<double> band(
+        n, width, [&](Index i, Index j) { return entries(i - j, j); }, shape);
+    check(band.skew(1) == 1);
+    if (shape == detail::BandShape::triangular) {
+      return detail::band_to_bidiagonal(std::move(band), context).diagonal;
+    }
+    return detail::band_to_tridiagonal(std::move(band), context).diagonal();
+  };
+  check(reduce(1) == reduce(3));
+}
+
 inline void test_band() {
-  for (const Index width : {1, 2, 3, 4, 5, 6, 7, 12, 20}) {
+  for (const Index width : {1, 2, 3, 4, 5, 6, 7, 12, 20, 32}) {
     for (const Index blocks : {1, 2, 7}) {
       check_chase<double>(width, blocks);
       check_chase<Complex>(width, blocks);
@@ -75,6 +94,8 @@ inline void test_band() {
   }
   check_chase<double>(130, 3);
   check_chase<Complex>(130, 3);
+  check_aligned_steps(detail::BandShape::symmetric);
+  check_aligned_steps(detail::BandShape::triangular);
 
   const auto a =
       RationalToeplitz::from_arma(Vector<double>{{1, -0.5}}, Vector<double>{{1, 0.2}}, 99);

@@ -23,7 +23,7 @@ class BandMatrix {
         width_(shape == BandShape::symmetric ? supported_width<Scalar>(width)
                                              : round_up(width, width_unit)),
         above_(rows_above(shape, width_)),
-        height_(above_ + 2 * width_ + 1),
+        height_(above_ + 2 * width_ + (is_aligned() ? width_unit : 1)),
         data_(size()) {
     std::fill_n(data_.data(), size(), 0.0);
   }
@@ -41,16 +41,24 @@ class BandMatrix {
   [[nodiscard]] Index width() const { return width_; }
 
   // Indexed as the full matrix, from the diagonal to twice the bandwidth below it.
-  Planes<Scalar> view() { return {data_.data() + above_, parts<Scalar> * height_ - 1, height_}; }
+  Planes<Scalar> view() { return {data_.data() + above_, stride(), height_}; }
+
+  // How far above a row the kernels start, in order to load only aligned SIMD vectors.
+  [[nodiscard]] Index skew(Index row) const { return is_aligned() ? row % lane_count : 0; }
 
  private:
+  // The alignment of an entry then depends on its row alone. That costs one more vector in each
+  // column of a step, which a narrow band would not earn back.
+  [[nodiscard]] bool is_aligned() const { return width_ >= 8 * width_unit; }
+  [[nodiscard]] Index stride() const { return parts<Scalar> * height_ - (is_aligned() ? 0 : 1); }
+
   // A triangular band has bulges above the diagonal; SIMD kernels mirror a few entries there.
   static Index rows_above(BandShape shape, Index width) {
-    if (shape == BandShape::triangular) return width;
+    if (shape == BandShape::triangular) return width + width_unit;
     return width <= widest_fixed<Scalar> ? 0 : width_unit;
   }
 
-  [[nodiscard]] Index size() const { return parts<Scalar> * height_ * (order_ + width_ + 1); }
+  [[nodiscard]] Index size() const { return (stride() + 1) * (order_ + width_ + width_unit); }
 
   Index order_;
   Index width_;

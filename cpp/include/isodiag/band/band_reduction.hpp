@@ -31,8 +31,9 @@ void chase_band(BandMatrix<Scalar>& band, Index reach, const MakeStep& make_step
         std::vector<decltype(make_step())> steps;
         steps.reserve(wave.group);
         for (Index i = 0; i < wave.group; ++i) steps.push_back(make_step());
-        return [view, b, steps = std::move(steps)](Index sweep, Index step, Index place) mutable {
-          if (step == 0) steps[place].start(view.from(sweep + 1, sweep));
+        return [&band, view, b, steps = std::move(steps)](Index sweep, Index step,
+                                                          Index place) mutable {
+          if (step == 0) steps[place].start(view.from(sweep + 1, sweep), band.skew(sweep + 1));
           const Index first = sweep + 1 + step * b;
           steps[place](view.from(first, first));
         };

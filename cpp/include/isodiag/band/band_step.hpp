@@ -24,7 +24,7 @@ template <int Width>
 class FixedBandStep {
  public:
   // Takes its first reflector from a column, which it clears below the top.
-  void start(Planes<double> column) { p_ = clear(column.data); }
+  void start(Planes<double> column, Index /*skew*/) { p_ = clear(column.data); }
 
   void operator()(Planes<double> band) {
     const auto at = [data = band.data](int i, int j) -> double& { return data[i + j * 2 * Width]; };
@@ -55,40 +55,50 @@ class BandStep {
   using Kernels = ColumnKernels<Scalar>;
 
  public:
-  explicit BandStep(Index width) : kernels_{width}, storage_(2 * width, 3) {}
+  explicit BandStep(Index width) : kernels_{width}, vectors_(width, 4) {}
 
-  void start(Planes<Scalar> column) { weight_ = kernels_.clear(column, vector(current_)); }
+  void start(Planes<Scalar> column, Index skew) {
+    kernels_.skew = skew;
+    vectors_.reset(skew);
+    weight_ = kernels_.clear(column, vectors_[current_]);
+  }
 
   void operator()(Planes<Scalar> band) {
-    const Index b = kernels_.length;
-    const Planes<Scalar> v = vector(current_);
-    const Planes<Scalar> y = vector(2);
+    const Kernels kernels = kernels_;
+    const Index b = kernels.length;
+    const Index first = kernels.first_row();
+    const Index end = kernels.end_row(b);
+    const Planes<Scalar> v = vectors_[current_];
+    const Planes<Scalar> y = vectors_[2];
+    const Planes<Scalar> lower = vectors_[3];
 
-    // With whole tiles on the diagonal, the triangle needs no masks.
-    for (Index j = 0; j < b; j += lane_count) band.from(j, j).mirror_tile();
+    // With whole tiles on the diagonal, the triangle needs no masks. A skew adds a few columns on
+    // either side, which no other thread holds.
+    for (Index j = first; j < end; j += lane_count) band.from(j, j).mirror_tile();
     // y = -weight [S; B] conj(v), and then its top is the w of S <- S + v w^T + w v^T.
     y.clear(2 * b, 1);
-    for (Index j = 0; j < b; j += group) multiply_columns(band, j, v, y);
+    for (Index j = first; j < b; j += group) multiply_columns(band, j, v, y);
     Kernels{2 * b}.scale(y, -weight_);
-    kernels_.add_multiple(y, -weight_ / 2 * kernels_.inner(v, y), v);
-    for (Index j = 0; j < b; j += group) {
-      const Index top = j - j % lane_count;
-      Kernels::update_columns(band.from(top, j), b - top, y.from(top, 0), Kernels::gather(v, j),
-                              v.from(top, 0), Kernels::gather(y, j));
+    kernels.split(y, lower);
+    kernels.add_multiple(y, -weight_ / 2 * kernels.inner(v, y), v);
+    for (Index j = first; j < b; j += group) {
+      kernels.update_columns(band.from(0, j), tile_of(j), y, Kernels::gather(v, j), v,
+                             Kernels::gather(y, j));
     }
 
     current_ = 1 - current_;
-    weight_ = kernels_.push_bulge(band.from(b, 0), y.from(b, 0), v, vector(current_));
+    weight_ = kernels.push_bulge(band.from(b, 0), lower, v, vectors_[current_]);
   }
 
  private:
   static constexpr Index group = Kernels::group;
 
-  Planes<Scalar> vector(Index which) { return storage_.view().from(0, which); }
+  [[nodiscard]] Index tile_of(Index j) const { return j - (j + kernels_.skew) % lane_count; }
 
   // Adds what a group of columns, and by symmetry of rows, gives to [S; B] conj(v).
   void multiply_columns(Planes<Scalar> band, Index j, Planes<Scalar> v, Planes<Scalar> y) const {
-    const Index b = kernels_.length;
+    const Index middle = kernels_.end_row(kernels_.length);
+    const Index end = middle + kernels_.length;
     const Planes<Scalar> columns = band.from(0, j);
     std::array<Number, group> factors;
     std::array<Number, group> sums{};
@@ -102,15 +112,15 @@ class BandStep {
       }
       y.store(i, 0, sum);
     };
-    const Index top = j - j % lane_count;
+    const Index top = tile_of(j);
     multiply(top, false);
-    for (Index i = top + lane_count; i < b; i += lane_count) multiply(i, true);
-    for (Index i = b; i < 2 * b; i += lane_count) multiply(i, false);
+    for (Index i = top + lane_count; i < middle; i += lane_count) multiply(i, true);
+    for (Index i = middle; i < end; i += lane_count) multiply(i, false);
     for (Index c = 0; c < group; ++c) y.set(j + c, 0, y.get(j + c) + lane_sum<Scalar>(sums[c]));
   }
 
   Kernels kernels_;
-  PlaneStorage<Scalar> storage_;  // This reflector, the next, and y.
+  SweepVectors<Scalar> vectors_;  // This reflector, the next, y and its lower half.
   Index current_ = 0;
   double weight_ = 0;
 };

@@ -18,49 +18,56 @@ class BidiagonalStep {
   using Kernels = ColumnKernels<Scalar>;
 
  public:
-  explicit BidiagonalStep(Index width) : kernels_{width}, storage_(2 * width, 4) {}
+  explicit BidiagonalStep(Index width) : kernels_{width}, vectors_(width, 5) {}
 
   // Takes its first reflector from a column, which it clears below the top.
-  void start(Planes<Scalar> column) { weight_ = kernels_.clear(column, storage_.view()); }
+  void start(Planes<Scalar> column, Index skew) {
+    kernels_.skew = skew;
+    vectors_.reset(skew);
+    weight_ = kernels_.clear(column, vectors_[0]);
+  }
 
   void operator()(Planes<Scalar> band) {
-    const Index b = kernels_.length;
-    const Planes<Scalar> u = storage_.view();
-    const Planes<Scalar> v = u.from(0, 1);
-    const Planes<Scalar> y = u.from(0, 2);
-    const Planes<Scalar> z = u.from(0, 3);
+    const Kernels kernels = kernels_;
+    const Index b = kernels.length;
+    const Planes<Scalar> u = vectors_[0];
+    const Planes<Scalar> v = vectors_[1];
+    const Planes<Scalar> y = vectors_[2];
+    const Planes<Scalar> z = vectors_[3];
+    const Planes<Scalar> lower = vectors_[4];
 
     // P D = D + u z^T, whose first row gives v.
     for (Index j = 0; j < b; j += Kernels::group) {
-      const auto products = kernels_.inner_columns(u, band.from(0, j));
+      const auto products = kernels.inner_columns(u, band.from(0, j));
       for (Index c = 0; c < Kernels::group; ++c) {
         z.set(j + c, 0, -weight_ * products[c]);
         v.set(j + c, 0, band.get(0, j + c) - weight_ * products[c]);
       }
     }
     double right_weight = 0;
-    const Scalar image = kernels_.aim(v, right_weight);
+    const Scalar image = kernels.aim(v, right_weight);
 
     // y = -weight [P D; B] conj(v). Backwards, to meet what is still in cache.
     y.clear(2 * b, 1);
     for (Index j = b - Kernels::group; j >= 0; j -= Kernels::group) {
-      Kernels::add_columns(y, 2 * b, band.from(0, j), Kernels::gather(v, j));
+      kernels.add_columns(y, 2 * b, band.from(0, j), Kernels::gather(v, j));
     }
-    kernels_.add_multiple(y, kernels_.inner(v, z), u);
+    kernels.add_multiple(y, kernels.inner(v, z), u);
     Kernels{2 * b}.scale(y, -right_weight);
+    kernels.split(y, lower);
 
     for (Index j = 0; j < b; j += Kernels::group) {
-      Kernels::update_columns(band.from(0, j), b, u, Kernels::gather(z, j), y,
-                              Kernels::gather(v, j));
+      kernels.update_columns(band.from(0, j), kernels.first_row(), u, Kernels::gather(z, j), y,
+                             Kernels::gather(v, j));
       for (Index c = 0; c < Kernels::group; ++c) band.set(0, j + c, 0);
     }
     band.set(0, 0, image);
-    weight_ = kernels_.push_bulge(band.from(b, 0), y.from(b, 0), v, u);
+    weight_ = kernels.push_bulge(band.from(b, 0), lower, v, u);
   }
 
  private:
   Kernels kernels_;
-  PlaneStorage<Scalar> storage_;
+  SweepVectors<Scalar> vectors_;
   double weight_ = 0;
 };
 

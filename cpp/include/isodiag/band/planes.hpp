@@ -70,9 +70,9 @@ struct Planes {
   [[nodiscard]] XSIMD_INLINE LaneParts<Scalar> load(Index row, Index col = 0) const {
     const double* at = data + row + col * stride;
     if constexpr (is_complex<Scalar>) {
-      return {Lanes::load_unaligned(at), Lanes::load_unaligned(at + apart)};
+      return {load_once(at), load_once(at + apart)};
     } else {
-      return {Lanes::load_unaligned(at)};
+      return {load_once(at)};
     }
   }
   XSIMD_INLINE void store(Index row, Index col, LaneParts<Scalar> value) const {

@@ -12,6 +12,15 @@ namespace isodiag::detail {
 using Lanes = xsimd::batch<double>;
 inline constexpr Index lane_count = Lanes::size;
 
+// A load whose value stays in a register. GCC would repeat it for every instruction that uses it.
+XSIMD_INLINE Lanes load_once(const double* from) {
+  Lanes x = Lanes::load_unaligned(from);
+#if defined(__GNUC__) && !defined(__clang__) && defined(__AVX__)
+  asm("" : "+v"(x.data));
+#endif
+  return x;
+}
+
 struct NeighbourLane {
   static constexpr std::uint64_t get(std::size_t lane, std::size_t /*size*/) { return lane ^ 1U; }
 };

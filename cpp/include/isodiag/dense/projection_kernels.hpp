@@ -21,9 +21,7 @@ struct Columns {
   [[nodiscard]] const double* parts_at(Index row, Index col) const {
     return reinterpret_cast<const double*>(&(*this)(row, col));
   }
-  [[nodiscard]] Lanes load(Index row, Index col) const {
-    return Lanes::load_unaligned(parts_at(row, col));
-  }
+  [[nodiscard]] Lanes load(Index row, Index col) const { return load_once(parts_at(row, col)); }
 };
 
 // Columns of Q whose sums fit in the registers.
@@ -47,8 +45,9 @@ void inner_product_kernel(Index rows, Columns<const Scalar> q, Columns<const Sca
     for (int v = 0; v < Count; ++v) {
       const Lanes x = w.load(row, v);
       for (int c = 0; c < Width; ++c) {
-        straight[v * Width + c] += q.load(row, c) * x;
-        if constexpr (is_complex<Scalar>) crossed[v * Width + c] += q.load(row, c) * swap_parts(x);
+        const Lanes entry = q.load(row, c);
+        straight[v * Width + c] += entry * x;
+        if constexpr (is_complex<Scalar>) crossed[v * Width + c] += entry * swap_parts(x);
       }
     }
   }
