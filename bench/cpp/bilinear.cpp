@@ -11,12 +11,8 @@ detail::BilinearForm reduce(const Hankel<Complex>& a, detail::Context& context) 
                                          context);
 }
 
-Hankel<Complex> random_hankel(Index n) {
-  return Hankel<Complex>::from_series(random_matrix<Complex>(2 * n - 1));
-}
-
 void bilinear_lanczos(benchmark::State& state) {
-  const Hankel<Complex> a = random_hankel(state.range());
+  const Hankel<Complex> a = random_hankel(2 * state.range() - 1);
   detail::Context context;
   for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(reduce(a, context));
 }
@@ -25,7 +21,7 @@ BENCHMARK(bilinear_lanczos)->Arg(256)->Arg(2048)->Apply(in_milliseconds);
 template <bool Twisted>
 void bilinear_tridiagonal(benchmark::State& state) {
   detail::Context context;
-  const detail::BilinearForm j = reduce(random_hankel(state.range()), context);
+  const detail::BilinearForm j = reduce(random_hankel(2 * state.range() - 1), context);
   Matrix<Complex> none;
   const auto qr = [&] {
     return detail::complex_orthogonal_qr(j.diagonal, j.offdiagonal, 1e-14, none, context);
@@ -43,7 +39,7 @@ BENCHMARK(bilinear_tridiagonal<false>)->Name("bilinear_qr")->Arg(2048)->Apply(in
 BENCHMARK(bilinear_tridiagonal<true>)->Name("bilinear_twisted")->Arg(2048)->Apply(in_milliseconds);
 
 void bilinear_eig(benchmark::State& state) {
-  const Hankel<Complex> a = random_hankel(state.range());
+  const Hankel<Complex> a = random_hankel(2 * state.range() - 1);
   for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(eig(a));
 }
 BENCHMARK(bilinear_eig)->Arg(256)->Arg(2048)->Apply(in_milliseconds);

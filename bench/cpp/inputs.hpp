@@ -6,6 +6,7 @@
 #include "isodiag/core/random.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/storage.hpp"
+#include "isodiag/matrices/hankel.hpp"
 
 namespace isodiag::bench {
 
@@ -15,6 +16,10 @@ Matrix<Scalar> random_matrix(Index rows, Index cols = 1) {
   Matrix<Scalar> matrix = detail::allocate_matrix<Scalar>(rows, cols);
   for (Index c = 0; c < cols; ++c) random.fill<Scalar>(matrix.col(c));
   return matrix;
+}
+
+inline Hankel<Complex> random_hankel(Index length) {
+  return Hankel<Complex>::from_series(random_matrix<Complex>(length));
 }
 
 inline void report_flops(benchmark::State& state, Index flops) {

@@ -5,10 +5,6 @@
 namespace isodiag::bench {
 namespace {
 
-Hankel<Complex> random_hankel(Index length) {
-  return Hankel<Complex>::from_series(random_matrix<Complex>(length));
-}
-
 void takagi_lanczos(benchmark::State& state) {
   const auto a = random_hankel(2 * state.range() - 1);
   for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(tridiagonalize(a, form::takagi));

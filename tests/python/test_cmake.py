@@ -13,8 +13,7 @@ ROOT = Path(__file__).parents[2]
 CONSUMER = ROOT / "tests" / "cpp" / "consumer"
 BUNDLE = Path(iso.get_include()).parent / "share" / "isodiag" / "third-party"
 
-# They do not depend on the instruction set, so scripts/test runs them once.
-pytestmark = pytest.mark.cmake
+pytestmark = [pytest.mark.cmake, pytest.mark.once]
 
 
 def run(*command):
@@ -38,18 +37,16 @@ def configure(source, build, *options):
     return (build / "compile_commands.json").read_text()
 
 
-def check_consumer(build, *options, solves=False):
-    commands = configure(CONSUMER, build, f"-DCONSUMER_SOLVES={solves}", *options)
+def check_consumer(build, *options):
+    commands = configure(CONSUMER, build, *options)
     run("cmake", "--build", build)
-    assert run(build / "consumer") == ("1\n33\n" if solves else "1\n")
+    assert run(build / "consumer") == "1\n"
     return commands
 
 
 def test_from_the_wheel_alone(tmp_path):
     hidden = (f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Eigen3", "xsimd", "Python"))
-    commands = check_consumer(
-        tmp_path, f"-Disodiag_DIR={iso.get_cmake_dir()}", *hidden, solves=True
-    )
+    commands = check_consumer(tmp_path, f"-Disodiag_DIR={iso.get_cmake_dir()}", *hidden)
     assert str(BUNDLE / "eigen") in commands
 
 
@@ -87,6 +84,10 @@ def test_code_blocks_of_the_manual(tmp_path):
     for language, name in (("cmake", "CMakeLists.txt"), ("cpp", "program.cpp")):
         (block,) = re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
         (tmp_path / name).write_text(block)
+    # A second translation unit shows that no header defines anything twice.
+    (tmp_path / "second.cpp").write_text("#include <isodiag/isodiag.hpp>\n")
+    with (tmp_path / "CMakeLists.txt").open("a") as project:
+        project.write("target_sources(program PRIVATE second.cpp)\n")
     configure(tmp_path, tmp_path / "build", f"-Disodiag_DIR={iso.get_cmake_dir()}")
     run("cmake", "--build", tmp_path / "build")
     assert run(tmp_path / "build" / "program") == "32 32\n"

@@ -13,6 +13,8 @@ from numpy.testing import assert_array_equal
 
 import isodiag as iso
 
+pytestmark = pytest.mark.once
+
 STACK = np.array([series("fid", 200, seed=seed) for seed in range(9)])
 
 

@@ -10,6 +10,8 @@ from numpy.testing import assert_array_equal
 
 import isodiag as iso
 
+pytestmark = pytest.mark.once
+
 CLEAN = np.array([1.0, 0, 1, 1, 0])
 
 

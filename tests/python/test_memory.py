@@ -7,6 +7,8 @@ from subprocesses import linux_only, peak_growth, run_python
 import isodiag as iso
 from isodiag import _memory
 
+pytestmark = pytest.mark.once
+
 HUGE = iso.Hankel.from_series(np.ones(3_000_001))
 
 

@@ -16,6 +16,8 @@ from subprocesses import run_python
 import isodiag as iso
 from isodiag import _backend
 
+pytestmark = pytest.mark.once
+
 ROOT = Path(__file__).parents[2]
 
 

@@ -10,6 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import isodiag as iso
 
+pytestmark = pytest.mark.once
+
 FIXTURES = Path(__file__).parent / "fixtures"
 SERIES = np.cos(0.5 * np.arange(9))
 

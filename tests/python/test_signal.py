@@ -17,6 +17,8 @@ from subprocesses import linux_only, peak_growth
 import isodiag as iso
 from isodiag.signal import _cadzow, cadzow, esprit, pisarenko, ssa
 
+pytestmark = pytest.mark.once
+
 RATES = np.array([-0.01 - 1.9j, -0.002 - 0.3j, 0.001 + 0.5j, -0.02 + 2.5j])
 AMPLITUDES = np.array([1 - 1j, 2, 0.5j, -1.5])
 both_types = pytest.mark.parametrize("dtype", [float, complex])

@@ -11,8 +11,3 @@ endif()
 add_executable(consumer main.cpp product.cpp)
 target_link_libraries(consumer PRIVATE isodiag::isodiag)
 target_compile_options(consumer PRIVATE -Wall -Wextra -Werror)
-
-# The matrix types alone use all three dependencies, and compile several times faster.
-if(CONSUMER_SOLVES)
-  target_compile_definitions(consumer PRIVATE CONSUMER_SOLVES)
-endif()

@@ -1,9 +1,6 @@
 #pragma once
 
-#ifdef CONSUMER_SOLVES
-#include <isodiag/isodiag.hpp>
-#else
+// It uses all three dependencies, and compiles several times faster than isodiag.hpp.
 #include <isodiag/matrices/toeplitz.hpp>
-#endif
 
 double first_entry_of_product(const isodiag::Toeplitz<double>& a);

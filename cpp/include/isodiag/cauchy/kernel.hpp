@@ -86,7 +86,8 @@ class CauchyKernel {
     const double largest = phi.cwiseAbs().maxCoeff();
     Vector<double> powers = Vector<double>::Ones(n_);
     double bound = 1;
-    for (int l = 1; bound > epsilon / 8; bound *= largest / l++) {
+    for (int l = 1; bound > epsilon / 8; ++l) {
+      bound *= largest / l;
       context.poll();
       const Vector<Complex> sums = dft(fold(series, powers));
       for (Index a = 0; a < m_; ++a) {

@@ -139,7 +139,7 @@ inline Vector<Complex> complex_orthogonal_qr(Vector<Complex> diagonal, Vector<Co
     const Complex shift = a[last] + wilkinson_offset(a[last - 1], b[last - 1], a[last]);
     // Some matrices have large rotations whatever the shift, so the limit gives way by degrees.
     double limit = 1000;
-    for (int attempt = 0; limit <= 4 * largest_condition; ++attempt, limit *= 4) {
+    for (int attempt = 0; limit <= 4 * largest_condition; ++attempt) {
       const bool is_exceptional = attempt > 0 || stalled % 10 == 9;
       const Complex draw(context.random().uniform(), context.random().uniform());
       // A shift that stays near the value still converges; a later one must clear the obstacle.
@@ -151,6 +151,7 @@ inline Vector<Complex> complex_orthogonal_qr(Vector<Complex> diagonal, Vector<Co
       }
       std::copy_n(saved_diagonal.data(), count + 1, a + first);
       std::copy_n(saved_offdiagonal.data(), count, b + first);
+      limit *= 4;
     }
     throw defective_matrix();
   };

@@ -53,7 +53,7 @@ class TwistedSolver {
   }
 
   // (J - value) w is the returned multiple of the unit vector at the twist, where w is one.
-  Complex join(Complex value, VectorRef<Complex> w) const {
+  [[nodiscard]] Complex join(Complex value, VectorRef<Complex> w) const {
     const Index n = a_.size();
     Index twist = 0;
     Complex least = std::numeric_limits<double>::infinity();
