@@ -1,11 +1,9 @@
 """``method="auto"`` against building the matrix and calling SciPy: the worst family by size."""
 
-import time
-
 import scipy.linalg
 from contract import value_ratio
 from families import SERIES, series
-from harness import best_time, print_header, print_row, warm_allocator
+from harness import print_header, print_row, take_turns, warm_allocator
 from singular import KINDS, dense_hankel
 
 import isodiag as iso
@@ -28,25 +26,17 @@ JOBS = {
 }
 
 
-def _timed(call):
-    start = time.perf_counter()
-    values = call()
-    seconds = time.perf_counter() - start
-    return best_time(call, min(0.15, 100 * seconds), seconds), values
-
-
-def _side(solve, build, inputs, n):
-    time.sleep(0.3)  # Lets the other side's threads stop spinning.
-    return {name: _timed(lambda x=x: solve(build(x, n))) for name, x in inputs.items()}
-
-
 def _trials(job, inputs, n):
     _, solve, peer_solve = JOBS[job]
-    ours = _side(solve, iso.Hankel.from_series, inputs, n)
-    peer = _side(peer_solve, dense_hankel, inputs, n)
+
+    def calls(solve, build):
+        return {name: lambda x=x: solve(build(x, n)) for name, x in inputs.items()}
+
+    sides = calls(solve, iso.Hankel.from_series), calls(peer_solve, dense_hankel)
+    turns = take_turns(*sides, rounds=4 if n <= 128 else 2 if n <= 512 else 1)
     return {
-        name: (peer[name][0] / seconds, value_ratio(values, peer[name][1][: values.size], n))
-        for name, (seconds, values) in ours.items()
+        name: (ratio, value_ratio(values, reference[: values.size], n))
+        for name, (ratio, values, reference) in turns.items()
     }
 
 

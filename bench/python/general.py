@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.linalg
 from families import SERIES, series
-from harness import compare, comparison_header, measure, print_header, print_row
+from harness import compare, comparison_header, measure, print_header, print_row, take_turns
 from singular import dense_hankel
 
 import isodiag as iso
@@ -39,18 +39,23 @@ def speed(n=2048):
 
 def every_family(sizes=(64, 256, 1024)):
     print_header("`eigvals`, `auto`", *(f"n = {n}" for n in sizes))
-    for name in SERIES:
-        cells = []
-        for n in sizes:
-            # The factor keeps the real families away from the Hermitian solvers.
-            x = (1 + 0.5j) * series(name, 2 * n - 1)
-            ours = measure(lambda x=x: iso.eigvals(iso.Hankel.from_series(x)), budget=n / 600)
-            peer = measure(
-                lambda x=x, n=n: scipy.linalg.eigvals(dense_hankel(x, n)), budget=n / 600
-            )
+    cells = {name: [] for name in SERIES}
+    for n in sizes:
+        # The factor keeps the real families away from the Hermitian solvers.
+        inputs = {name: (1 + 0.5j) * series(name, 2 * n - 1) for name in SERIES}
+        turns = take_turns(
+            {key: lambda x=x: iso.eigvals(iso.Hankel.from_series(x)) for key, x in inputs.items()},
+            {
+                key: lambda x=x, n=n: scipy.linalg.eigvals(dense_hankel(x, n))
+                for key, x in inputs.items()
+            },
+            rounds=2 if n > 256 else 5,
+        )
+        for name, x in inputs.items():
             method = iso.eig(iso.Hankel.from_series(x), vectors=False).info.method
-            cells.append(f"{peer.seconds / ours.seconds:.2f}x {method}")
-        print_row(name, *cells)
+            cells[name].append(f"{turns[name][0]:.2f}x {method}")
+    for name, row in cells.items():
+        print_row(name, *row)
 
 
 def paper_table():

@@ -2,8 +2,10 @@
 
 import multiprocessing
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,6 +35,24 @@ def best_time(call: Callable[[], object], budget: float, first=np.inf) -> float:
         seconds = time.perf_counter() - start
         best, spent = min(best, seconds), spent + seconds
     return best
+
+
+def take_turns(ours: dict, peer: dict, rounds: int) -> dict:
+    """For each name, the peer's best time over ours, our result and the peer's.
+
+    The sides alternate, so that a slow spell of the machine does not fall on one of them alone.
+    """
+    best, results = defaultdict(lambda: np.inf), {}
+    for _, (side, calls) in product(range(rounds), enumerate((ours, peer))):
+        time.sleep(0.3)  # Lets the other side's threads stop spinning.
+        for name, call in calls.items():
+            start = time.perf_counter()
+            results[side, name] = call()
+            first = time.perf_counter() - start
+            best[side, name] = min(best[side, name], best_time(call, min(0.02, 50 * first), first))
+    return {
+        name: (best[1, name] / best[0, name], results[0, name], results[1, name]) for name in ours
+    }
 
 
 def warm_allocator():
