@@ -1,6 +1,10 @@
 # Installs the headers, the CMake package, and copies of the third-party headers that they need. The
 # wheel holds the same tree inside the Python package.
 
+if(POLICY CMP0177)
+  cmake_policy(SET CMP0177 NEW) # Destinations are normalised.
+endif()
+
 if(ISODIAG_PYTHON)
   set(prefix isodiag)
 else()
