@@ -1,8 +1,8 @@
 // The vector and matrix-vector operations of the band reductions, real or complex, on columns of
 // whole SIMD vectors. Each pass takes a group of columns whose coefficients fit in the registers.
 //
-// A pass over a matrix starts `skew` rows early, where its columns are aligned, and ends as much
-// later. The vectors in such a pass are padded with zeros, which leave the extra rows unchanged.
+// A pass over a matrix starts `skew` rows early, where its columns are aligned, and ends on a
+// whole SIMD vector. Its vectors are padded with zeros, which leave the extra rows unchanged.
 #pragma once
 
 #include <algorithm>
