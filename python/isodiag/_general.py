@@ -43,7 +43,7 @@ def _solve_general(
         return with_info(EigResult(_dense_general.eigvals(a), None), Info(route, math.nan))
 
     routes = general_routes(
-        Job.of(a, vectors=wants_info), method, orthogonal=orthogonal and settings.vectors
+        a, Job.of(a, vectors=wants_info), method, orthogonal=orthogonal and settings.vectors
     )
     advice = "no method finds only a few; svdvals(A, k=20) needs far less"
     return run_routes(a, routes, solve_by, settings, progress, advice)

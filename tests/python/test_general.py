@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import isodiag as iso
+from isodiag._methods.general import general_routes
+from isodiag._methods.job import Job
 
 H = iso.Hankel.from_series
 
@@ -188,6 +190,20 @@ def test_auto_takes_lanczos_where_it_works():
         assert (info.method, info.fallback) == ("lanczos", None)
         assert info.products >= 200
         assert 0 < info.reorthogonalizations < 100
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "first"),
+    [
+        ("decay", 1024, "dense"),
+        ("decay", 512, "lanczos"),
+        ("fid", 1024, "lanczos"),
+        ("exchange", 1024, "lanczos"),
+    ],
+)
+def test_auto_leaves_large_graded_matrices_to_lapack(name, n, first):
+    a = H(turned(name, n))
+    assert general_routes(a, Job.of(a, vectors=False), "auto", orthogonal=False)[0].name == first
 
 
 def test_loose_tolerance_skips_refinement():

@@ -1,6 +1,10 @@
 """The routes to the eigenvalues of a matrix that is not Hermitian."""
 
+import numpy as np
+
+from .._hankel import Hankel
 from .._routes import Route
+from .._structured import StructuredMatrix
 from .job import Job
 
 GENERAL_METHODS = ("auto", "lanczos", "dense")
@@ -9,7 +13,15 @@ GENERAL_METHODS = ("auto", "lanczos", "dense")
 _LEAST_FOR_LANCZOS = 96
 
 
-def general_routes(job: Job, method: str, *, orthogonal: bool) -> list[Route]:
+def _suits_lapack(a: StructuredMatrix) -> bool:
+    """Return whether `a` is so large and graded that LAPACK deflates it sooner."""
+    if not isinstance(a, Hankel) or a.shape[0] < 1000:
+        return False
+    envelope = [abs(part).max() for part in np.array_split(a._series, 8)]
+    return bool(0 < min(envelope) < 1e-10 * max(envelope))
+
+
+def general_routes(a: StructuredMatrix, job: Job, method: str, *, orthogonal: bool) -> list[Route]:
     """Return the routes to all eigenvalues, best first."""
     n = job.short
     dense = Route("dense", (7 if job.vectors else 2.2) * 16 * n**2, 2e-9 * n**3)
@@ -25,4 +37,4 @@ def general_routes(job: Job, method: str, *, orthogonal: bool) -> list[Route]:
         )
     if job.structure == "toeplitz" or n < _LEAST_FOR_LANCZOS:
         return [dense]
-    return [lanczos._replace(impatient=True), dense]
+    return [dense, lanczos] if _suits_lapack(a) else [lanczos._replace(impatient=True), dense]
