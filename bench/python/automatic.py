@@ -28,12 +28,12 @@ JOBS = {
 
 def _trials(job, inputs, n):
     _, solve, peer_solve = JOBS[job]
-
-    def calls(solve, build):
-        return {name: lambda x=x: solve(build(x, n)) for name, x in inputs.items()}
-
-    sides = calls(solve, iso.Hankel.from_series), calls(peer_solve, dense_hankel)
-    turns = take_turns(*sides, rounds=4 if n <= 128 else 2 if n <= 512 else 1)
+    turns = take_turns(
+        lambda x: solve(iso.Hankel.from_series(x, n)),
+        lambda x: peer_solve(dense_hankel(x, n)),
+        inputs,
+        rounds=4 if n <= 128 else 2 if n <= 512 else 1,
+    )
     return {
         name: (ratio, value_ratio(values, reference[: values.size], n))
         for name, (ratio, values, reference) in turns.items()

@@ -44,11 +44,9 @@ def every_family(sizes=(64, 256, 1024)):
         # The factor keeps the real families away from the Hermitian solvers.
         inputs = {name: (1 + 0.5j) * series(name, 2 * n - 1) for name in SERIES}
         turns = take_turns(
-            {key: lambda x=x: iso.eigvals(iso.Hankel.from_series(x)) for key, x in inputs.items()},
-            {
-                key: lambda x=x, n=n: scipy.linalg.eigvals(dense_hankel(x, n))
-                for key, x in inputs.items()
-            },
+            lambda x: iso.eigvals(iso.Hankel.from_series(x)),
+            lambda x, n=n: scipy.linalg.eigvals(dense_hankel(x, n)),
+            inputs,
             rounds=2 if n > 256 else 5,
         )
         for name, x in inputs.items():

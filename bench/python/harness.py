@@ -5,6 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -37,21 +38,22 @@ def best_time(call: Callable[[], object], budget: float, first=np.inf) -> float:
     return best
 
 
-def take_turns(ours: dict, peer: dict, rounds: int) -> dict:
-    """For each name, the peer's best time over ours, our result and the peer's.
+def take_turns(ours: Callable, peer: Callable, inputs: dict, rounds: int) -> dict:
+    """For each named input, the peer's best time over ours, our result and the peer's.
 
     The sides alternate, so that a slow spell of the machine does not fall on one of them alone.
     """
     best, results = defaultdict(lambda: np.inf), {}
-    for _, (side, calls) in product(range(rounds), enumerate((ours, peer))):
+    for _, (side, solve) in product(range(rounds), enumerate((ours, peer))):
         time.sleep(0.3)  # Lets the other side's threads stop spinning.
-        for name, call in calls.items():
+        for name, x in inputs.items():
+            call = partial(solve, x)
             start = time.perf_counter()
             results[side, name] = call()
             first = time.perf_counter() - start
             best[side, name] = min(best[side, name], best_time(call, min(0.02, 50 * first), first))
     return {
-        name: (best[1, name] / best[0, name], results[0, name], results[1, name]) for name in ours
+        name: (best[1, name] / best[0, name], results[0, name], results[1, name]) for name in inputs
     }
 
 

@@ -9,7 +9,6 @@ from ._backend import core
 from ._hermitian import solve_hermitian
 from ._methods.general import GENERAL_METHODS, general_routes
 from ._methods.hermitian import HERMITIAN_METHODS
-from ._methods.job import Job
 from ._results import EigResult, Info, with_info
 from ._routes import run_routes
 from ._settings import Progress, RandomSource, Settings, make_settings
@@ -43,7 +42,7 @@ def _solve_general(
         return with_info(EigResult(_dense_general.eigvals(a), None), Info(route, math.nan))
 
     routes = general_routes(
-        a, Job.of(a, vectors=wants_info), method, orthogonal=orthogonal and settings.vectors
+        a, method, vectors=wants_info, orthogonal=orthogonal and settings.vectors
     )
     advice = "no method finds only a few; svdvals(A, k=20) needs far less"
     return run_routes(a, routes, solve_by, settings, progress, advice)

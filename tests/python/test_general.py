@@ -11,7 +11,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import isodiag as iso
 from isodiag._methods.general import general_routes
-from isodiag._methods.job import Job
 
 H = iso.Hankel.from_series
 
@@ -203,7 +202,7 @@ def test_auto_takes_lanczos_where_it_works():
 )
 def test_auto_leaves_large_graded_matrices_to_lapack(name, n, first):
     a = H(turned(name, n))
-    assert general_routes(a, Job.of(a, vectors=False), "auto", orthogonal=False)[0].name == first
+    assert general_routes(a, "auto", vectors=False, orthogonal=False)[0].name == first
 
 
 def test_loose_tolerance_skips_refinement():

@@ -21,8 +21,11 @@ def _suits_lapack(a: StructuredMatrix) -> bool:
     return bool(0 < min(envelope) < 1e-10 * max(envelope))
 
 
-def general_routes(a: StructuredMatrix, job: Job, method: str, *, orthogonal: bool) -> list[Route]:
+def general_routes(
+    a: StructuredMatrix, method: str, *, vectors: bool, orthogonal: bool
+) -> list[Route]:
     """Return the routes to all eigenvalues, best first."""
+    job = Job.of(a, vectors=vectors)
     n = job.short
     dense = Route("dense", (7 if job.vectors else 2.2) * 16 * n**2, 2e-9 * n**3)
     lanczos = Route("lanczos", 3.5 * 16 * n**2 + job.product_memory, 5e-10 * n**3)
