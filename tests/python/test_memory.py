@@ -77,6 +77,29 @@ def test_running_out_of_address_space_is_an_error_and_no_crash():
     assert sum(map(int, output.split())) > 20
 
 
+@linux_only
+def test_a_helper_whose_stack_takes_the_last_page_does_not_abort():
+    run_python("""
+        import resource
+        from isodiag import _memory
+        _memory.fits = lambda size: True
+        a = iso.Toeplitz(column("gauss", 800))
+        iso.eigvalsh(a, method="cauchy", workers=1)
+        used = lambda: 1024 * _memory._table(_memory.Path("/proc/self/status"))["VmSize"]
+        stack = max(resource.getrlimit(resource.RLIMIT_STACK)[0], 2**21)
+        most = resource.getrlimit(resource.RLIMIT_AS)[1]
+        for pages in (*range(16), *range(252, 268)):
+            if (child := os.fork()) == 0:
+                resource.setrlimit(resource.RLIMIT_AS, (used() + stack + 4096 * pages, most))
+                try:
+                    iso.eigvalsh(a, method="cauchy", workers=3)
+                except MemoryError:
+                    pass
+                os._exit(0)
+            assert os.waitpid(child, 0)[1] == 0, pages
+    """)
+
+
 @pytest.mark.parametrize(
     ("line", "folder", "files"),
     [

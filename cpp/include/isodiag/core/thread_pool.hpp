@@ -1,7 +1,7 @@
 // The process-wide pool behind every parallel loop.
 //
 // Loops last from microseconds to seconds, so idle helpers spin briefly before they sleep, and the
-// caller never waits for a helper that has not started: it takes the work itself. Each thread
+// caller never waits for a helper that has not woken up: it takes the work itself. Each thread
 // begins on its own stretch of the tasks, which keeps data in that core's cache from one loop to
 // the next, and then helps with the others. A loop that finds the pool taken, by another caller or
 // by an enclosing loop, runs on its own thread. A forked child gets a new pool.
@@ -17,12 +17,16 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <new>
 #include <system_error>
 #include <thread>
 #include <utility>
 
 #if __has_include(<pthread.h>)
 #include <pthread.h>
+#endif
+#ifdef __linux__
+#include <sys/mman.h>
 #endif
 
 #include "isodiag/core/scalars.hpp"
@@ -58,6 +62,23 @@ class ThreadPool {
   struct alignas(64) Stretch {
     std::atomic<Index> next{0};
     Index end = 0;
+  };
+
+  // Holds back some address space while it lives. What malloc frees is of no use to a new thread.
+  class Headroom {
+#ifdef __linux__
+   public:
+    Headroom() : start_(mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)) {
+      if (start_ == MAP_FAILED) throw std::bad_alloc();  // NOLINT(performance-no-int-to-ptr)
+    }
+    ~Headroom() { munmap(start_, size); }
+    Headroom(const Headroom&) = delete;
+    Headroom& operator=(const Headroom&) = delete;
+
+   private:
+    static constexpr std::size_t size = 1 << 20;
+    void* start_;
+#endif
   };
 
   // The pool is never destroyed: its detached threads may outlive static destructors.
@@ -108,7 +129,12 @@ class ThreadPool {
   void hire(int helpers) {
     try {
       for (; helpers_ < helpers; ++helpers_) {
-        std::thread([this, thread = helpers_ + 1] { serve(thread); }).detach();
+        {
+          const std::scoped_lock lock(mutex_);
+          [[maybe_unused]] const Headroom headroom;
+          std::thread([this, thread = helpers_ + 1] { serve(thread); }).detach();
+        }
+        while (ready_ == helpers_) std::this_thread::yield();
       }
     } catch (const std::exception&) {
       return;  // The threads that exist take over the stretches of those that could not start.
@@ -136,9 +162,13 @@ class ThreadPool {
   }
 
   [[noreturn]] void serve(int thread) {
-    // The runtime allocates a thread's exception state on first use, and aborts if it cannot. That
-    // must not be left until memory has run out.
-    static_cast<void>(std::current_exception());
+    // The runtime allocates a thread's exception state on first use, and aborts if it cannot. So
+    // that happens now, once the headroom is free and while the caller waits.
+    {
+      const std::scoped_lock lock(mutex_);
+      static_cast<void>(std::current_exception());
+    }
+    ++ready_;
     for (std::uint64_t seen = 0;;) {
       await_change(seen);
       seen = generation_;
@@ -168,6 +198,7 @@ class ThreadPool {
   int threads_ = 0;
   int helpers_ = 0;
   std::atomic<std::uint64_t> generation_{0};
+  std::atomic<int> ready_{0};
   std::atomic<int> active_{0};
   std::atomic<int> sleepers_{0};
   std::atomic<bool> taken_{false};
