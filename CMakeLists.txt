@@ -15,9 +15,7 @@ endif()
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 
 include(cmake/Dependencies.cmake)
-if(isodiag_missing)
-  message(FATAL_ERROR "${isodiag_missing}")
-endif()
+isodiag_find_dependencies("")
 
 add_library(isodiag INTERFACE)
 add_library(isodiag::isodiag ALIAS isodiag)

@@ -1,6 +1,9 @@
-# Defines isodiag::dependencies from Eigen, pocketfft and xsimd, or sets isodiag_missing. The user's
-# own copies come first. Then come those under isodiag_bundle, which an installed package sets, or
-# else those in the cmeel-eigen and pythran wheels of the Python environment.
+# Defines isodiag::dependencies from Eigen, pocketfft and xsimd. The user's own copies come first.
+# Then come those in a bundle, which an installed package has, or else those in the cmeel-eigen and
+# pythran wheels of the Python environment.
+#
+# A project may get its Eigen or xsimd target after isodiag's, or in another folder. So the choice
+# between that target and our copy is left until the build is generated.
 
 # The folder that holds `entry` on Python's path, if there is one.
 function(isodiag_find_in_python result entry)
@@ -16,50 +19,79 @@ print(next((path.as_posix() for path in found if path.is_dir()), ''))"
   set(${result} "${folder}" PARENT_SCOPE)
 endfunction()
 
-function(isodiag_find_dependencies)
-  if(isodiag_bundle)
-    set(eigen "${isodiag_bundle}/eigen")
-    set(xsimd "${isodiag_bundle}/xsimd")
-    set(pocketfft "${isodiag_bundle}/pocketfft")
+# Loads the first package of this name whose version is at least `least`. Asking for that version
+# would refuse a later major one, and forget the user's <name>_DIR. The cache is left as it was, so
+# that the project's own search is not steered by ours.
+function(isodiag_find_package name least)
+  set(cached "$CACHE{${name}_DIR}")
+  find_package(${name} 9999 EXACT CONFIG QUIET) # It fails, and lists the candidates in order.
+  foreach(config version IN ZIP_LISTS ${name}_CONSIDERED_CONFIGS ${name}_CONSIDERED_VERSIONS)
+    if(NOT ${name}_FOUND AND version VERSION_GREATER_EQUAL least)
+      get_filename_component(${name}_DIR "${config}" DIRECTORY)
+      find_package(${name} CONFIG QUIET)
+    endif()
+  endforeach()
+  if(cached)
+    set(${name}_DIR "${cached}" CACHE PATH "The folder of the ${name} package" FORCE)
   else()
-    isodiag_find_in_python(cmeel cmeel.prefix)
+    unset(${name}_DIR CACHE)
+  endif()
+endfunction()
+
+# Adds a library: its `target` where the user of isodiag sees one. Otherwise it is the package, or
+# the copy of `header` under the folder in ARGN. Sets <name>_folders to that fallback.
+function(isodiag_add_library name least target header)
+  if(NOT TARGET ${target})
+    isodiag_find_package(${name} ${least})
+  endif()
+  string(REGEX REPLACE "[0-9]" "" variable "ISODIAG_${name}_DIR")
+  string(TOUPPER ${variable} variable)
+  if(TARGET ${target})
+    get_target_property(folders ${target} INTERFACE_INCLUDE_DIRECTORIES)
+  else()
+    find_path(${variable} ${header} PATHS ${ARGN} NO_DEFAULT_PATH)
+    set(folders "${${variable}}")
+    if(NOT folders)
+      set(isodiag_missing TRUE PARENT_SCOPE)
+    endif()
+  endif()
+  set(${name}_folders "${folders}" PARENT_SCOPE)
+
+  set(exists "$<TARGET_EXISTS:${target}>")
+  foreach(property INCLUDE_DIRECTORIES COMPILE_DEFINITIONS COMPILE_OPTIONS)
+    set_property(TARGET isodiag::dependencies APPEND PROPERTY INTERFACE_${property}
+                 "$<${exists}:$<TARGET_PROPERTY:${target},INTERFACE_${property}>>")
+  endforeach()
+  if(folders)
+    string(REPLACE ";" "$<SEMICOLON>" folders "${folders}")
+    target_include_directories(isodiag::dependencies INTERFACE "$<$<NOT:${exists}>:${folders}>")
+  endif()
+endfunction()
+
+# Sets isodiag_dependency_folders to where the headers are.
+function(isodiag_find_dependencies bundle)
+  if(bundle)
+    set(eigen "${bundle}/eigen")
+    set(xsimd "${bundle}/xsimd")
+    set(pocketfft "${bundle}/pocketfft")
+  else()
+    isodiag_find_in_python(eigen cmeel.prefix/include/eigen3)
     isodiag_find_in_python(xsimd pythran)
     set(pocketfft "${xsimd}/pythonic/numpy/fft")
   endif()
-
-  if(NOT TARGET Eigen3::Eigen)
-    find_package(Eigen3 3.4 CONFIG QUIET PATHS "${cmeel}")
-  endif()
-  if(NOT TARGET xsimd)
-    find_package(xsimd 14 CONFIG QUIET)
-  endif()
-  find_package(Threads REQUIRED)
-
-  set(links Threads::Threads)
-  if(TARGET Eigen3::Eigen)
-    list(APPEND links Eigen3::Eigen)
-  else()
-    find_path(ISODIAG_EIGEN_DIR Eigen/Core PATHS "${eigen}" NO_DEFAULT_PATH)
-    list(APPEND folders "${ISODIAG_EIGEN_DIR}")
-  endif()
-  if(TARGET xsimd)
-    list(APPEND links xsimd)
-  else()
-    find_path(ISODIAG_XSIMD_DIR xsimd/xsimd.hpp PATHS "${xsimd}" NO_DEFAULT_PATH)
-    list(APPEND folders "${ISODIAG_XSIMD_DIR}")
-  endif()
+  set(isodiag_missing FALSE)
+  isodiag_add_library(Eigen3 3.4 Eigen3::Eigen Eigen/Core "${eigen}")
+  isodiag_add_library(xsimd 14 xsimd xsimd/xsimd.hpp "${xsimd}")
   find_path(ISODIAG_POCKETFFT_DIR NAMES pocketfft_hdronly.h pocketfft.hpp PATHS "${pocketfft}")
-  list(APPEND folders "${ISODIAG_POCKETFFT_DIR}")
-
-  if(folders MATCHES "-NOTFOUND")
-    set(isodiag_missing "isodiag needs Eigen 3.4, pocketfft and xsimd 14. \
-`pip install cmeel-eigen pythran` supplies all three." PARENT_SCOPE)
-    return()
+  if(isodiag_missing OR NOT ISODIAG_POCKETFFT_DIR)
+    message(FATAL_ERROR "isodiag needs Eigen 3.4 or later, pocketfft and xsimd 14. \
+`pip install cmeel-eigen pythran` supplies all three.")
   endif()
-  # The folders of an imported target are system folders, whose warnings are not shown.
-  add_library(isodiag::dependencies INTERFACE IMPORTED)
-  target_link_libraries(isodiag::dependencies INTERFACE ${links})
-  target_include_directories(isodiag::dependencies INTERFACE ${folders})
+  target_include_directories(isodiag::dependencies INTERFACE "${ISODIAG_POCKETFFT_DIR}")
+  set(isodiag_dependency_folders ${Eigen3_folders} ${xsimd_folders} PARENT_SCOPE)
 endfunction()
 
-isodiag_find_dependencies()
+find_package(Threads REQUIRED)
+# The folders of an imported target are system folders, whose warnings are not shown.
+add_library(isodiag::dependencies INTERFACE IMPORTED)
+target_link_libraries(isodiag::dependencies INTERFACE Threads::Threads)

@@ -21,12 +21,7 @@ install(FILES cmake/isodiagConfig.cmake cmake/Dependencies.cmake
               "${PROJECT_BINARY_DIR}/isodiagConfigVersion.cmake"
         DESTINATION ${prefix}/share/cmake/isodiag)
 
-get_target_property(folders isodiag::dependencies INTERFACE_INCLUDE_DIRECTORIES)
-get_target_property(links isodiag::dependencies INTERFACE_LINK_LIBRARIES)
-foreach(link IN LISTS links)
-  get_target_property(more ${link} INTERFACE_INCLUDE_DIRECTORIES)
-  list(APPEND folders ${more})
-endforeach()
+set(folders ${isodiag_dependency_folders})
 find_path(eigen Eigen/Core PATHS ${folders} NO_DEFAULT_PATH NO_CACHE REQUIRED)
 find_path(xsimd xsimd/xsimd.hpp PATHS ${folders} NO_DEFAULT_PATH NO_CACHE REQUIRED)
 find_file(pocketfft NAMES pocketfft_hdronly.h pocketfft.hpp PATHS "${ISODIAG_POCKETFFT_DIR}"

@@ -5,13 +5,10 @@ if(TARGET isodiag::isodiag)
 endif()
 
 get_filename_component(isodiag_prefix "${CMAKE_CURRENT_LIST_DIR}/../../.." ABSOLUTE)
-set(isodiag_bundle "${isodiag_prefix}/share/isodiag/third-party")
 include("${CMAKE_CURRENT_LIST_DIR}/Dependencies.cmake")
-if(isodiag_missing)
-  set(isodiag_FOUND FALSE)
-  set(isodiag_NOT_FOUND_MESSAGE "${isodiag_missing}")
-  return()
-endif()
+# Last in this folder, so that the project's own search for Eigen is not forestalled by ours.
+cmake_language(EVAL CODE "cmake_language(DEFER CALL isodiag_find_dependencies
+                                         [==[${isodiag_prefix}/share/isodiag/third-party]==])")
 
 add_library(isodiag::isodiag INTERFACE IMPORTED)
 target_include_directories(isodiag::isodiag INTERFACE "${isodiag_prefix}/include")
