@@ -36,7 +36,8 @@ void band_to_tridiagonal(benchmark::State& state) {
   const auto entry = [&](Index i, Index j) { return entries(i - j, j); };
   detail::Context context;
   for ([[maybe_unused]] auto _ : state) {
-    benchmark::DoNotOptimize(detail::band_to_tridiagonal<Scalar>({n, width, entry}, context));
+    benchmark::DoNotOptimize(
+        detail::band_to_tridiagonal<Scalar>({n, width, entry, context}, context));
   }
   report_flops(state, 6 * n * n * width * detail::parts<Scalar> * detail::parts<Scalar>);
 }

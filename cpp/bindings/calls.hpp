@@ -11,15 +11,11 @@
 #include "isodiag/matrices/hankel.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"
+#include "unlocked.hpp"
 
 namespace isodiag::bindings {
 
 namespace py = pybind11;
-
-inline void check_signals() {
-  const py::gil_scoped_acquire gil;
-  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-}
 
 // Runs solve(options) without the GIL. `settings` is an isodiag._settings.Settings.
 template <class Solve>
@@ -30,16 +26,19 @@ auto run(const py::object& settings, const Solve& solve) {
                   .workers = settings.attr("workers").cast<int>(),
                   .seed = settings.attr("seed").cast<std::uint64_t>(),
                   .max_products = settings.attr("max_products").cast<Index>(),
-                  .poll = check_signals,
                   .impatient = settings.attr("impatient").cast<bool>()};
   const py::object progress = settings.attr("progress");
+  const Unlocked unlocked;
+  options.poll = [&] { unlocked.check_signals(); };
   if (!progress.is_none()) {
-    options.progress = [&progress](Index done, Index total) {
-      const py::gil_scoped_acquire gil;
-      progress(done, total);
+    options.progress = [&](Py_ssize_t done, Py_ssize_t total) {
+      unlocked.call_back([&] {
+        PyObject* result = PyObject_CallFunction(progress.ptr(), "nn", done, total);
+        Py_XDECREF(result);
+        return result != nullptr;
+      });
     };
   }
-  const py::gil_scoped_release unlocked;
   return solve(options);
 }
 

@@ -22,8 +22,8 @@ py::array_t<Scalar, py::array::f_style> multiply(const Structured& a,
   const Eigen::Map<const Matrix<Scalar>> in(x.data(), x.shape(0), count);
   Eigen::Map<Matrix<Scalar>> out(y.mutable_data(), shape[0], count);
   {
-    const py::gil_scoped_release unlocked;
-    detail::Context context({.poll = check_signals});
+    const Unlocked unlocked;
+    detail::Context context({.poll = [&] { unlocked.check_signals(); }});
     detail::multiply_columns<Structured, Scalar>(
         a, {.transpose = transpose, .conjugate_input = conjugate, .conjugate_output = conjugate},
         in, out, context);
@@ -33,7 +33,7 @@ py::array_t<Scalar, py::array::f_style> multiply(const Structured& a,
 
 template <class Scalar>
 void bind_constructors(py::module_& module) {
-  const auto unlocked = py::call_guard<py::gil_scoped_release>();
+  const auto unlocked = py::call_guard<Unlocked>();
   module.def(
       "hankel",
       [](Vector<Scalar> series, Index rows, int workers) {
@@ -58,6 +58,7 @@ void bind_matrices(py::module_& module) {
   py::class_<RationalToeplitz, Toeplitz<double>>(module, "RationalToeplitz", py::module_local())
       .def(py::init<const Vector<double>&, const Vector<double>&, Index>())
       .def_static("from_arma", &RationalToeplitz::from_arma)
+      .def("numerator", &RationalToeplitz::numerator)
       .def("first_column", [](const RationalToeplitz& a) { return a.first_column(); });
   bind_constructors<double>(module);
   bind_constructors<Complex>(module);

@@ -58,7 +58,11 @@ PYBIND11_MODULE(ISODIAG_MODULE, module) {
   module.attr("version") = ISODIAG_VERSION;
   pybind11::dict build;
   build["SIMD"] = xsimd::default_arch::name();
+#ifdef EIGEN_VERSION_STRING  // From Eigen 5, whose "world" version is still 3.
+  build["Eigen"] = EIGEN_VERSION_STRING;
+#else
   build["Eigen"] = dotted(EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION);
+#endif
   build["xsimd"] = dotted(XSIMD_VERSION_MAJOR, XSIMD_VERSION_MINOR, XSIMD_VERSION_PATCH);
   build["pybind11"] =
       dotted(PYBIND11_VERSION_MAJOR, PYBIND11_VERSION_MINOR, PYBIND11_VERSION_MICRO);

@@ -75,7 +75,7 @@ inline void check_aligned_steps(detail::BandShape shape) {
   const auto reduce = [&](int workers) -> Vector<double> {
     detail::Context context({.workers = workers});
     detail::BandMatrix<double> band(
-        n, width, [&](Index i, Index j) { return entries(i - j, j); }, shape);
+        n, width, [&](Index i, Index j) { return entries(i - j, j); }, context, shape);
     check(band.skew(1) == 1);
     if (shape == detail::BandShape::triangular) {
       return detail::band_to_bidiagonal(std::move(band), context).diagonal;

@@ -49,7 +49,64 @@ inline void check_eigh(const Toeplitz<double>& a) {
   check_throws<std::invalid_argument>([&] { return svd(a, {}, {.method = Method::durbin}); });
 }
 
+template <class Structured, class Scalar = typename Structured::Scalar>
+void check_arithmetic(const Structured& a, Scalar s) {
+  const Matrix<Scalar> dense = a.toarray();
+  const auto b = a * s;
+  check(distance(b.toarray(), dense * s) < 1e-14);
+  check(distance((s * a - b / s + -a.conj()).toarray(), dense * s - dense - dense.conjugate()) <
+        1e-13);
+  check(std::abs(a.trace() - dense.trace()) < 1e-14);
+  const Matrix<Scalar> x = random_matrix<Scalar>(a.cols(), 2);
+  check(a.dot(x) == a.matmat(x) && a.dot(x.col(1)) == a.matvec(x.col(1)));
+  if constexpr (requires { a.shifted(s); }) {
+    check(a.shifted(s).toarray() == dense + s * Matrix<Scalar>::Identity(a.rows(), a.cols()));
+  }
+  check_throws<std::invalid_argument>([&] { return a / Scalar(0); });
+  check_throws<std::overflow_error>([&] { return a * Scalar(1e300) * Scalar(1e300); });
+}
+
+// The names and signatures of the first release. Nothing here may change.
+inline void check_released_interface() {
+  const Vector<double> c{{2, -1, 0}};
+  const Options options{Method::automatic, true, 0.0, 1, 0, 0, nullptr, nullptr, false};
+  const Hankel<double> h = Hankel<double>::from_series(c, 2, 1);
+  const Toeplitz<double> t(c);
+  check(Toeplitz<double>(h).reversed_columns().series() == c && t.first_column() == c);
+  check(Hankel<double>(c).is_symmetric() && Hankel<double>(c, c).is_hermitian());
+  check(t.matvec(c, 1) == t.rmatvec(c, 1) && t.matmat(c, 1) == t.rmatmat(c, 1));
+  const auto [method, error, products, sweeps, restarts, projections, recursions, precise, rank] =
+      EighResult<double>(eigh(t, Subset(ByIndex{.first = 0, .last = 1}), options)).info;
+  check(error < 1e-12);
+  const SVDResult<double> triplets = svd(t, std::nullopt, options);
+  check(triplets.U.cols() == triplets.S.size() && triplets.Vh.rows() == 3);
+  const EigResult pairs = eig(t, Normalize::orthogonal, options);
+  check(pairs.eigenvectors.cols() == eigvals(t, options).size());
+  check(eigvalsh(t, ByValue{.low = 0, .high = 1}, options).size() == 1);
+  check(count_eigenvalues<double>(t, 1.0, options) == 1 &&
+        count_eigenvalues(t, c, options)[1] == 0);
+  const Tridiagonal<double> k = tridiagonalize(t, form::complex_orthogonal, c, options);
+  check(k.diagonal().size() == k.offdiagonal().size() + 1);
+  check(RationalToeplitz(c, c, 4).rows() == RationalToeplitz::from_arma(c, c, 4, 1.0).cols());
+  const ConvergenceError refusal("cause", c);
+  check(refusal.partial() == c && refusal.complex_partial().size() == 0);
+  check(default_workers() <= available_cores());
+  static_assert(Method{1} == Method::lanczos && Method{2} == Method::durbin &&
+                Method{3} == Method::quasiseparable && Method{4} == Method::givens_weight &&
+                Method{5} == Method::band && Method{6} == Method::cauchy);
+}
+
 inline void test_interface() {
+  check_released_interface();
+  check_arithmetic(Hankel<Complex>::from_series(random_vector<Complex>(9), 3), Complex(2, 1));
+  check_arithmetic(Toeplitz<Complex>(random_vector<Complex>(4), random_vector<Complex>(6)),
+                   Complex(0, 3));
+  check_arithmetic(Tridiagonal<double>(random_vector<double>(4), random_vector<double>(3)), 3.0);
+  const RationalToeplitz rational(Vector<double>{{3, 1}}, Vector<double>{{4, -2}}, 5);
+  check_arithmetic(rational, 0.3);
+  check(rational.numerator()[0] == 3 && rational.denominator()[1] == -2);
+  check(count_eigenvalues(Toeplitz<double>(rational), std::numeric_limits<double>::infinity()) ==
+        5);
   check_eigh(Toeplitz<double>(random_vector<double>(60)));
   check_matrix(Hankel<Complex>::from_series(random_vector<Complex>(199)));
   check_matrix(Hankel<Complex>(random_vector<Complex>(40), random_vector<Complex>(90)));

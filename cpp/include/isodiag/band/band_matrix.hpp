@@ -7,6 +7,7 @@
 
 #include "isodiag/band/planes.hpp"
 #include "isodiag/band/widths.hpp"
+#include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/storage.hpp"
 
@@ -24,16 +25,16 @@ class BandMatrix {
                                              : round_up(width, width_unit)),
         above_(rows_above(shape, width_)),
         height_(above_ + 2 * width_ + (is_aligned() ? width_unit : 1)),
-        data_(size()) {
-    std::fill_n(data_.data(), size(), 0.0);
-  }
+        data_(size(), Contents::zeros) {}
 
   // entry(i, j) is asked for j <= i <= j + width.
   template <class Entry>
-  BandMatrix(Index order, Index width, const Entry& entry, BandShape shape = BandShape::symmetric)
+  BandMatrix(Index order, Index width, const Entry& entry, Context& context,
+             BandShape shape = BandShape::symmetric)
       : BandMatrix(order, width, shape) {
     for (Index j = 0; j < order; ++j) {
       for (Index i = j; i < std::min(order, j + width + 1); ++i) view().set(i, j, entry(i, j));
+      if (j % 64 == 0) context.poll();
     }
   }
 

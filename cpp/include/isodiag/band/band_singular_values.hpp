@@ -39,7 +39,7 @@ Vector<double> tridiagonal_singular_values(const Tridiagonal<Scalar>& k, Index s
   };
   context.begin_stage(0.5);
   const Bidiagonal bidiagonal =
-      band_to_bidiagonal<Scalar>({count + 1, 2, entry, BandShape::triangular}, context);
+      band_to_bidiagonal<Scalar>({count + 1, 2, entry, context, BandShape::triangular}, context);
   return bidiagonal_singular_values(bidiagonal, context).head(count);
 }
 

@@ -37,7 +37,7 @@ inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<double>& column, 
     };
     context.begin_stage(0.4);
     const Tridiagonal<double> half = band_to_tridiagonal<double>(
-        {order, std::min(bandwidth(column), order - 1), entry}, context);
+        {order, std::min(bandwidth(column), order - 1), entry, context}, context);
     diagonal.segment(first, order) = half.diagonal();
     offdiagonal.segment(first, order - 1) = half.offdiagonal();
   };
@@ -54,8 +54,8 @@ inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<Complex>& column,
     return t(row(i) - row(j)).real() - t(row(i) + row(j) + 1 - n).imag();
   };
   context.begin_stage(0.8);
-  return band_to_tridiagonal<double>({n, std::min(2 * bandwidth(column) + 1, n - 1), entry},
-                                     context);
+  return band_to_tridiagonal<double>(
+      {n, std::min(2 * bandwidth(column) + 1, n - 1), entry, context}, context);
 }
 
 }  // namespace isodiag::detail

@@ -26,13 +26,14 @@ namespace isodiag::detail {
 template <class Scalar>
 class Blocks {
  public:
-  Blocks(Index size, Index count) : storage_(allocate_matrix<Scalar>(size, size * count)) {
-    storage_.setZero();
+  Blocks(Index size, Index count) : size_(size), storage_(size * size * count, Contents::zeros) {}
+  auto operator[](Index i) {
+    return Eigen::Map<Matrix<Scalar>>(&storage_[i * size_ * size_], size_, size_);
   }
-  auto operator[](Index i) { return storage_.middleCols(i * storage_.rows(), storage_.rows()); }
 
  private:
-  Matrix<Scalar> storage_;
+  Index size_;
+  Buffer<Scalar> storage_;
 };
 
 // Below diagonal block j stands U_{j+1} coupling_j, where U_j = [entry_j; U_{j+1} transition_j].
@@ -121,7 +122,7 @@ Scalar band_entry(Quasiseparable<Scalar>& a, Index i, Index j) {
 template <class Scalar>
 BandMatrix<Scalar> quasiseparable_to_band(Quasiseparable<Scalar> a, Context& context) {
   chase_blocks(a, context);
-  return {a.order, a.size, [&](Index i, Index j) { return band_entry(a, i, j); }};
+  return {a.order, a.size, [&](Index i, Index j) { return band_entry(a, i, j); }, context};
 }
 
 // A matrix cut in the middle, whose bulges leave by the nearer end: half the work, in two
@@ -145,10 +146,12 @@ BandMatrix<Scalar> quasiseparable_to_band(Halves<Scalar> a, Context& context) {
   for (Index i = 0; i < r; ++i) a.upper.coupling[0].col(r - 1 - i) *= a.lower.coupling[0](i, i);
   const Index last = a.upper.order - 1;
   const Index offset = a.upper.order - 2 * r;
-  return {offset + a.lower.order, r, [&](Index i, Index j) {
+  return {offset + a.lower.order, r,
+          [&](Index i, Index j) {
             return j < offset + r ? band_entry(a.upper, last - j, last - i)
                                   : band_entry(a.lower, i - offset, j - offset);
-          }};
+          },
+          context};
 }
 
 }  // namespace isodiag::detail

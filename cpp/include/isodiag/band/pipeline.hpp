@@ -14,8 +14,8 @@
 #include <vector>
 
 #include "isodiag/core/context.hpp"
+#include "isodiag/core/floating_mode.hpp"
 #include "isodiag/core/scalars.hpp"
-#include "isodiag/core/simd.hpp"
 
 namespace isodiag::detail {
 

@@ -109,9 +109,7 @@ class PlaneStorage {
       : apart_(round_up(rows, 8)),
         // An odd number of cache lines spreads the columns over all the sets of the cache.
         stride_((parts<Scalar> * apart_ / 8 | 1) * 8),
-        data_(stride_ * cols) {
-    std::fill_n(data_.data(), stride_ * cols, 0.0);
-  }
+        data_(stride_ * cols, Contents::zeros) {}
 
   Planes<Scalar> view() { return {data_.data(), stride_, apart_}; }
 

@@ -73,7 +73,7 @@ class WideChase {
               if (i / r == block) return band.upper[block](j % r, i % r);
               return (i / r == block + 1 ? band.diagonal : band.lower)[block + 1](i % r, j % r);
             },
-            BandShape::triangular};
+            context, BandShape::triangular};
   }
 
  private:

@@ -42,8 +42,8 @@ class CauchyKernel {
   CauchyKernel(const Vector<Complex>& series, Index m, Context& context)
       : m_(m),
         n_(series.size() + 1 - m),
-        p_(generator(series, m_)),
-        q_(m_ == n_ ? p_ : generator(series, n_)),
+        p_(generator(series, m_, context)),
+        q_(m_ == n_ ? p_ : generator(series, n_, context)),
         nearest_entries_(Vector<Complex>::Zero(m)) {
     sum_nearest_entries(series, context);
   }
@@ -67,7 +67,9 @@ class CauchyKernel {
 
   [[nodiscard]] Index nearest(Index a) const { return (2 * a * n_ + m_) / (2 * m_); }
 
-  [[nodiscard]] Vector<Complex> generator(const Vector<Complex>& series, Index length) const {
+  [[nodiscard]] Vector<Complex> generator(const Vector<Complex>& series, Index length,
+                                          Context& context) const {
+    context.poll();
     Vector<Complex> edges = -series.tail(length);
     edges.tail(length - 1) += series.head(length - 1);
     return dft(edges) * Complex(0, 0.5 / root(m_ * n_));

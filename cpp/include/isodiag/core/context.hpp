@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "isodiag/core/errors.hpp"
+#include "isodiag/core/floating_mode.hpp"
 #include "isodiag/core/options.hpp"
 #include "isodiag/core/random.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -27,6 +28,8 @@ class Context {
     require(options_.tol >= 0 && options_.tol < 1, "tol must lie in [0, 1)");
     require(options_.workers >= 0, "workers must not be negative");
     require(options_.max_products >= 0, "max_products must not be negative");
+    pin_mode(options_.progress);
+    pin_mode(options_.poll);
   }
 
   [[nodiscard]] const Options& options() const { return options_; }

@@ -3,11 +3,36 @@
 // operands.
 #pragma once
 
+#include <array>
+#include <cfloat>
 #include <cmath>
+#include <stdexcept>
 
 #include "isodiag/core/simd.hpp"
 
 namespace isodiag::detail {
+
+// False only where the compiler is known to have no fused instruction, and so cannot contract.
+#if defined(__x86_64__) && !defined(__FMA__) && !defined(__FMA4__) && !defined(__AVX512F__)
+inline constexpr bool may_fuse = false;
+#else
+inline constexpr bool may_fuse = true;
+#endif
+
+// a b + c with one rounding. xsimd::fma rounds twice on some targets that have the instruction.
+XSIMD_INLINE double fused(double a, double b, double c) { return std::fma(a, b, c); }
+XSIMD_INLINE Lanes fused(Lanes a, Lanes b, Lanes c) {
+#if defined(__FMA__) && defined(__AVX2__) && !defined(__AVX512F__) && !defined(XSIMD_DEFAULT_ARCH)
+  return _mm256_fmadd_pd(a, b, c);
+#else
+  std::array<std::array<double, lane_count>, 3> x;
+  a.store_unaligned(x[0].data());
+  b.store_unaligned(x[1].data());
+  c.store_unaligned(x[2].data());
+  for (Index i = 0; i < lane_count; ++i) x[2][i] = std::fma(x[0][i], x[1][i], x[2][i]);
+  return Lanes::load_unaligned(x[2].data());
+#endif
+}
 
 template <class Real>
 struct DoubleDouble {
@@ -25,22 +50,21 @@ struct DoubleDouble {
   }
 
   XSIMD_INLINE static DoubleDouble exact_product(Real a, Real b) {
-#if defined(__FMA__) || defined(__ARM_FEATURE_FMA)
-    // Written as a fused operation, the rounded product cannot be contracted into a later sum.
-    const Real product = xsimd::fma(a, b, Real(0));
-    return {product, xsimd::fma(a, b, -product)};
-#else
-    // Without fused instructions the compiler cannot contract these either.
-    const auto halve = [](Real x) {
-      const Real spread = x * 134217729.0;
-      const Real upper = spread - (spread - x);
-      return DoubleDouble(upper, x - upper);
-    };
-    const DoubleDouble x = halve(a);
-    const DoubleDouble y = halve(b);
-    const Real product = a * b;
-    return {product, x.high * y.high - product + x.high * y.low + x.low * y.high + x.low * y.low};
-#endif
+    if constexpr (may_fuse) {
+      // Written as a fused operation, the rounded product cannot be contracted into a later sum.
+      const Real product = fused(a, b, Real(0));
+      return {product, fused(a, b, -product)};
+    } else {
+      const auto halve = [](Real x) {
+        const Real spread = x * 134217729.0;
+        const Real upper = spread - (spread - x);
+        return DoubleDouble(upper, x - upper);
+      };
+      const DoubleDouble x = halve(a);
+      const DoubleDouble y = halve(b);
+      const Real product = a * b;
+      return {product, x.high * y.high - product + x.high * y.low + x.low * y.high + x.low * y.low};
+    }
   }
 
   XSIMD_INLINE static DoubleDouble normalized(Real large, Real small) {
@@ -72,6 +96,26 @@ struct DoubleDouble {
 
   [[nodiscard]] Real rounded() const { return high + low; }
 };
+
+// Throws if the compiler's flags or the rounding direction have broken this arithmetic.
+inline void require_exact_arithmetic() {
+  using Number = DoubleDouble<Lanes>;
+  const volatile double opaque = 1 + 0x1p-30;
+  const Lanes x(opaque);
+  const Lanes tiny = x * 0x1p-70;
+  const Number above = Number::exact_sum(x, tiny);
+  const Number below = Number::exact_sum(x, -tiny);
+  bool holds = xsimd::all(above.high == below.high && above.low == tiny && below.low == -tiny &&
+                          Number::exact_product(x, x).low == Lanes(0x1p-60));
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || FLT_EVAL_METHOD == 2
+  holds = false;  // Other expressions may be rearranged where these are not.
+#endif
+  if (!holds) {
+    throw std::runtime_error(
+        "this method needs IEEE arithmetic that rounds to nearest; build without -ffast-math and "
+        "the flags that it implies");
+  }
+}
 
 // One step of Newton's method from the root in doubles; x must be positive.
 inline DoubleDouble<double> square_root(DoubleDouble<double> x) {

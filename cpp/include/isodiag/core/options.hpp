@@ -42,7 +42,7 @@ struct Options {
 struct Info {
   // The method that ran.
   Method method = Method::lanczos;
-  // Estimated absolute error of the values.
+  // The absolute error of the values, from above.
   double error_estimate = 0;
   // Products of the matrix or its adjoint with a vector.
   Index products = 0;

@@ -33,21 +33,6 @@ inline Lanes swap_parts(Lanes x) {
 // (1, -1, 1, -1, ...)
 inline Lanes alternating_signs() { return xsimd::zip_lo(Lanes(1.0), Lanes(-1.0)); }
 
-// While it lives, this thread rounds subnormal results to zero. They slow x86 processors down
-// severely, and mean nothing beside entries of order one.
-class FlushSubnormals {
-#ifdef __SSE2__
- public:
-  FlushSubnormals() { _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON); }
-  ~FlushSubnormals() { _MM_SET_FLUSH_ZERO_MODE(before_); }
-  FlushSubnormals(const FlushSubnormals&) = delete;
-  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
-
- private:
-  unsigned before_ = _MM_GET_FLUSH_ZERO_MODE();
-#endif
-};
-
 inline void prefetch([[maybe_unused]] const double* address) {
 #ifdef __GNUC__
   __builtin_prefetch(address, 0, 2);

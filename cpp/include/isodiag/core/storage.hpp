@@ -1,9 +1,10 @@
-// Uninitialised storage for large work arrays. On Linux it asks for huge pages, as NumPy does:
+// Storage for large work arrays. On Linux it asks for huge pages, as NumPy does:
 // first touches of 4 KiB pages would otherwise cost as much as the arithmetic.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <memory>
 #include <new>
 
@@ -41,28 +42,36 @@ void resize_safely(Dense& x, Index rows, Index cols = 1) {
   x.resize(rows, cols);
 }
 
-// An array of trivial elements, such as SIMD vectors, that starts on a cache line.
+enum class Contents : bool { undefined, zeros };
+
+// An array of trivial elements, such as SIMD vectors, that starts on a cache line. The system
+// supplies the zeros of a large one page by page as it is used, so making it takes no time in which
+// a call could not be cancelled.
 template <class Element>
 class Buffer {
  public:
   Buffer() = default;
-  explicit Buffer(Index size) {
-    const std::size_t bytes = sizeof(Element) * static_cast<std::size_t>(size);
-    data_.reset(static_cast<Element*>(::operator new(bytes, alignment)));
-    prefer_huge_pages(data_.get(), bytes);
+  explicit Buffer(Index size, Contents contents = Contents::undefined) {
+    constexpr std::size_t line = 64;
+    const std::size_t bytes = sizeof(Element) * static_cast<std::size_t>(size) + line;
+    block_.reset(contents == Contents::zeros ? std::calloc(bytes, 1) : std::malloc(bytes));
+    if (!block_) throw std::bad_alloc();
+    prefer_huge_pages(block_.get(), bytes);
+    const std::size_t skipped = line - reinterpret_cast<std::uintptr_t>(block_.get()) % line;
+    data_ = reinterpret_cast<Element*>(static_cast<char*>(block_.get()) + skipped);
   }
 
-  Element* data() { return data_.get(); }
-  [[nodiscard]] const Element* data() const { return data_.get(); }
-  Element& operator[](Index i) { return data_.get()[i]; }
-  const Element& operator[](Index i) const { return data_.get()[i]; }
+  Element* data() { return data_; }
+  [[nodiscard]] const Element* data() const { return data_; }
+  Element& operator[](Index i) { return data_[i]; }
+  const Element& operator[](Index i) const { return data_[i]; }
 
  private:
-  static constexpr std::align_val_t alignment{64};
   struct Release {
-    void operator()(Element* data) const { ::operator delete(data, alignment); }
+    void operator()(void* block) const { std::free(block); }
   };
-  std::unique_ptr<Element, Release> data_;
+  std::unique_ptr<void, Release> block_;
+  Element* data_ = nullptr;
 };
 
 }  // namespace isodiag::detail

@@ -29,6 +29,7 @@
 #include <sys/mman.h>
 #endif
 
+#include "isodiag/core/floating_mode.hpp"
 #include "isodiag/core/scalars.hpp"
 
 namespace isodiag::detail {
@@ -109,6 +110,7 @@ class ThreadPool {
       stretches_[thread].end = count * (thread + 1) / threads;
     }
     task_ = &task;
+    mode_ = FloatingMode();
     threads_ = threads;
     failed_ = false;
     open_ = true;
@@ -173,7 +175,10 @@ class ThreadPool {
       await_change(seen);
       seen = generation_;
       ++active_;
-      if (open_ && thread < threads_) work(thread);
+      if (open_ && thread < threads_) {
+        mode_.install();
+        work(thread);
+      }
       --active_;
     }
   }
@@ -194,6 +199,7 @@ class ThreadPool {
   std::array<Stretch, max_threads> stretches_;
   // The loop. Helpers read it only while they count as active and it is open.
   const Task* task_ = nullptr;
+  FloatingMode mode_;
   std::exception_ptr error_;
   int threads_ = 0;
   int helpers_ = 0;

@@ -2,6 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cstdint>
 #include <cstdlib>
 #include <thread>
 
@@ -9,15 +12,37 @@
 #include <sched.h>
 #endif
 
-namespace isodiag {
+#include "isodiag/core/cpu_quota.hpp"
 
-// The cores that this process may run on.
-inline int available_cores() {
+namespace isodiag {
+namespace detail {
+
+inline int affinity_cores() {
 #ifdef __linux__
   cpu_set_t allowed;
   if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
 #endif
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
+}
+
+// A quota can change, but reading it takes longer than a small call, so an answer serves a second.
+inline int recent_quota_cores() {
+  static std::atomic<std::int64_t> asked{-1};
+  static std::atomic<int> cores{1};
+  const std::int64_t now =
+      std::chrono::steady_clock::now().time_since_epoch() / std::chrono::seconds(1);
+  if (asked != now) {
+    cores = quota_cores();
+    asked = now;
+  }
+  return cores;
+}
+
+}  // namespace detail
+
+// The cores that this process may run on, and no more than its CPU quota can keep busy.
+inline int available_cores() {
+  return std::min(detail::affinity_cores(), detail::recent_quota_cores());
 }
 
 // The available cores, capped by OMP_NUM_THREADS.

@@ -128,7 +128,7 @@ class DurbinRecursion {
       // The last step's sum is not needed, and there is no t_n: it reads one entry lower.
       mismatch = extend_predictor(m, reflection, t_ + std::min(m + 1, n_ - 1));
       visit(m, error);
-      if (m % 64 == 0) checkpoint_();
+      if (m % 64 == 0 || m > 16384) checkpoint_();
     }
   }
 

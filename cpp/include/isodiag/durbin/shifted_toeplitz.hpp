@@ -14,6 +14,7 @@
 #include "isodiag/bisection/bracket.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/double_double.hpp"
+#include "isodiag/core/floating_mode.hpp"
 #include "isodiag/core/pocketfft.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
@@ -36,6 +37,7 @@ class ShiftedToeplitz {
       : context_(&context),
         op_(Access::make_operator(a)),
         column_(divided(a.first_column(), op_.scale())) {
+    require_exact_arithmetic();
     // T is a block of a circulant matrix, whose eigenvalues therefore enclose its own. The Rayleigh
     // quotients of the Fourier vectors lie inside.
     const Index n = size();
@@ -43,6 +45,7 @@ class ShiftedToeplitz {
     padded.head(n) = 2 * column_;
     padded[0] /= 2;
     const Vector<double> circulant = dft(padded).real();
+    context.poll();
     const double last_weight = 1 / static_cast<double>(n);
     padded.head(n).array() *= Eigen::ArrayXd::LinSpaced(n, 1, last_weight);
     norm_ = std::max(dft(padded).real().cwiseAbs().maxCoeff(), column_.norm());

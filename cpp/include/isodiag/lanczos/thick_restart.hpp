@@ -6,6 +6,9 @@
 // condition needs a probe. Unless the probe rules out another value, the k are locked and the
 // search goes on from a fresh vector.
 //
+// The residuals show only that each Ritz value is near some value. That it is near the one of its
+// own rank follows from the probe, so the margin of the probe is part of the error.
+//
 // A Process has step(), steps(), its coefficients alpha and beta, and:
 //   ritz(Coordinates*, Context&)    the RitzValues, and on request the vectors' coordinates
 //   condense(ritz, first, coords)   recombines the columns from `first` on so that the recurrence
@@ -54,7 +57,8 @@ class ThickRestart {
   Vector<double> solve() {
     context_->begin_stage(1);
     converge(k_, false);
-    for (Verdict verdict = probe(); verdict != Verdict::nothing_above; verdict = probe()) {
+    Verdict verdict = probe();
+    for (; verdict != Verdict::nothing_above; verdict = probe()) {
       // After a positive verdict only a new value will do. Otherwise it is enough that the best
       // value of a fresh Krylov space converges without entering the first k.
       restart_afresh();
@@ -62,7 +66,12 @@ class ThickRestart {
       if (!has_gained()) break;
     }
     context_->info().restarts += restarts_;
-    context_->info().error_estimate += std::hypot(dropped_, ritz_.residuals.head(k_).norm());
+    // Where a fresh search stands in for the probe, it too has a residual. Rounding needs the rest.
+    const bool is_vague = verdict != Verdict::nothing_above && tol() > 2 * allowed_error(n_);
+    const double half_margin = (is_vague ? 1 : 0.5) * value_tolerance();
+    const double residual = std::hypot(dropped_, ritz_.residuals.head(k_).norm());
+    // The largest eigenvalue of [0, residual; residual, margin].
+    context_->info().error_estimate += half_margin + std::hypot(half_margin, residual);
     // Each restart adds rounding errors that the recurrence does not see.
     const bool needs_check = restarts_ > 8;
     if (context_->options().vectors || needs_check) process_->keep(leading_coordinates(k_));
@@ -168,8 +177,13 @@ class ThickRestart {
   }
 
   Verdict probe() {
+    // At a loose tolerance a fresh search can settle below a value that it has hardly seen. But
+    // then the probe decides within about 40 / sqrt(tol) products, even at the edge of a dense
+    // spectrum.
+    const auto decisive =
+        static_cast<Index>(tol() > 1e-10 ? 40 / std::sqrt(std::max(tol(), 1e-4)) : 0);
     return process_->probe_above(ritz_.values[k_ - 1] + value_tolerance(), ritz_, k_,
-                                 60 + context_->info().products);
+                                 60 + context_->info().products + decisive);
   }
 
   // Replaces the values by Rayleigh quotients, and checks the residuals with actual products.

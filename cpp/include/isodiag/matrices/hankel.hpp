@@ -39,6 +39,8 @@ class Hankel : public detail::StructuredMatrix<Hankel<Scalar>, Scalar> {
   [[nodiscard]] Index rows() const { return product_->rows(); }
   [[nodiscard]] Index cols() const { return product_->cols(); }
   [[nodiscard]] const Vector<Scalar>& series() const { return product_->series(); }
+  [[nodiscard]] Vector<Scalar> first_column() const { return series().head(rows()); }
+  [[nodiscard]] Vector<Scalar> last_row() const { return series().tail(cols()); }
   Scalar operator()(Index i, Index j) const { return series()[i + j]; }
 
   [[nodiscard]] bool is_symmetric() const { return rows() == cols(); }
@@ -66,6 +68,11 @@ class Hankel : public detail::StructuredMatrix<Hankel<Scalar>, Scalar> {
     series.head(c.size()) = c;
     series.tail(r.size() - 1) = r.tail(r.size() - 1);
     return series;
+  }
+
+  template <class Combine>
+  [[nodiscard]] Hankel combined(const Hankel& other, const Combine& combine) const {
+    return from_series(combine(series(), other.series()), rows());
   }
 
   [[nodiscard]] double scale() const { return product_->scale(); }

@@ -62,12 +62,21 @@ inline ScaledPolynomial moving_average_numerator(const ScaledPolynomial& b, doub
 class RationalSymbol {
  public:
   RationalSymbol(const ScaledPolynomial& c, const ScaledPolynomial& a)
-      : c_(c.coefficients), a_(a.coefficients), exponent_(c.exponent - 2 * a.exponent) {}
+      : c_(c.coefficients),
+        a_(a.coefficients),
+        exponent_(c.exponent - 2 * a.exponent),
+        a_exponent_(a.exponent) {
+    require_exact_arithmetic();
+  }
 
   // max(l, q), and at least one: the rank of the blocks below the diagonal.
   [[nodiscard]] Index order() const {
     return std::max<Index>({std::ssize(c_) - 1, std::ssize(a_) - 1, 1});
   }
+
+  // Rounded to doubles, and without trailing zeros.
+  [[nodiscard]] Vector<double> numerator() const { return narrow(c_, exponent_ + 2 * a_exponent_); }
+  [[nodiscard]] Vector<double> denominator() const { return narrow(a_, a_exponent_); }
 
   // a / a_0. For k > order(), sum_j recurrence_j t_{k-j} = 0.
   [[nodiscard]] WidePolynomial recurrence() const { return monic(a_); }
@@ -108,6 +117,12 @@ class RationalSymbol {
   }
 
  private:
+  static Vector<double> narrow(const WidePolynomial& p, int exponent) {
+    Vector<double> result(std::ssize(p));
+    for (Index j = 0; j < result.size(); ++j) result[j] = std::ldexp(p[j].rounded(), exponent);
+    return result;
+  }
+
   static WidePolynomial monic(WidePolynomial a) {
     const Wide lead = a.front();
     for (Wide& coefficient : a) coefficient = coefficient / lead;
@@ -166,6 +181,7 @@ class RationalSymbol {
   WidePolynomial c_;
   WidePolynomial a_;
   int exponent_;
+  int a_exponent_;
 };
 
 }  // namespace isodiag::detail

@@ -29,6 +29,9 @@ class RationalToeplitz : public Toeplitz<double> {
             n};
   }
 
+  [[nodiscard]] Vector<double> numerator() const { return symbol_.numerator(); }
+  [[nodiscard]] Vector<double> denominator() const { return symbol_.denominator(); }
+
  private:
   friend struct detail::Access;
 

@@ -1,7 +1,9 @@
-// What all matrix types share: products with vectors and blocks, built on their operator.
+// What all matrix types share: products with vectors and blocks, built on their operator, and the
+// arithmetic that keeps their structure.
 #pragma once
 
 #include <algorithm>
+#include <stdexcept>
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/errors.hpp"
@@ -20,6 +22,11 @@ struct Access {
   template <class Structured>
   static double scale(const Structured& a) {
     return a.scale();
+  }
+  // The matrix of the same type whose arrays are combine(those of a, those of b).
+  template <class Structured, class Combine>
+  static Structured combined(const Structured& a, const Structured& b, const Combine& combine) {
+    return a.combined(b, combine);
   }
   template <class Rational>
   static const auto& symbol(const Rational& a) {
@@ -56,7 +63,19 @@ void multiply_columns(const Structured& a, Action action, const ConstMatrixRef<S
   });
 }
 
-// A base of Derived, which has rows(), cols(), operator()(i, j) and make_operator().
+template <class Scalar>
+Scalar finite_scalar(Scalar s) {
+  require(std::isfinite(std::real(s)) && std::isfinite(std::imag(s)), "the scalar is not finite");
+  return s;
+}
+
+template <class Scalar>
+Vector<Scalar> finite_entries(Vector<Scalar> entries) {
+  if (!entries.allFinite()) throw std::overflow_error("the entries exceed the range of a double");
+  return entries;
+}
+
+// A base of Derived, which has rows(), cols(), operator()(i, j), make_operator() and combined().
 template <class Derived, class ScalarType>
 class StructuredMatrix {
  public:
@@ -76,6 +95,41 @@ class StructuredMatrix {
     return product<Matrix<Scalar>>(adjoint, x, workers);
   }
 
+  // matvec for a vector, and matmat for a block.
+  template <class Dense>
+  [[nodiscard]] auto dot(const Eigen::MatrixBase<Dense>& x, int workers = 0) const {
+    if constexpr (Dense::ColsAtCompileTime == 1) {
+      return matvec(x, workers);
+    } else {
+      return matmat(x, workers);
+    }
+  }
+
+  [[nodiscard]] Scalar trace() const {
+    return Vector<Scalar>::NullaryExpr(std::min(self().rows(), self().cols()),
+                                       [this](Index i) { return self()(i, i); })
+        .sum();
+  }
+
+  [[nodiscard]] Derived conj() const {
+    return mapped([](const auto& x) { return x.conjugate(); });
+  }
+  friend Derived operator-(const Derived& a) { return a * Scalar(-1); }
+  friend Derived operator*(Scalar s, const Derived& a) { return a * s; }
+  friend Derived operator*(const Derived& a, Scalar s) {
+    return a.mapped([s = finite_scalar(s)](const auto& x) { return x * s; });
+  }
+  friend Derived operator/(const Derived& a, Scalar s) {
+    require(finite_scalar(s) != 0.0, "the divisor is zero");
+    return a.mapped([s](const auto& x) { return x.unaryExpr([s](Scalar y) { return y / s; }); });
+  }
+  friend Derived operator+(const Derived& a, const Derived& b) {
+    return a.with(b, [](const auto& x, const auto& y) { return x + y; });
+  }
+  friend Derived operator-(const Derived& a, const Derived& b) {
+    return a.with(b, [](const auto& x, const auto& y) { return x - y; });
+  }
+
   [[nodiscard]] Matrix<Scalar> toarray() const {
     return Matrix<Scalar>::NullaryExpr(self().rows(), self().cols(),
                                        [this](Index i, Index j) { return self()(i, j); });
@@ -86,6 +140,20 @@ class StructuredMatrix {
   StructuredMatrix() = default;
 
   [[nodiscard]] const Derived& self() const { return static_cast<const Derived&>(*this); }
+
+  template <class Combine>
+  [[nodiscard]] Derived with(const Derived& other, const Combine& combine) const {
+    require(self().rows() == other.rows() && self().cols() == other.cols(),
+            "the matrices differ in shape");
+    return Access::combined(self(), other, [&](const Vector<Scalar>& x, const Vector<Scalar>& y) {
+      return finite_entries<Scalar>(combine(x, y));
+    });
+  }
+
+  template <class Map>
+  [[nodiscard]] Derived mapped(const Map& map) const {
+    return with(self(), [&](const auto& x, const auto& /*same*/) { return map(x); });
+  }
 
   template <class Result>
   [[nodiscard]] Result product(Action action, const ConstMatrixRef<Scalar>& x, int workers) const {

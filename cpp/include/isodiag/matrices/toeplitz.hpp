@@ -29,7 +29,15 @@ class Toeplitz : public detail::StructuredMatrix<Toeplitz<Scalar>, Scalar> {
   [[nodiscard]] Index cols() const { return hankel_.cols(); }
   [[nodiscard]] const Hankel<Scalar>& reversed_columns() const { return hankel_; }
   [[nodiscard]] Vector<Scalar> first_column() const { return hankel_.series().tail(rows()); }
+  [[nodiscard]] Vector<Scalar> first_row() const { return hankel_.series().head(cols()).reverse(); }
   Scalar operator()(Index i, Index j) const { return hankel_(i, cols() - 1 - j); }
+
+  // A + s I
+  [[nodiscard]] Toeplitz shifted(Scalar s) const {
+    Vector<Scalar> series = hankel_.series();
+    series[cols() - 1] += detail::finite_scalar(s);
+    return Toeplitz(Hankel<Scalar>::from_series(detail::finite_entries(std::move(series)), rows()));
+  }
 
   [[nodiscard]] bool is_symmetric() const {
     return rows() == cols() && hankel_.series() == hankel_.series().reverse();
@@ -46,6 +54,11 @@ class Toeplitz : public detail::StructuredMatrix<Toeplitz<Scalar>, Scalar> {
     series.head(r.size() - 1) = r.tail(r.size() - 1).reverse();
     series.tail(c.size()) = c;
     return Hankel<Scalar>::from_series(std::move(series), c.size());
+  }
+
+  template <class Combine>
+  [[nodiscard]] Toeplitz combined(const Toeplitz& other, const Combine& combine) const {
+    return Toeplitz(hankel_.combined(other.hankel_, combine));
   }
 
   [[nodiscard]] double scale() const { return hankel_.scale(); }

@@ -35,6 +35,12 @@ class Tridiagonal : public detail::StructuredMatrix<Tridiagonal<Scalar>, Scalar>
     return std::abs(i - j) == 1 ? offdiagonal_[std::min(i, j)] : Scalar{0};
   }
 
+  // A + s I
+  [[nodiscard]] Tridiagonal shifted(Scalar s) const {
+    return {detail::finite_entries<Scalar>(diagonal_.array() + detail::finite_scalar(s)),
+            offdiagonal_};
+  }
+
   [[nodiscard]] bool is_symmetric() const { return true; }
   [[nodiscard]] bool is_hermitian() const {
     return diagonal_ == diagonal_.conjugate() && offdiagonal_ == offdiagonal_.conjugate();
@@ -42,6 +48,11 @@ class Tridiagonal : public detail::StructuredMatrix<Tridiagonal<Scalar>, Scalar>
 
  private:
   friend struct detail::Access;
+
+  template <class Combine>
+  [[nodiscard]] Tridiagonal combined(const Tridiagonal& other, const Combine& combine) const {
+    return {combine(diagonal_, other.diagonal_), combine(offdiagonal_, other.offdiagonal_)};
+  }
 
   [[nodiscard]] double scale() const {
     return detail::binary_scale(

@@ -9,12 +9,12 @@
 
 #include <algorithm>
 #include <utility>
-#include <vector>
 
 #include "isodiag/band/band_matrix.hpp"
 #include "isodiag/band/pipeline.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/storage.hpp"
 #include "isodiag/matrices/rational_symbol.hpp"
 #include "isodiag/rational/compression.hpp"
 #include "isodiag/tridiagonal/rotation.hpp"
@@ -24,18 +24,18 @@ namespace isodiag::detail {
 struct GivensWeight {
   Index rank;
   BandMatrix<double> weights;
-  std::vector<Rotation> arrows;  // Rotation k of row i's arrow is at i * rank + k.
+  Buffer<Rotation> arrows;  // Rotation k of row i's arrow is at i * rank + k.
 };
 
 inline GivensWeight givens_weight(const RationalSymbol& symbol, double scale, Index n,
                                   Context& context) {
   const Index r = symbol.order();
-  GivensWeight result{.rank = r, .weights = {n, r}, .arrows = std::vector<Rotation>(n * r)};
+  GivensWeight result{.rank = r, .weights = {n, r}, .arrows = Buffer<Rotation>(n * r)};
   const Planes<double> band = result.weights.view();
   RationalCompression compression(symbol, scale, r);
   for (Index i = n - 1; i >= 0; --i) {
     for (Index k = 0; k < r; ++k) band.set(i + 1 + k, i, compression.weight(k, 0));
-    std::ranges::copy(compression.take_row(), result.arrows.begin() + i * r);
+    std::ranges::copy(compression.take_row(), &result.arrows[i * r]);
     context.poll();
   }
   return result;

@@ -143,7 +143,7 @@ template <class Structured, class Scalar = typename Structured::Scalar>
 std::vector<Index> count_eigenvalues(const Structured& a, const Vector<double>& below,
                                      const Options& options = {}) {
   detail::require(a.is_hermitian(), "count_eigenvalues needs a Hermitian matrix");
-  detail::require_finite(below, "below");
+  detail::require(!below.hasNaN(), "below has a NaN");
   if constexpr (detail::is_toeplitz<Structured>) {
     if (options.method == Method::automatic || options.method == Method::durbin) {
       detail::Context context(options);

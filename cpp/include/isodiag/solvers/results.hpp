@@ -1,6 +1,9 @@
 // What the solvers return. Vector fields are empty when Options::vectors is false.
 #pragma once
 
+#include <algorithm>
+#include <limits>
+
 #include "isodiag/core/accuracy.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/options.hpp"
@@ -47,7 +50,11 @@ namespace detail {
 template <class Scalar>
 Info conclude(Vector<Scalar>& values, double norm, double scale, Index n, Context& context) {
   Info info = context.info();
-  info.error_estimate = (info.error_estimate + rounding_error(n) * norm) * scale;
+  const double error =
+      std::max(info.error_estimate + rounding_error(n) * norm, least_estimate(n) * norm);
+  // Subnormal values are rounded once more.
+  info.error_estimate =
+      error > 0 ? std::max(error * scale, 2 * std::numeric_limits<double>::denorm_min()) : 0;
   rescale(values, scale);
   context.finish();
   return info;

@@ -16,6 +16,8 @@
 #include "isodiag/core/options.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/lanczos/complete_svd.hpp"
+#include "isodiag/lanczos/norm_estimate.hpp"
+#include "isodiag/lanczos/remainder.hpp"
 #include "isodiag/lanczos/restarted_svd.hpp"
 #include "isodiag/matrices/structured.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
@@ -80,6 +82,28 @@ SVDResult<Scalar> lanczos_svd(const Structured& a, Index k, Context& context) {
     result.info = conclude(result.S, result.S[0], scale, std::max(a.rows(), a.cols()), context);
     return result;
   }
+}
+
+// The k largest triplets of remainder_of. The tolerance is relative to the first of them, but stops
+// at the absolute error `noise`.
+template <class Structured, class Scalar = typename Structured::Scalar>
+SVDResult<Scalar> remainder_svd(const Structured& a, const Sides<Scalar>& factors,
+                                const Sides<Scalar>& known, Index k, double noise,
+                                Options options) {
+  for (const Sides<Scalar>* sides : {&factors, &known}) {
+    require((*sides)[0].rows() == a.rows() && (*sides)[1].rows() == a.cols() &&
+                (*sides)[0].cols() == (*sides)[1].cols(),
+            "the vectors do not fit the matrix");
+  }
+  Operator<Scalar> op = remainder_of(Access::make_operator(a), factors, known);
+  const double scale = op.scale();
+  Context quiet({.workers = options.workers, .poll = options.poll});
+  const double norm = estimate_norm(op, quiet);
+  options.tol = std::max(options.tol, 2 * noise / scale >= norm ? 0.5 : noise / scale / norm);
+  Context context(std::move(options));
+  SVDResult<Scalar> result = general_svd(std::move(op), k, context);
+  result.info = conclude(result.S, result.S[0], scale, std::max(a.rows(), a.cols()), context);
+  return result;
 }
 
 template <class Structured, class Scalar = typename Structured::Scalar>
