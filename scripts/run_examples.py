@@ -1,5 +1,6 @@
-"""Runs the manual's Python blocks that need only NumPy, on the installed package."""
+"""Runs the manual's Python blocks that need only NumPy, and opens the stored pickles."""
 
+import pickle
 import re
 from pathlib import Path
 
@@ -13,4 +14,6 @@ for page in (root / "README.md", *sorted(root.glob("docs/*.md"))):
     for block in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL):
         if "scipy" not in block:
             exec(block, {})
+for path in (root / "tests" / "python" / "fixtures").glob("*.pickle"):
+    assert pickle.loads(path.read_bytes())["toeplitz"].trace() == 4
 print("the examples ran on NumPy", np.__version__)

@@ -1,7 +1,8 @@
 """Every solver and method on every family at every size, each time with a new seed.
 
-It prints the worst ratio to the accuracy contract, the refusals and the wrong answers, and fails if
-there is a wrong answer.
+Some calls have a random `tol`, and must keep their error below their own estimate. The references
+are by bisection, which no dense route uses. It prints the worst ratio to the accuracy contract, the
+refusals and the wrong answers, and fails if there is a wrong answer.
 """
 
 import argparse
@@ -16,17 +17,19 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 sys.path.append(str(Path(__file__).parents[2] / "tests" / "python"))
 
 import numpy as np
-import scipy.linalg
 from contract import (
+    EPS,
     allowed_error,
     eig_ratios,
     eig_reference,
     eigh_ratios,
+    hermitian_reference,
+    singular_reference,
     svd_ratios,
     takagi_ratios,
     value_ratio,
 )
-from families import COLUMNS, SERIES, column, series
+from families import COLUMNS, SERIES, column, graded_tridiagonal, series
 from harness import print_header, print_row
 
 import isodiag as iso
@@ -34,9 +37,20 @@ import isodiag as iso
 # Each of these yields (solver, method, call, judge). The judge gives the ratios of a result.
 
 
+def at_random_tol(name, method, call, exact, norm, rng):
+    tol = 10 ** rng.uniform(-14, -0.5)
+
+    def judge(result):
+        values = next(part for part in result if part is not None)
+        error = max(abs(values - exact[: values.size]).max() - 4 * EPS * norm, 0)
+        return {"estimate": error and error / result.info.error_estimate}
+
+    return f"{name}, tol", method, partial(call, vectors=False, tol=tol), judge
+
+
 def singular_trials(a, rng):
     dense = a.toarray()
-    reference, k = scipy.linalg.svdvals(dense), int(rng.integers(1, min(*a.shape, 12) + 1))
+    reference, k = singular_reference(dense), int(rng.integers(1, min(*a.shape, 12) + 1))
     solvers = [("svd", iso.svd, svd_ratios)]
     if np.array_equal(dense, dense.T):
         solvers.append(("takagi", iso.takagi, takagi_ratios))
@@ -45,19 +59,26 @@ def singular_trials(a, rng):
         for method in ("auto", "lanczos"):
             yield name, method, partial(solve, a), judge
             yield f"{name}, k", method, partial(solve, a, k), judge
+    yield at_random_tol("svd, k", "lanczos", partial(iso.svd, a, k), reference, reference[0], rng)
     if not isinstance(a, iso.Tridiagonal):
         judge = partial(svd_ratios, dense, reference=reference)
         for method in ("auto", "lanczos", "cauchy", "dense"):
             yield "svdvals", method, partial(iso.svd, a, vectors=False), judge
+            yield at_random_tol(
+                "svdvals", method, partial(iso.svd, a), reference, reference[0], rng
+            )
 
 
 def hermitian_trials(a, rng, methods):
     dense, n = a.toarray(), a.shape[0]
-    reference = scipy.linalg.eigvalsh(dense)
+    reference = hermitian_reference(dense)
     first = int(rng.choice([0, rng.integers(n), max(n - 4, 0)]))
     subset = partial(iso.eigh, a, subset_by_index=(first, min(first + 3, n - 1)))
     judge = partial(eigh_ratios, dense, reference=reference)
     for method in methods:
+        yield at_random_tol(
+            "eigh, subset", method, subset, reference[first:], abs(reference).max(), rng
+        )
         if method != "durbin":
             yield "eigvalsh", method, partial(iso.eigh, a, vectors=False), judge
         if method in ("auto", "lanczos", "dense"):
@@ -66,7 +87,7 @@ def hermitian_trials(a, rng, methods):
             yield "eigh, subset", method, subset, partial(judge, first=first)
 
     def judge_form(k):
-        return {"values": value_ratio(scipy.linalg.eigvalsh(k.toarray()), reference, n)}
+        return {"values": value_ratio(hermitian_reference(k.toarray()), reference, n)}
 
     yield "tridiagonalize", "auto", partial(iso.tridiagonalize, a), judge_form
     if "durbin" in methods:
@@ -112,9 +133,15 @@ def rational_trials(name, n, seed, rng):
 
 def tridiagonal_trials(name, n, seed, rng):
     z = series(rng.choice(["gauss", "decay", "walk"]), 2 * n - 1, complex, seed)
-    yield from singular_trials(iso.Tridiagonal(z[::2], z[1::2]), rng)
-    yield from general_trials(iso.Tridiagonal(z[::2], z[1::2]))
-    yield from hermitian_trials(iso.Tridiagonal(z[::2].real, z[1::2].real), rng, ("lanczos",))
+    diagonals = (
+        graded_tridiagonal(n, complex, seed // 32) if name == "graded" else (z[::2], z[1::2])
+    )
+    a = iso.Tridiagonal(*diagonals)
+    yield from singular_trials(a, rng)
+    yield from general_trials(a)
+    yield from hermitian_trials(
+        iso.Tridiagonal(*(x.real for x in diagonals)), rng, ("lanczos", "dense")
+    )
 
 
 FAMILIES = (
@@ -122,6 +149,7 @@ FAMILIES = (
     *((toeplitz_trials, name) for name in COLUMNS),
     (rational_trials, "rational"),
     (tridiagonal_trials, "tridiagonal"),
+    (tridiagonal_trials, "graded"),
 )
 
 

@@ -8,11 +8,14 @@ from ._errors import ConvergenceError
 from ._general import eig, eigvals
 from ._hankel import Hankel, Toeplitz
 from ._hermitian import eigh, eigvalsh
+from ._numpy_1 import add_new_module_names as _add_new_module_names
 from ._rational import RationalToeplitz
 from ._results import EighResult, EigResult, Info, SVDResult, TakagiResult
 from ._singular import svd, svdvals, takagi
 from ._tridiagonal import Tridiagonal
 from ._tridiagonalize import tridiagonalize
+
+_add_new_module_names()
 
 __version__: str = _core.version
 

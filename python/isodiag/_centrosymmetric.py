@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from . import _lapack
 from ._validation import Array, RealArray
 
 _HALF_ROOT = math.sqrt(0.5)
@@ -26,7 +27,7 @@ def _halves(t: RealArray) -> tuple[RealArray, RealArray]:
 
 def _real_eigh(t: RealArray) -> tuple[RealArray, RealArray]:
     n, pairs = t.shape[0], t.shape[0] // 2
-    (even_values, even), (odd_values, odd) = (np.linalg.eigh(half) for half in _halves(t))
+    (even_values, even), (odd_values, odd) = (_lapack.eigh(half) for half in _halves(t))
     values = np.concatenate((even_values, odd_values))
     order = np.argsort(values, kind="stable")
     # Whole rows at a time: NumPy returns the vectors in C order.
@@ -45,11 +46,11 @@ def toeplitz_eigh(t: Array, *, vectors: bool) -> tuple[RealArray, Array | None]:
     if t.dtype.kind == "f":
         if vectors:
             return _real_eigh(t)
-        return np.sort(np.concatenate([np.linalg.eigvalsh(half) for half in _halves(t)])), None
+        return np.sort(np.concatenate([_lapack.eigvalsh(half) for half in _halves(t)])), None
     # U^H T U with U = (I + iJ) / sqrt(2).
     similar = t.real - t.imag[:, ::-1]
     if not vectors:
-        return np.linalg.eigvalsh(similar), None
-    values, y = np.linalg.eigh(similar)
+        return _lapack.eigvalsh(similar), None
+    values, y = _lapack.eigh(similar)
     y *= _HALF_ROOT
     return values, y + 1j * y[::-1]

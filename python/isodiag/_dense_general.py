@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from . import _lapack
 from ._backend import core
-from ._dense import check_range, lapack
+from ._dense import lapack, report, rescaled, tamed
 from ._errors import ConvergenceError
 from ._hankel import Toeplitz
-from ._results import EigResult, Info, with_info
-from ._scaling import size_of
-from ._settings import EPSILON, allowed_error
+from ._results import EigResult, with_info
+from ._settings import EPSILON, Settings, allowed_error
 from ._structured import StructuredMatrix
 from ._validation import Array
 
@@ -63,26 +63,34 @@ def _orthogonal(dense: Array, values: Array, x: Array, norm: float, tol: float) 
     )
 
 
-def eigvals(a: StructuredMatrix) -> Array:
+def _tamed(a: StructuredMatrix) -> tuple[StructuredMatrix, float]:
+    # Balancing can make use of the tiny entries of a matrix that is not symmetric.
+    return tamed(a, keep_small=not a._is_symmetric())
+
+
+def eigvals(a: StructuredMatrix, settings: Settings) -> Array:
     """Return the eigenvalues in no particular order."""
-    values: Array = lapack(a, lambda: np.linalg.eigvals(a._dense()))
-    check_range(abs(values.view(np.float64)).max())
-    return values
+    a, scale = _tamed(a)
+    values = lapack(a.size, settings.workers, lambda: _lapack.eigvals(a._dense()))
+    return rescaled(values, abs(values).max(), scale)
 
 
-def eig(a: StructuredMatrix, *, vectors: bool, orthogonal: bool, tol: float) -> EigResult:
+def eig(a: StructuredMatrix, settings: Settings, *, orthogonal: bool) -> EigResult:
     """Return the eigenpairs in no particular order. The error estimate needs the vectors."""
-    scale = size_of(a._dense())
-    dense = a._dense() / scale
-    values, x = lapack(a, lambda: np.linalg.eig(dense))
-    norm = _norm(dense)
-    error = norm * min(allowed_error(len(values)) * lapack(a, lambda: _largest_condition(a, x)), 2)
-    if vectors and orthogonal:
-        try:
-            x = lapack(a, lambda: _orthogonal(dense, values, x, norm, tol))
-        except ConvergenceError as refusal:
-            refusal.partial = values * scale
-            raise
-    check_range(float(abs(values).max()) * scale)
-    result = EigResult(values * scale, x if vectors else None)
-    return with_info(result, Info("dense", float(error) * scale))
+    a, scale = _tamed(a)
+
+    def solve() -> EigResult:
+        dense = np.ascontiguousarray(a._dense())
+        values, x = _lapack.eig(dense)
+        norm, largest = _norm(dense), abs(values).max()
+        error = max(norm, largest) * min(allowed_error(len(x)) * _largest_condition(a, x), 2)
+        if settings.vectors and orthogonal:
+            try:
+                x = _orthogonal(dense, values, x, norm, settings.tol)
+            except ConvergenceError as refusal:
+                refusal.partial = values * scale
+                raise
+        result = EigResult(rescaled(values, largest, scale), x if settings.vectors else None)
+        return with_info(result, report(error, scale))
+
+    return lapack(a.size, settings.workers, solve)

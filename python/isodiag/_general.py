@@ -13,7 +13,8 @@ from ._results import EigResult, Info, with_info
 from ._routes import run_routes
 from ._settings import Progress, RandomSource, Settings, make_settings
 from ._structured import StructuredMatrix, as_matrix
-from ._validation import Array, as_choice
+from ._symmetry import lacking
+from ._validation import Array, Flag, Integer, Real, as_choice
 
 
 def _solve_general(
@@ -36,10 +37,8 @@ def _solve_general(
             values, x, counts = core.eig(a._kernel(chosen.workers), orthogonal, chosen)
             return with_info(EigResult(values, x if chosen.vectors else None), Info(route, *counts))
         if wants_info:
-            return _dense_general.eig(
-                a, vectors=chosen.vectors, orthogonal=orthogonal, tol=chosen.tol
-            )
-        return with_info(EigResult(_dense_general.eigvals(a), None), Info(route, math.nan))
+            return _dense_general.eig(a, chosen, orthogonal=orthogonal)
+        return with_info(EigResult(_dense_general.eigvals(a, chosen), None), Info(route, math.nan))
 
     routes = general_routes(
         a, method, vectors=wants_info, orthogonal=orthogonal and settings.vectors
@@ -53,16 +52,14 @@ def _solve(
 ) -> EigResult:
     a = as_matrix(A)
     if a.shape[0] != a.shape[1]:
-        raise ValueError(f"{a!r} is not square; for its singular values call svdvals or svd")
+        raise ValueError(lacking(a, "symmetric", "for its singular values call svdvals or svd"))
     orthogonal = as_choice("normalize", normalize, ("unit", "orthogonal")) == "orthogonal"
     if orthogonal and not a._is_symmetric():
-        raise ValueError(
-            f"normalize='orthogonal' needs A equal to its transpose, but {a!r} is not symmetric; "
-            "use normalize='unit'"
-        )
+        cause = lacking(a, "symmetric", "use normalize='unit'")
+        raise ValueError(f"normalize='orthogonal' needs A equal to its transpose, but {cause}")
     if a._is_hermitian():
         # With real entries in a complex array, only real vectors have X^T X = I.
-        a = a._as_real() if a.dtype.kind == "c" and a._is_symmetric() else a
+        a = a._mapped(np.real) if a.dtype.kind == "c" and a._is_symmetric() else a
         chosen = as_choice("method", method, HERMITIAN_METHODS)
         pairs = solve_hermitian(a, None, chosen, settings, progress)
         (values, x), info = pairs, pairs.info
@@ -80,11 +77,11 @@ def _solve(
 def eig(
     A: StructuredMatrix,
     *,
-    vectors: bool = True,
+    vectors: Flag = True,
     normalize: str = "unit",
     method: str = "auto",
-    tol: float | None = None,
-    workers: int | None = None,
+    tol: Real | None = None,
+    workers: Integer | None = None,
     progress: Progress = False,
     rng: RandomSource = None,
 ) -> EigResult:
@@ -130,8 +127,8 @@ def eigvals(
     A: StructuredMatrix,
     *,
     method: str = "auto",
-    tol: float | None = None,
-    workers: int | None = None,
+    tol: Real | None = None,
+    workers: Integer | None = None,
     progress: Progress = False,
     rng: RandomSource = None,
 ) -> Array:

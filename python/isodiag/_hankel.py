@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._backend import core
-from ._structured import StructuredMatrix, frozen
-from ._validation import Array, as_array, as_integer, as_vector
+from ._notices import warn
+from ._structured import StructuredMatrix, frozen, in_range
+from ._validation import Array, Integer, Scalar, as_array, as_integer, as_scalar, as_vector
 
 if TYPE_CHECKING:
+    from typing_extensions import Self
+
     from ._core_baseline import _Matrix as Kernel
 
 _SeriesT = TypeVar("_SeriesT", bound="_SeriesMatrix")
@@ -35,6 +37,15 @@ class _SeriesMatrix(StructuredMatrix):
     def _restore(self, series: Array, rows: int) -> None:
         series = frozen(series, np.dtype(series.dtype.type))
         self._assign((rows, series.size + 1 - rows), series.dtype, _series=series)
+
+    def _arrays(self) -> tuple[Array, ...]:
+        return (self._series,)
+
+    def _with_arrays(self, *arrays: Array) -> Self:
+        return self._build(arrays[0], self._shape[0])
+
+    def _entries(self, i: Any, j: Any) -> Any:
+        return self._dense()[i, j]
 
     def _make_kernel(self, workers: int) -> Kernel:
         return core.hankel(self._series, self._shape[0], workers)
@@ -68,9 +79,7 @@ def _as_dense(matrix: ArrayLike) -> Array:
 
 def _warn_about_corner(from_row: complex, from_column: complex, place: str) -> None:
     if from_row != from_column:
-        warnings.warn(
-            f"r[0] is {from_row}, but {place} is {from_column}; r[0] is ignored", stacklevel=3
-        )
+        warn(f"r[0] is {from_row}, but {place} is {from_column}; r[0] is ignored")
 
 
 class Hankel(_SeriesMatrix):
@@ -103,7 +112,7 @@ class Hankel(_SeriesMatrix):
         self._restore(np.concatenate((column, row[1:])), column.size)
 
     @classmethod
-    def from_series(cls, x: ArrayLike, rows: int | None = None) -> Hankel:
+    def from_series(cls, x: ArrayLike, rows: Integer | None = None) -> Hankel:
         """Return the trajectory matrix, with entries ``x[i + j]``.
 
         `rows` defaults to ``(len(x) + 1) // 2``, which is as square as the length allows.
@@ -126,11 +135,19 @@ class Hankel(_SeriesMatrix):
         return self if self._is_symmetric() else self._build(self._series, self._shape[1])
 
     @property
-    def H(self) -> Hankel:
-        """The conjugate transpose."""
-        if self._dtype.kind == "f":
-            return self.T
-        return self._build(self._series.conj(), self._shape[1])
+    def series(self) -> Array:
+        """The x with entries ``x[i + j]``, read-only."""
+        return self._series.view()
+
+    @property
+    def c(self) -> Array:
+        """The first column, read-only."""
+        return self._series[: self._shape[0]]
+
+    @property
+    def r(self) -> Array:
+        """The last row, read-only."""
+        return self._series[self._shape[0] - 1 :]
 
     def _is_symmetric(self) -> bool:
         return self._shape[0] == self._shape[1]
@@ -181,13 +198,19 @@ class Toeplitz(_SeriesMatrix):
         return self._build(self._series[::-1], self._shape[1])
 
     @property
-    def H(self) -> Toeplitz:
-        """The conjugate transpose."""
-        return self._build(self._series[::-1].conj(), self._shape[1])
+    def c(self) -> Array:
+        """The first column, read-only."""
+        return self._series[self._shape[1] - 1 :]
 
     @property
-    def _column(self) -> Array:
-        return self._series[self._shape[1] - 1 :]
+    def r(self) -> Array:
+        """The first row, read-only."""
+        return self._series[self._shape[1] - 1 :: -1]
+
+    def shifted(self, s: Scalar) -> Toeplitz:
+        """Return ``A + s I``."""
+        diagonal = np.arange(self._series.size) == self._shape[1] - 1
+        return self._with_arrays(in_range(np.add, self._series, as_scalar("s", s) * diagonal))
 
     def _make_kernel(self, workers: int) -> Kernel:
         return core.reverse_columns(super()._make_kernel(workers))

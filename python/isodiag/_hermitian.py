@@ -11,17 +11,21 @@ from ._backend import core
 from ._distributed import spread_ranges
 from ._hankel import Toeplitz
 from ._methods.chase import widths_of
-from ._methods.hermitian import HERMITIAN_METHODS, durbin_route, hermitian_routes
+from ._methods.hermitian import HERMITIAN_METHODS, counting_seconds, durbin_route, hermitian_routes
 from ._methods.job import Job
 from ._methods.needs import require_applicable
 from ._progress import reporting
 from ._results import EighResult, Info, with_info
-from ._routes import affordable, run_routes
+from ._routes import Route, affordable, announce, run_routes
+from ._scaling import size_of
 from ._settings import EPSILON, Progress, RandomSource, Settings, make_settings
 from ._spread import as_executor
 from ._structured import StructuredMatrix, as_matrix
-from ._subset import ByIndex, ByValue, Subset, as_subset, select
-from ._validation import RealArray, as_choice
+from ._subset import ByIndex, ByValue, IndexPair, Subset, ValuePair, as_subset, select
+from ._symmetry import lacking
+from ._validation import Flag, Integer, Real, RealArray, as_choice
+
+_ADVICE = "ask for fewer, as in eigh(A, subset_by_index=(0, 19)), and leave method='auto'"
 
 
 def as_hermitian(A: object, method: str) -> StructuredMatrix:
@@ -31,19 +35,19 @@ def as_hermitian(A: object, method: str) -> StructuredMatrix:
     require_applicable(a, method)
     if a._is_hermitian():
         return a
-    cause = "is not Hermitian" if a.shape[0] == a.shape[1] else "is not square"
-    if isinstance(a, Toeplitz) and np.array_equal(a._column[1:], a.H._column[1:]):
-        # An autocorrelation computed in floating point often has such a diagonal.
-        column = a._column
-        if abs(column[0].imag) <= 4 * EPSILON * abs(column).max():
-            return Toeplitz(np.concatenate(([column[0].real], column[1:])))
-        cause += f", because its diagonal c[0] = {column[0]} is not real"
-    raise ValueError(f"{a!r} {cause}; for its singular values call svdvals or svd")
+    # An autocorrelation computed in floating point often has a diagonal that is not quite real.
+    if (
+        isinstance(a, Toeplitz)
+        and np.array_equal(a.c[1:], a.r[1:].conj())
+        and abs(a.c[0].imag) <= 4 * EPSILON * abs(a.c).max()
+    ):
+        return Toeplitz(np.concatenate(([a.c[0].real], a.c[1:])))
+    raise ValueError(lacking(a, "Hermitian", "for its singular values call svdvals or svd"))
 
 
 def _eigh_by(route: str, a: StructuredMatrix, subset: Subset, settings: Settings) -> EighResult:
     if route == "dense":
-        return select(_dense.eigh(a, vectors=settings.vectors), subset)
+        return select(_dense.eigh(a, settings), subset)
     method = "lanczos" if route in ("complete", "restarted") else route
     values, x, counts = core.eigh(
         a._kernel(settings.workers),
@@ -54,13 +58,11 @@ def _eigh_by(route: str, a: StructuredMatrix, subset: Subset, settings: Settings
     return select(result, subset) if route == "complete" else result
 
 
-def _count_in(a: StructuredMatrix, interval: ByValue, method: str, settings: Settings) -> int:
-    """Return about how many eigenvalues lie in the interval, if that is cheap to find and helps."""
-    if not isinstance(a, Toeplitz) or method not in ("auto", "durbin") or a.shape[0] < 256:
-        return a.shape[0]
-    ends = np.nan_to_num(np.array(interval))
-    low, high = core.count_eigenvalues(a._kernel(settings.workers), ends, settings)
-    return high - low
+def _likely_count(a: Toeplitz, interval: ByValue) -> int:
+    """Return how many eigenvalues the nearest circulant matrix has in the interval."""
+    size, n = size_of(a.c), a.shape[0]
+    spectrum = 2 * np.fft.fft(a.c / size * np.linspace(1, 1 / n, n)).real - a.c[0].real / size
+    return int(((interval.low / size < spectrum) & (spectrum <= interval.high / size)).sum())
 
 
 def solve_hermitian(
@@ -68,20 +70,34 @@ def solve_hermitian(
 ) -> EighResult:
     """Do the work of `eigh` on checked arguments."""
     require_applicable(a, method, vectors=settings.vectors)
-    count = depth = n = a.shape[0]
+    job, n = Job.of(a, vectors=settings.vectors, tol=settings.tol), a.shape[0]
+
+    def plan(count: int, depth: int) -> Sequence[Route]:
+        return hermitian_routes(job, widths_of(a), count, depth, method, settings.max_products > 0)
+
+    def run(routes: Sequence[Route], progress: Progress) -> EighResult:
+        return run_routes(
+            a,
+            routes,
+            lambda route, chosen: _eigh_by(route, a, subset, chosen),
+            settings,
+            progress,
+            _ADVICE,
+        )
+
     if isinstance(subset, ByIndex):
-        count, depth = subset.last - subset.first + 1, min(subset.last + 1, n - subset.first)
-    elif subset is not None:
-        count = _count_in(a, subset, method, settings)
-    job = Job.of(a, vectors=settings.vectors, tol=settings.tol)
-    return run_routes(
-        a,
-        hermitian_routes(job, widths_of(a), count, depth, method, settings.max_products > 0),
-        lambda route, chosen: _eigh_by(route, a, subset, chosen),
-        settings,
-        progress,
-        "ask for fewer, as in eigh(A, subset_by_index=(0, 19)), and leave method='auto'",
-    )
+        depth = min(subset.last + 1, n - subset.first)
+        return run(plan(subset.last - subset.first + 1, depth), progress)
+    if subset is None or not isinstance(a, Toeplitz) or method not in ("auto", "durbin") or n < 256:
+        return run(plan(n, n), progress)
+    # The choice depends on how many values the interval holds, and counting them can take long.
+    with reporting(progress) as report:
+        if counting_seconds(job, 2) > 0.1:
+            likely = min(route.seconds for route in plan(_likely_count(a, subset), n))
+            announce(a, likely, settings._replace(progress=report), _ADVICE)
+        ends = np.array(subset)
+        low, high = core.count_eigenvalues(a._kernel(settings.workers), ends, settings)
+        return run(plan(high - low, n), report or False)
 
 
 def _solve_spread(
@@ -90,38 +106,37 @@ def _solve_spread(
     assert isinstance(a, Toeplitz)
     n = a.shape[0]
     wanted = subset if isinstance(subset, ByIndex) else ByIndex(0, n - 1)
-    if isinstance(subset, ByValue):
-        # The eigenvalues above each end are those of -A below its negative.
-        above = core.count_eigenvalues(
-            Toeplitz(-a._column)._kernel(settings.workers),
-            np.nan_to_num(-np.array(subset)),
-            settings,
-        )
-        wanted = ByIndex(n - above[0], n - above[1] - 1)
-    if wanted.last < wanted.first:
-        return solve_hermitian(a, subset, "durbin", settings, progress)
-    job = Job.of(a, vectors=settings.vectors)
-    affordable(a, [durbin_route(job, 3 * (wanted.last - wanted.first + 1))], "ask for fewer")
-    alone = settings._replace(workers=settings.workers or 1)
-    solve = partial(solve_hermitian, a, method="durbin", settings=alone, progress=False)
-    with np.errstate(over="ignore"):
-        norm_bound = 2 * float(abs(a._column).sum())
     with reporting(progress) as report:
+        if isinstance(subset, ByValue):
+            # The eigenvalues above each end are those of -A below its negative.
+            kernel = Toeplitz(-a.c)._kernel(settings.workers)
+            above = core.count_eigenvalues(kernel, -np.array(subset), settings)
+            wanted = ByIndex(n - above[0], n - above[1] - 1)
+        if wanted.last < wanted.first:
+            return solve_hermitian(a, subset, "durbin", settings, report or False)
+        job, count = Job.of(a, vectors=settings.vectors), wanted.last - wanted.first + 1
+        affordable(a, [durbin_route(job, 3 * count)], "ask for fewer")
+        advice = "that is its time in one process, which fewer values would shorten"
+        announce(a, durbin_route(job, count).seconds, settings._replace(progress=report), advice)
+        alone = settings._replace(workers=settings.workers or 1)
+        solve = partial(solve_hermitian, a, method="durbin", settings=alone, progress=False)
+        with np.errstate(over="ignore"):
+            norm_bound = 2 * float(abs(a.c).sum())
         return spread_ranges(solve, wanted, norm_bound, executor, report)
 
 
 def eigh(
     A: StructuredMatrix,
     *,
-    subset_by_index: Sequence[int] | None = None,
-    subset_by_value: Sequence[float] | None = None,
-    vectors: bool = True,
+    subset_by_index: IndexPair | None = None,
+    subset_by_value: ValuePair | None = None,
+    vectors: Flag = True,
     method: str = "auto",
-    tol: float | None = None,
-    workers: int | None = None,
+    tol: Real | None = None,
+    workers: Integer | None = None,
     progress: Progress = False,
     rng: RandomSource = None,
-    max_products: int | None = None,
+    max_products: Integer | None = None,
     executor: Executor | None = None,
 ) -> EighResult:
     """Compute eigenpairs ``A @ X = X @ diag(w)`` of a Hermitian matrix.
@@ -171,14 +186,14 @@ def eigh(
 def eigvalsh(
     A: StructuredMatrix,
     *,
-    subset_by_index: Sequence[int] | None = None,
-    subset_by_value: Sequence[float] | None = None,
+    subset_by_index: IndexPair | None = None,
+    subset_by_value: ValuePair | None = None,
     method: str = "auto",
-    tol: float | None = None,
-    workers: int | None = None,
+    tol: Real | None = None,
+    workers: Integer | None = None,
     progress: Progress = False,
     rng: RandomSource = None,
-    max_products: int | None = None,
+    max_products: Integer | None = None,
     executor: Executor | None = None,
 ) -> RealArray:
     """Return eigenvalues of a Hermitian matrix, ascending. The arguments are those of `eigh`.

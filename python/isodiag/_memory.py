@@ -1,5 +1,6 @@
 """How much memory this process may still take, and the refusal of jobs that need more."""
 
+import ctypes
 import math
 import os
 import sys
@@ -15,11 +16,13 @@ _SMALL = 256 * 2**20
 # When the system was last asked, and its answer.
 _last_look = (0.0, 0.0)
 
-# For each version of cgroups: its folder, the files of limit and use, and the reclaimable entry.
+# For each version of cgroups: its folder, the files of limit and use, and the prefix of its counts.
 _CGROUP_FILES = {
-    "": ("", "memory.max", "memory.current", "inactive_file"),
-    "memory": ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    "": ("", "memory.max", "memory.current", ""),
+    "memory": ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
 }
+# The kernel gives these up before it lets the group run out.
+_RECLAIMABLE = ("inactive_file", "active_file", "slab_reclaimable")
 
 
 def _table(path: Path) -> dict[str, int]:
@@ -27,13 +30,38 @@ def _table(path: Path) -> dict[str, int]:
     return {row[0].rstrip(":"): int(row[1]) for row in rows if len(row) > 1 and row[1].isdigit()}
 
 
+def _linux_room() -> int:
+    table = _table(Path("/proc/meminfo"))
+    return 1024 * (table["MemAvailable"] + table["SwapFree"])
+
+
+def _physical_memory() -> int:
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
+def _macos_room() -> int:
+    # The percentage that is free or can be reclaimed, which the system's own pressure is made of.
+    level, size = ctypes.c_int(), ctypes.c_size_t(ctypes.sizeof(ctypes.c_int))
+    arguments = ctypes.pointer(level), ctypes.pointer(size), None, ctypes.c_size_t(0)
+    if ctypes.CDLL(None).sysctlbyname(b"kern.memorystatus_level", *arguments):
+        raise OSError
+    return _physical_memory() * level.value // 100
+
+
+def _windows_room() -> int:
+    # MEMORYSTATUSEX: its length, then the totals and free parts of memory and of the commit limit.
+    status = (ctypes.c_uint64 * 8)(64)
+    if not vars(ctypes)["windll"].kernel32.GlobalMemoryStatusEx(status):
+        raise OSError
+    return int(status[4])
+
+
 def _system_room() -> Iterator[int]:
-    with suppress(OSError, KeyError):
-        table = _table(Path("/proc/meminfo"))
-        yield 1024 * (table["MemAvailable"] + table["SwapFree"])
-        return
-    with suppress(AttributeError, ValueError, OSError):
-        yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    own = {"darwin": _macos_room, "win32": _windows_room}.get(sys.platform, _linux_room)
+    for ask in (own, _physical_memory):
+        with suppress(AttributeError, KeyError, ValueError, OSError):
+            yield ask()
+            return
 
 
 def _rlimit_room() -> Iterator[int]:
@@ -59,13 +87,14 @@ def _cgroup_room(
     for _, controller, location in entries:
         if controller not in _CGROUP_FILES:
             continue
-        folder, limit, usage, reclaimable = _CGROUP_FILES[controller]
+        folder, limit, usage, prefix = _CGROUP_FILES[controller]
         own = Path(location.lstrip("/"))
         for group in (mount / folder / level for level in (own, *own.parents)):
             # A group without a limit has no such file, or says "max".
             with suppress(OSError, ValueError):
                 room = int((group / limit).read_text()) - int((group / usage).read_text())
-                yield room + _table(group / "memory.stat").get(reclaimable, 0)
+                counts = _table(group / "memory.stat")
+                yield room + sum(counts.get(prefix + kind, 0) for kind in _RECLAIMABLE)
 
 
 def available() -> float:

@@ -1,66 +1,57 @@
 """Progress reports: one rising count for a whole call, shown as a bar or given to a callable."""
 
-import sys
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
+from ._bar import Bar
 from ._settings import Progress, ProgressCallback
 
 TOTAL = 100
 
 
-def _draw_plain_bar(done: int, total: int) -> None:
-    width = 30
-    filled = "#" * (width * done // total)
-    sys.stderr.write(f"\risodiag: {100 * done // total:3d}%|{filled:<{width}}|")
-    sys.stderr.flush()
+class Report:
+    """What kernels report to. Given as `progress` to a step of the call, it goes on counting."""
 
+    def __init__(
+        self, callback: ProgressCallback, expect: Callable[[float], object] = lambda _: None
+    ) -> None:
+        self._callback, self._reported = callback, 0
+        # Takes the estimated seconds of the work that starts now.
+        self.expect = expect
 
-@contextmanager
-def _bar() -> Iterator[ProgressCallback]:
-    try:
-        from tqdm.auto import tqdm  # noqa: PLC0415
-    except ImportError:
-        try:
-            yield _draw_plain_bar
-        finally:
-            sys.stderr.write("\n")
-        return
-    layout = "{l_bar}{bar}| {elapsed}<{remaining}"
-    with tqdm(total=TOTAL, desc="isodiag", file=sys.stderr, bar_format=layout) as bar:
-        yield lambda done, _total: bar.update(done - bar.n)
-
-
-@contextmanager
-def _rising(callback: ProgressCallback) -> Iterator[ProgressCallback]:
-    reported = 0
-
-    # A method that takes over from another starts its own count again, and only the end of the
-    # whole call is complete.
-    def report(done: int, total: int) -> None:
-        nonlocal reported
+    def __call__(self, done: int, total: int) -> None:
+        # A method that takes over from another starts its own count again, and only the end of the
+        # whole call is complete.
         share = min(TOTAL * done // total, TOTAL - 1)
-        if share > reported:
-            reported = share
-            callback(share, TOTAL)
+        if share > self._reported:
+            self._reported = share
+            self._callback(share, TOTAL)
 
-    callback(0, TOTAL)
-    yield report
-    callback(TOTAL, TOTAL)
+    def part(self, share: float) -> Report:
+        """Return the report of a step that takes this share of what is left."""
+        begin = self._reported
+        span = share * (TOTAL - begin) / TOTAL
+        return Report(lambda done, _: self(begin + int(span * done), TOTAL), self.expect)
 
 
 @contextmanager
-def reporting(progress: Progress) -> Iterator[ProgressCallback | None]:
-    """Yield the callable that kernels report to, or None if nobody listens."""
-    if callable(progress):
-        with _rising(progress) as report:
-            yield report
+def reporting(progress: Progress) -> Iterator[Report | None]:
+    """Yield the report of a call, or None if nobody listens."""
+    if isinstance(progress, Report):
+        yield progress
+    elif callable(progress):
+        progress(0, TOTAL)
+        yield Report(progress)
+        progress(TOTAL, TOTAL)
     elif not isinstance(progress, bool | np.bool_):
         raise TypeError(f"progress must be True, False or callable, not {type(progress).__name__}")
     elif progress:
-        with _bar() as draw, _rising(draw) as report:
-            yield report
+        with Bar() as bar:
+            yield Report(bar.advance, bar.expect)
+            bar.advance(TOTAL, TOTAL)
     else:
         yield None

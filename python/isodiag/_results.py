@@ -1,9 +1,12 @@
 """What the solvers return: tuples that unpack like NumPy's, with a report in ``.info``."""
 
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from ._validation import Array, RealArray
 from ._versioned import Versioned
+
+# None with ``vectors=False``. Written so, a type checker asks no test for None of other callers.
+Vectors: TypeAlias = Array | Any
 
 
 class Info(NamedTuple):
@@ -14,7 +17,7 @@ class Info(NamedTuple):
     method
         The method that produced the result.
     error_estimate
-        Estimated absolute error of the values.
+        The absolute error of the values, from above.
     products
         Products of the matrix or its adjoint with a vector.
     sweeps
@@ -58,13 +61,24 @@ def with_info(result: ResultT, info: Info) -> ResultT:
     return result
 
 
+class _Brief(Versioned):
+    """A tuple of arrays whose repr is one line."""
+
+    __slots__ = ()
+
+    def __repr__(self: Any) -> str:
+        shapes = (f"{name} {getattr(x, 'shape', x)}" for name, x in self._asdict().items())
+        origin = f", by {self.info.method}" if hasattr(self, "info") else ""
+        return f"<{type(self).__name__}: {', '.join(shapes)}{origin}>"
+
+
 class _SVDFields(NamedTuple):
-    U: Array | None
+    U: Vectors
     S: RealArray
-    Vh: Array | None
+    Vh: Vectors
 
 
-class SVDResult(Versioned, _SVDFields):
+class SVDResult(_Brief, _SVDFields):
     """``A = U @ diag(S) @ Vh``, or its leading part. Unpacks as ``U, S, Vh``."""
 
     info: Info
@@ -72,10 +86,10 @@ class SVDResult(Versioned, _SVDFields):
 
 class _TakagiFields(NamedTuple):
     S: RealArray
-    U: Array | None
+    U: Vectors
 
 
-class TakagiResult(Versioned, _TakagiFields):
+class TakagiResult(_Brief, _TakagiFields):
     """``A = U @ diag(S) @ U.T``, or its leading part. Unpacks as ``S, U``."""
 
     info: Info
@@ -83,10 +97,10 @@ class TakagiResult(Versioned, _TakagiFields):
 
 class _EighFields(NamedTuple):
     eigenvalues: RealArray
-    eigenvectors: Array | None
+    eigenvectors: Vectors
 
 
-class EighResult(Versioned, _EighFields):
+class EighResult(_Brief, _EighFields):
     """``A @ X = X @ diag(w)``, with `w` ascending. Unpacks as ``w, X``."""
 
     info: Info
@@ -94,10 +108,10 @@ class EighResult(Versioned, _EighFields):
 
 class _EigFields(NamedTuple):
     eigenvalues: Array
-    eigenvectors: Array | None
+    eigenvectors: Vectors
 
 
-class EigResult(Versioned, _EigFields):
+class EigResult(_Brief, _EigFields):
     """``A @ X = X @ diag(w)``, with `w` by descending modulus. Unpacks as ``w, X``."""
 
     info: Info

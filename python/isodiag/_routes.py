@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from . import _memory
 from ._errors import ConvergenceError
-from ._progress import reporting
+from ._progress import Report, reporting
 from ._results import ResultT, with_info
 from ._settings import Progress, Settings
 from ._structured import StructuredMatrix
@@ -38,6 +38,13 @@ def affordable(a: StructuredMatrix, routes: Sequence[Route], advice: str) -> lis
     return fitting
 
 
+def announce(subject: object, seconds: float, settings: Settings, advice: str) -> None:
+    """Pass the estimated time of what starts now to the bar, and to a warning if it is long."""
+    settings.notice.consider(subject, seconds, advice)
+    if isinstance(settings.progress, Report):
+        settings.progress.expect(seconds)
+
+
 def run_routes(
     a: StructuredMatrix,
     routes: Sequence[Route],
@@ -48,19 +55,24 @@ def run_routes(
 ) -> ResultT:
     """Return ``solve(route.name, settings)`` of the first route that works.
 
-    `advice` goes into the MemoryError that is raised when none fits.
+    `advice` names a cheaper call, for when no route fits or the first will take long.
     """
     routes = affordable(a, routes, advice)
     if progress is False:
-        return _attempt(routes, solve, settings)
+        return _attempt(a, routes, solve, settings, advice)
     with reporting(progress) as report:
-        return _attempt(routes, solve, settings._replace(progress=report))
+        return _attempt(a, routes, solve, settings._replace(progress=report), advice)
 
 
 def _attempt(
-    routes: Sequence[Route], solve: Callable[[str, Settings], ResultT], settings: Settings
+    a: StructuredMatrix,
+    routes: Sequence[Route],
+    solve: Callable[[str, Settings], ResultT],
+    settings: Settings,
+    advice: str,
 ) -> ResultT:
     route, *others = routes
+    announce(a, route.seconds, settings, advice)
     limited = settings._replace(impatient=route.impatient)
     if route.patience and not settings.max_products:
         limited = limited._replace(max_products=route.patience)
@@ -74,5 +86,5 @@ def _attempt(
         if not others:
             raise
         cause = str(error).partition(";")[0]
-    result = _attempt(others, solve, settings)
+    result = _attempt(a, others, solve, settings, advice)
     return with_info(result, result.info._replace(fallback=cause))

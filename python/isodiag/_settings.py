@@ -1,23 +1,40 @@
 """The keywords that every solver takes, checked and in the form that the kernels read."""
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+import os
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias, TypedDict
 
 import numpy as np
 
 from ._backend import core
-from ._validation import as_flag, as_integer, as_real
+from ._notices import LongCallNotice
+from ._validation import Flag, Integer, Real, as_flag, as_integer, as_real
 
 ProgressCallback: TypeAlias = Callable[[int, int], object]
-Progress: TypeAlias = bool | ProgressCallback
+Progress: TypeAlias = Flag | ProgressCallback
 RandomSource: TypeAlias = (
-    int | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None
+    Integer
+    | Sequence[int]
+    | np.random.Generator
+    | np.random.SeedSequence
+    | np.random.BitGenerator
+    | None
 )
 
 EPSILON = float(np.finfo(np.float64).eps)
 
 # The accuracy contract's bound on a value for a dimension, relative to the 2-norm.
 allowed_error = core.allowed_error
+
+
+class SharedKeywords(TypedDict, total=False):
+    """The keywords of every solver, for overloaded signatures."""
+
+    method: str
+    tol: Real | None
+    workers: Integer | None
+    progress: Progress
+    rng: RandomSource
 
 
 class Settings(NamedTuple):
@@ -28,22 +45,26 @@ class Settings(NamedTuple):
     workers: int
     seed: int
     max_products: int
+    notice: LongCallNotice
     progress: ProgressCallback | None = None
     method: int = 0
     impatient: bool = False
 
 
-def _workers(workers: int | None) -> int:
+def _workers(workers: Integer | None) -> int:
     if workers is None:
         return 0
     cores = core.available_cores()
-    count = as_integer("workers", workers, -cores, 2**31 - 1, " (-1 is all cores)")
+    # A quota should not make a count invalid that holds on the machine.
+    count = as_integer(
+        "workers", workers, -max(cores, os.cpu_count() or 1), 2**31 - 1, " (-1 is all cores)"
+    )
     if count == 0:
         raise ValueError("workers must not be zero; None is the default, and -1 is all cores")
-    return count if count > 0 else cores + 1 + count
+    return count if count > 0 else max(1, cores + 1 + count)
 
 
-def _tolerance(tol: float | None) -> float:
+def _tolerance(tol: Real | None) -> float:
     number = 0.0 if tol is None else as_real("tol", tol)
     if not 0 <= number < 1:
         raise ValueError(f"tol is {number}, but must be at least 0 and below 1: it is relative")
@@ -61,11 +82,11 @@ def _seed(rng: RandomSource) -> int:
 
 def make_settings(
     *,
-    vectors: bool,
-    tol: float | None,
-    workers: int | None,
+    vectors: Flag,
+    tol: Real | None,
+    workers: Integer | None,
     rng: RandomSource,
-    max_products: int | None = None,
+    max_products: Integer | None = None,
 ) -> Settings:
     """Check the shared keywords."""
     return Settings(
@@ -74,4 +95,5 @@ def make_settings(
         _workers(workers),
         _seed(rng),
         0 if max_products is None else as_integer("max_products", max_products, 1, 2**62),
+        LongCallNotice(),
     )

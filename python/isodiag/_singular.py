@@ -1,6 +1,6 @@
 """Singular values, the SVD and the Takagi factorisation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from . import _dense
 from ._backend import core
@@ -8,10 +8,11 @@ from ._methods.job import Job
 from ._methods.needs import require_applicable
 from ._methods.singular import SINGULAR_METHODS, singular_routes
 from ._results import Info, ResultT, SVDResult, TakagiResult, with_info
-from ._routes import run_routes
+from ._routes import Route, run_routes
 from ._settings import Progress, RandomSource, Settings, make_settings
 from ._structured import StructuredMatrix, as_matrix
-from ._validation import RealArray, as_choice, as_integer
+from ._symmetry import lacking
+from ._validation import Flag, Integer, Real, RealArray, as_choice, as_integer
 
 
 def _kernel_call(
@@ -23,9 +24,10 @@ def _kernel_call(
     return count, method, settings._replace(method=core.methods[method])
 
 
-def _svd_by(route: str, a: StructuredMatrix, k: int, settings: Settings) -> SVDResult:
+def svd_by(route: str, a: StructuredMatrix, k: int, settings: Settings) -> SVDResult:
+    """Return the k largest triplets by one route."""
     if route == "dense":
-        return _dense.svd(a, k, vectors=settings.vectors)
+        return _dense.svd(a, k, settings)
     count, method, settings = _kernel_call(route, a, k, settings)
     u, values, vh, counts = core.svd(a._kernel(settings.workers), count, settings)
     if not settings.vectors:
@@ -39,7 +41,7 @@ def _svd_by(route: str, a: StructuredMatrix, k: int, settings: Settings) -> SVDR
 
 def _takagi_by(route: str, a: StructuredMatrix, k: int, settings: Settings) -> TakagiResult:
     if route == "dense":
-        return _dense.takagi(a, k, vectors=settings.vectors)
+        return _dense.takagi(a, k, settings)
     count, method, settings = _kernel_call(route, a, k, settings)
     values, u, counts = core.takagi(a._kernel(settings.workers), count, settings)
     if not settings.vectors:
@@ -49,10 +51,20 @@ def _takagi_by(route: str, a: StructuredMatrix, k: int, settings: Settings) -> T
     return with_info(result, Info(method, *counts))
 
 
+def plan_singular(
+    a: StructuredMatrix, k: int, method: str, settings: Settings, *, takagi: bool = False
+) -> Sequence[Route]:
+    """Return the routes to the k largest values, best first."""
+    job = Job.of(a, vectors=settings.vectors, tol=settings.tol)
+    # The test would be a large part of a small call, which it does not affect.
+    is_hermitian = job.short > 100 and a._is_hermitian()
+    return singular_routes(job, k, method, takagi, settings.max_products > 0, is_hermitian)
+
+
 def _solve(
     solve_by: Callable[[str, StructuredMatrix, int, Settings], ResultT],
     a: StructuredMatrix,
-    k: int | None,
+    k: Integer | None,
     method: str,
     settings: Settings,
     progress: Progress,
@@ -60,16 +72,10 @@ def _solve(
     count = min(a.shape)
     if k is not None:
         count = as_integer("k", k, 1, count, ", the smaller dimension of A; None gives all")
-    job = Job.of(a, vectors=settings.vectors, tol=settings.tol)
-    require_applicable(a, as_choice("method", method, SINGULAR_METHODS), vectors=job.vectors)
-    # The test would be a large part of a small call, which it does not affect.
-    is_hermitian = job.short > 100 and a._is_hermitian()
-    routes = singular_routes(
-        job, count, method, solve_by is _takagi_by, settings.max_products > 0, is_hermitian
-    )
+    require_applicable(a, as_choice("method", method, SINGULAR_METHODS), vectors=settings.vectors)
     return run_routes(
         a,
-        routes,
+        plan_singular(a, count, method, settings, takagi=solve_by is _takagi_by),
         lambda route, chosen: solve_by(route, a, count, chosen),
         settings,
         progress,
@@ -79,15 +85,15 @@ def _solve(
 
 def svd(
     A: StructuredMatrix,
-    k: int | None = None,
+    k: Integer | None = None,
     *,
-    vectors: bool = True,
+    vectors: Flag = True,
     method: str = "auto",
-    tol: float | None = None,
-    workers: int | None = None,
+    tol: Real | None = None,
+    workers: Integer | None = None,
     progress: Progress = False,
     rng: RandomSource = None,
-    max_products: int | None = None,
+    max_products: Integer | None = None,
 ) -> SVDResult:
     """Compute the thin SVD ``A = U @ diag(S) @ Vh``, or its k largest triplets.
 
@@ -134,19 +140,19 @@ def svd(
     settings = make_settings(
         vectors=vectors, tol=tol, workers=workers, rng=rng, max_products=max_products
     )
-    return _solve(_svd_by, as_matrix(A), k, method, settings, progress)
+    return _solve(svd_by, as_matrix(A), k, method, settings, progress)
 
 
 def svdvals(
     A: StructuredMatrix,
-    k: int | None = None,
+    k: Integer | None = None,
     *,
     method: str = "auto",
-    tol: float | None = None,
-    workers: int | None = None,
+    tol: Real | None = None,
+    workers: Integer | None = None,
     progress: Progress = False,
     rng: RandomSource = None,
-    max_products: int | None = None,
+    max_products: Integer | None = None,
 ) -> RealArray:
     """Return all ``min(m, n)`` singular values of A, or the k largest, descending.
 
@@ -160,20 +166,20 @@ def svdvals(
     settings = make_settings(
         vectors=False, tol=tol, workers=workers, rng=rng, max_products=max_products
     )
-    return _solve(_svd_by, as_matrix(A), k, method, settings, progress).S
+    return _solve(svd_by, as_matrix(A), k, method, settings, progress).S
 
 
 def takagi(
     A: StructuredMatrix,
-    k: int | None = None,
+    k: Integer | None = None,
     *,
-    vectors: bool = True,
+    vectors: Flag = True,
     method: str = "auto",
-    tol: float | None = None,
-    workers: int | None = None,
+    tol: Real | None = None,
+    workers: Integer | None = None,
     progress: Progress = False,
     rng: RandomSource = None,
-    max_products: int | None = None,
+    max_products: Integer | None = None,
 ) -> TakagiResult:
     """Compute the Takagi factorisation ``A = U @ diag(S) @ U.T``, or its k largest terms.
 
@@ -199,8 +205,8 @@ def takagi(
     """
     a = as_matrix(A)
     if not a._is_symmetric():
-        cause = "is not symmetric" if a.shape[0] == a.shape[1] else "is not square"
-        raise ValueError(f"takagi needs A equal to its transpose, but {a!r} {cause}; call svd")
+        cause = lacking(a, "symmetric", "call svd")
+        raise ValueError(f"takagi needs A equal to its transpose, but {cause}")
     settings = make_settings(
         vectors=vectors, tol=tol, workers=workers, rng=rng, max_products=max_products
     )

@@ -1,20 +1,33 @@
-"""What all matrix types share: products, immutability and pickling."""
+"""What all matrix types share: entries, products, arithmetic, immutability and pickling."""
 
 from __future__ import annotations
 
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, cast, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _memory
-from ._validation import Array, as_array
+from ._validation import Array, Scalar, as_array, as_scalar, is_scalar
 from ._versioned import stamped, unstamped
 
 if TYPE_CHECKING:
+    from typing_extensions import Self
+
     from ._core_baseline import _Matrix as Kernel
+
+
+_OPERATORS: dict[np.ufunc, str] = {
+    np.matmul: "__matmul__",
+    np.multiply: "__mul__",
+    np.add: "__add__",
+    np.subtract: "__sub__",
+    np.negative: "__neg__",
+    np.conjugate: "conj",
+}
 
 
 def frozen(array: Array, dtype: np.dtype[Any]) -> Array:
@@ -22,6 +35,15 @@ def frozen(array: Array, dtype: np.dtype[Any]) -> Array:
     copy = array.astype(dtype, order="C")
     copy.setflags(write=False)
     return copy
+
+
+def in_range(compute: Callable[..., Array], *operands: object) -> Array:
+    """Return the entries that `compute` gives, unless they overflow."""
+    with np.errstate(all="ignore"):
+        entries = compute(*operands)
+    if not np.isfinite(entries).all():
+        raise OverflowError("the entries exceed the range of a double")
+    return entries
 
 
 class StructuredMatrix(ABC):
@@ -33,8 +55,6 @@ class StructuredMatrix(ABC):
     _dtype: np.dtype[Any]
     _shape: tuple[int, int]
 
-    # Makes NumPy leave ``x @ A`` to this class.
-    __array_ufunc__ = None
     ndim = 2
 
     @abstractmethod
@@ -44,6 +64,18 @@ class StructuredMatrix(ABC):
     @abstractmethod
     def _restore(self, *args: Any, **kwargs: Any) -> None:
         """Initialise the matrix from checked data."""
+
+    @abstractmethod
+    def _arrays(self) -> tuple[Array, ...]:
+        """Return vectors that hold the entries, apart from zeros that the type implies."""
+
+    @abstractmethod
+    def _with_arrays(self, *arrays: Array) -> Self:
+        """Return the matrix of this structure and shape with other such vectors."""
+
+    @abstractmethod
+    def _entries(self, i: Any, j: Any) -> Any:
+        """Return the entries at indices in range, which broadcast."""
 
     @abstractmethod
     def _make_kernel(self, workers: int) -> Kernel:
@@ -70,19 +102,18 @@ class StructuredMatrix(ABC):
             vars(self)["_cached_kernel"] = kernel
         return kernel
 
-    def _converted(self, convert: Callable[[Array], Array]) -> StructuredMatrix:
-        matrix = object.__new__(type(self))
-        state = self._state().items()
-        matrix._restore(
-            **{name: convert(x) if isinstance(x, np.ndarray) else x for name, x in state}
-        )
-        return matrix
+    def _mapped(self, convert: Callable[[Array], Array]) -> Self:
+        return self._with_arrays(*map(convert, self._arrays()))
 
-    def _as_complex(self) -> StructuredMatrix:
-        return self._converted(lambda x: x + 0j)
+    @property
+    @abstractmethod
+    def T(self) -> StructuredMatrix:
+        """The transpose."""
 
-    def _as_real(self) -> StructuredMatrix:
-        return self._converted(np.real)
+    @property
+    def H(self) -> Self:
+        """The conjugate transpose."""
+        return cast("Self", self.T.conj())
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -94,14 +125,50 @@ class StructuredMatrix(ABC):
         """float64 or complex128."""
         return self._dtype
 
-    def toarray(self) -> Array:
-        """Return the dense matrix."""
-        size = self._shape[0] * self._shape[1] * self._dtype.itemsize
+    @property
+    def size(self) -> int:
+        """The number of entries."""
+        return self._shape[0] * self._shape[1]
+
+    def _require_room(self, entries: int) -> None:
+        size = entries * self._dtype.itemsize
         if not _memory.fits(size):
             raise _memory.refusal(
                 f"the dense form of {self!r}", size, "use A @ x and the solvers on A itself"
             )
+
+    def toarray(self) -> Array:
+        """Return the dense matrix."""
+        self._require_room(self.size)
         return np.require(self._dense(), requirements=["C", "W", "O"])
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        if copy is False:
+            raise ValueError(f"{self!r} has no dense array to share; allow a copy")
+        return np.asarray(self.toarray(), dtype)
+
+    def __getitem__(self, key: Any) -> Any:
+        """Return an entry, or a dense array of them, by NumPy's rules."""
+        rows, cols = self._shape
+        if isinstance(key, tuple) and len(key) == 2 and all(type(i) is int for i in key):
+            if not (-rows <= key[0] < rows and -cols <= key[1] < cols):
+                raise IndexError(f"index {key} is out of bounds for {self!r}")
+            return self._entries(key[0] % rows, key[1] % cols)[()]
+        grids = np.broadcast_arrays(np.arange(rows)[:, None], np.arange(cols))
+        i, j = (grid[key] for grid in grids)
+        self._require_room(4 * i.size)  # The indices take room too.
+        return self._entries(i, j)[()]
+
+    def trace(self) -> Any:
+        """Return the sum of the diagonal."""
+        diagonal = np.arange(min(self._shape))
+        return in_range(np.sum, self._entries(diagonal, diagonal))
+
+    def conj(self) -> Self:
+        """Return the complex conjugate."""
+        return self if self._dtype.kind == "f" else self._mapped(np.conj)
+
+    conjugate = conj
 
     def _multiply(self, x: Array, *, transpose: bool, conjugate: bool) -> Array:
         length = self._shape[0 if transpose else 1]
@@ -128,13 +195,87 @@ class StructuredMatrix(ABC):
     matmat = matvec
     rmatmat = rmatvec
 
-    def __matmul__(self, x: ArrayLike) -> Array:
+    def dot(self, x: ArrayLike) -> Array:
+        """Return ``A @ x``."""
         if isinstance(x, StructuredMatrix):
             raise TypeError("a product of structured matrices is dense; call .toarray() on one")
         return self.matvec(x)
 
+    __matmul__ = dot
+
     def __rmatmul__(self, x: ArrayLike) -> Array:
         return self._multiply(as_array("x", x).T, transpose=True, conjugate=False).T
+
+    def _scaled(self, operation: Callable[[Any, complex], Array], scalar: complex) -> Self:
+        return self._mapped(lambda entries: in_range(operation, entries, scalar))
+
+    def __pos__(self) -> Self:
+        return self
+
+    def __neg__(self) -> Self:
+        return self._scaled(operator.mul, -1.0)
+
+    def __mul__(self, factor: Scalar) -> Self:
+        if not is_scalar(factor):
+            raise TypeError(
+                f"{self!r} can be multiplied only by a number; write A @ x for a product, or "
+                "A.toarray() * M entry by entry"
+            )
+        return self._scaled(operator.mul, as_scalar("the factor", factor))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Scalar) -> Self:
+        scalar = as_scalar("the divisor", divisor)
+        if scalar == 0:
+            raise ZeroDivisionError(f"{self!r} cannot be divided by zero")
+        return self._scaled(operator.truediv, scalar)
+
+    def _combined(self, operation: Callable[[Any, Any], Array], other: object) -> Any:
+        if is_scalar(other):
+            raise TypeError(
+                f"a number cannot be added to {self!r}; for A + s I, a Toeplitz or Tridiagonal "
+                "matrix has A.shifted(s)"
+            )
+        if not isinstance(other, StructuredMatrix):
+            return NotImplemented
+        if other._structure != self._structure:
+            raise TypeError(f"{self!r} and {other!r} differ in type; call .toarray() on one")
+        if other._shape != self._shape:
+            raise ValueError(f"{self!r} and {other!r} differ in shape")
+        pairs = zip(self._arrays(), other._arrays(), strict=True)
+        return self._with_arrays(*(in_range(operation, x, y) for x, y in pairs))
+
+    @overload
+    def __add__(self, other: StructuredMatrix) -> Self: ...
+    @overload
+    def __add__(self, other: NDArray[Any]) -> Array: ...
+    def __add__(self, other: object) -> Any:
+        return self._combined(operator.add, other)
+
+    @overload
+    def __sub__(self, other: StructuredMatrix) -> Self: ...
+    @overload
+    def __sub__(self, other: NDArray[Any]) -> Array: ...
+    def __sub__(self, other: object) -> Any:
+        return self._combined(operator.sub, other)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> Any:
+        """Keep the structure where an operator of this class does, and otherwise go dense."""
+        if any(isinstance(target, StructuredMatrix) for target in keywords.get("out", ())):
+            raise TypeError(f"{type(self).__name__} is immutable")
+        if method == "__call__" and not keywords:
+            first, *rest = inputs
+            if ufunc in (np.matmul, np.multiply) and first is not self:
+                return (self.__rmatmul__ if ufunc is np.matmul else self.__mul__)(first)
+            if first is self and ufunc in _OPERATORS:
+                result = getattr(self, _OPERATORS[ufunc])(*rest)
+                if result is not NotImplemented:
+                    return result
+        if method == "at":
+            return NotImplemented
+        dense = (x.toarray() if isinstance(x, StructuredMatrix) else x for x in inputs)
+        return getattr(ufunc, method)(*dense, **keywords)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self._shape[0]} x {self._shape[1]}, {self._dtype}>"

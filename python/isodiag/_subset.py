@@ -6,7 +6,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ._results import EighResult, with_info
-from ._validation import as_integer, as_real
+from ._validation import Array, Integer, Real, as_integer, as_real
+
+IndexPair: TypeAlias = Sequence[Integer] | Array
+ValuePair: TypeAlias = Sequence[Real] | Array
 
 
 class ByIndex(NamedTuple):
@@ -33,7 +36,7 @@ def _ends(name: str, pair: object) -> tuple[object, object]:
     return ends[0], ends[1]
 
 
-def as_subset(n: int, by_index: Sequence[int] | None, by_value: Sequence[float] | None) -> Subset:
+def as_subset(n: int, by_index: IndexPair | None, by_value: ValuePair | None) -> Subset:
     """Check the two keywords of `eigh`."""
     if by_index is not None and by_value is not None:
         raise ValueError("give subset_by_index or subset_by_value, not both")

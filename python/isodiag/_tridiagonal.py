@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._backend import core
-from ._structured import StructuredMatrix, frozen
-from ._validation import Array, as_vector
+from ._structured import StructuredMatrix, frozen, in_range
+from ._validation import Array, Scalar, as_scalar, as_vector
 
 if TYPE_CHECKING:
+    from typing_extensions import Self
+
     from ._core_baseline import _Matrix as Kernel
 
 
@@ -61,10 +63,25 @@ class Tridiagonal(StructuredMatrix):
         """The transpose, which is the matrix itself."""
         return self
 
-    @property
-    def H(self) -> Tridiagonal:
-        """The conjugate transpose."""
-        return Tridiagonal(self._diagonal.conj(), self._offdiagonal.conj())
+    def shifted(self, s: Scalar) -> Tridiagonal:
+        """Return ``A + s I``."""
+        diagonal = in_range(np.add, self._diagonal, as_scalar("s", s))
+        return self._with_arrays(diagonal, self._offdiagonal)
+
+    def _arrays(self) -> tuple[Array, ...]:
+        return self._diagonal, self._offdiagonal
+
+    def _with_arrays(self, *arrays: Array) -> Self:
+        matrix = object.__new__(type(self))
+        matrix._restore(*arrays)
+        return matrix
+
+    def _entries(self, i: Any, j: Any) -> Any:
+        entries = np.where(i == j, self._diagonal[i], 0)
+        if self._offdiagonal.size:
+            beside = self._offdiagonal.take(np.minimum(i, j), mode="clip")
+            entries = np.where(abs(i - j) == 1, beside, entries)
+        return entries
 
     def _state(self) -> dict[str, Any]:
         return {"diagonal": self._diagonal, "offdiagonal": self._offdiagonal}

@@ -9,26 +9,29 @@ from ._methods.hermitian import reduction_routes
 from ._methods.job import Job
 from ._methods.needs import require_applicable
 from ._progress import reporting
-from ._routes import affordable
-from ._settings import Progress, RandomSource, make_settings
+from ._routes import affordable, announce
+from ._settings import Progress, RandomSource, Settings, make_settings
 from ._structured import StructuredMatrix, as_matrix
+from ._symmetry import lacking
 from ._tridiagonal import Tridiagonal
-from ._validation import Array, as_choice, as_vector
+from ._validation import Array, Integer, Real, as_choice, as_vector
 
 
 def _choose_form(a: StructuredMatrix, form: str | None) -> str:
     if a.shape[0] != a.shape[1]:
-        raise ValueError(f"tridiagonalize needs a square matrix, not {a!r}; call svd or svdvals")
+        cause = lacking(a, "symmetric", "call svd or svdvals")
+        raise ValueError(f"tridiagonalize needs a square matrix, but {cause}")
     possible = {"hermitian": a._is_hermitian()}
     possible |= dict.fromkeys(("takagi", "complex-orthogonal"), a._is_symmetric())
     if form is not None:
         as_choice("form", form, tuple(possible))
     usable = [name for name, is_possible in possible.items() if is_possible]
     if not usable:
-        raise ValueError(f"{a!r} is neither Hermitian nor symmetric; call svd or svdvals")
+        cause = lacking(a, "Hermitian", "call svd or svdvals")
+        raise ValueError(f"neither form applies, because A is not symmetric, and {cause}")
     if form is not None and form not in usable:
-        needed = "Hermitian" if form == "hermitian" else "symmetric"
-        raise ValueError(f"{a!r} is not {needed}; use form={usable[0]!r}")
+        advice = f"use form={usable[0]!r}"
+        raise ValueError(lacking(a, "Hermitian" if form == "hermitian" else "symmetric", advice))
     return form or usable[0]
 
 
@@ -43,9 +46,12 @@ def _as_start(a: StructuredMatrix, start: ArrayLike | None) -> Array:
     return vector
 
 
-def _choose_method(a: StructuredMatrix, method: str, *, can_chase: bool) -> str:
+def _choose_method(a: StructuredMatrix, method: str, settings: Settings, *, can_chase: bool) -> str:
     routes = reduction_routes(Job.of(a, vectors=False), widths_of(a) if can_chase else None, method)
-    return affordable(a, routes, "svdvals(A, k=20) needs far less")[0].name
+    advice = "svdvals(A, k=20) needs far less"
+    route = affordable(a, routes, advice)[0]
+    announce(a, route.seconds, settings, advice)
+    return route.name
 
 
 def tridiagonalize(
@@ -54,8 +60,8 @@ def tridiagonalize(
     form: str | None = None,
     start: ArrayLike | None = None,
     method: str = "auto",
-    tol: float | None = None,
-    workers: int | None = None,
+    tol: Real | None = None,
+    workers: Integer | None = None,
     progress: Progress = False,
     rng: RandomSource = None,
 ) -> Tridiagonal:
@@ -103,10 +109,11 @@ def tridiagonalize(
         if isinstance(a, Tridiagonal) and start is None and method == "auto":
             return Tridiagonal(a.diagonal.real, a.offdiagonal.real) if is_hermitian else a
         if first.dtype.itemsize > a.dtype.itemsize:
-            a = a._as_complex()
-        chosen = _choose_method(a, method, can_chase=can_chase)
+            a = a._mapped(lambda entries: entries + 0j)
+        settings = settings._replace(progress=report)
+        chosen = _choose_method(a, method, settings, can_chase=can_chase)
         kernel = a._kernel(settings.workers)
-        settings = settings._replace(progress=report, method=core.methods[chosen])
+        settings = settings._replace(method=core.methods[chosen])
         if form == "complex-orthogonal" and a.dtype.kind == "c":
             return Tridiagonal(*core.complex_orthogonal_form(kernel, first, settings))
         return Tridiagonal(*core.tridiagonalize(kernel, is_hermitian, first, settings))

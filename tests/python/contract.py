@@ -11,6 +11,23 @@ def allowed_error(n):
     return max(50, 10 * np.sqrt(n)) * EPS
 
 
+def hermitian_reference(dense):
+    """The eigenvalues by bisection. LAPACK's usual driver is under test, and has a fault."""
+    scale = np.abs(dense).max() or 1
+    k = scipy.linalg.hessenberg(dense / scale)
+    diagonal, side = k.diagonal().real, abs(k.diagonal(-1))
+    return scale * scipy.linalg.eigvalsh_tridiagonal(diagonal, side, lapack_driver="stebz")
+
+
+def singular_reference(dense):
+    """The singular values, by bisection on the Hermitian matrix that has them with both signs."""
+    scale = np.abs(dense).max() or 1
+    r = scipy.linalg.qr((dense if len(dense) >= dense.shape[1] else dense.T) / scale, mode="r")[0]
+    r = r[: r.shape[1]]
+    values = hermitian_reference(np.block([[0 * r, r], [r.conj().T, 0 * r]]))
+    return scale * np.sort(abs(values[len(r) :]))[::-1]
+
+
 def _ratio(error, limit):
     return 0.0 if error == 0 else np.inf if limit == 0 else error / limit
 

@@ -31,6 +31,11 @@ def _roots_of_unity(t, period, step):
     return np.exp(2j * np.pi * (t * step % period) / period)
 
 
+def _pulse(t, rng):
+    """Its tails fall through all the range of a double."""
+    return np.exp(-(((t - rng.uniform(0, t.size)) / rng.uniform(0.5, 3)) ** 2))
+
+
 SERIES = {
     "gauss": lambda t, rng: noise(t.size, rng),
     "uniform": lambda t, rng: rng.random(t.size) + 1j * rng.random(t.size),
@@ -39,6 +44,7 @@ SERIES = {
     "decay": lambda t, rng: noise(t.size, rng) * np.exp(-30 * t / t.size),
     "chirp": lambda t, rng: np.exp(1j * np.pi * t**2 / t.size),
     "exchange": lambda t, rng: t == t.size // 2,
+    "pulse": lambda t, rng: _pulse(t, rng) * np.exp(0.4j * (t - t.size // 4)),
     "hilbert": lambda t, rng: 1 / (t + 1),
     "cosine": lambda t, rng: np.cos(np.pi * t / 4),
     "exponentials": lambda t, rng: sum(_roots_of_unity(t, 16, step) for step in (1, 2, 5)),
@@ -96,3 +102,14 @@ def column(name, n, dtype=float, seed=0):
     if dtype is float:
         return c
     return c + 1j * (k > 0) * rng.standard_normal(n) if name == "gauss" else c * np.exp(0.7j * k)
+
+
+def graded_tridiagonal(n, dtype=float, seed=0):
+    """The two diagonals, with sizes that rise and fall, or jump, through hundreds of digits."""
+    t, rng = np.arange(2 * n - 1), np.random.default_rng(seed)
+    if seed % 2:
+        digits = abs(t - rng.uniform(0, t.size)) * rng.uniform(1, 12)
+    else:
+        digits = rng.uniform(0, rng.uniform(20, 300), t.size) * (rng.random(t.size) < 0.8)
+    z = series("gauss", t.size, dtype, seed) * 10.0 ** -(digits - digits.min())
+    return z[::2] * (seed % 4 < 2 or n == 1), z[1::2]

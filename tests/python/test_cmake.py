@@ -50,22 +50,84 @@ def test_from_the_wheel_alone(tmp_path):
     assert str(BUNDLE / "eigen") in commands
 
 
-def test_own_copies_come_first(tmp_path):
-    own = tmp_path / "own"
-    (own / "include").mkdir(parents=True)
+def write_package(folder, name, target, version):
+    """A package that, like the real ones, serves only requests for its own major version."""
+    (folder / "include").mkdir(parents=True, exist_ok=True)
+    (folder / f"{name}Config.cmake").write_text(f"""
+        if(NOT TARGET {target})
+          add_library({target} INTERFACE IMPORTED)
+          target_include_directories({target} INTERFACE "{folder}/include")
+        endif()
+    """)
+    (folder / "version.cmake").write_text(f"""
+        include(CMakePackageConfigHelpers)
+        write_basic_package_version_file("{folder}/{name}ConfigVersion.cmake" VERSION {version}
+                                         COMPATIBILITY SameMajorVersion ARCH_INDEPENDENT)
+    """)
+    run("cmake", "-P", folder / "version.cmake")
+    return folder
+
+
+@pytest.mark.parametrize("eigen", ["3.4.0", "5.0.1"])
+def test_own_copies_come_first(eigen, tmp_path):
+    own = write_package(tmp_path / "own", "Eigen3", "Eigen3::Eigen", eigen)
+    write_package(own, "xsimd", "xsimd", "14.0.0")
     shutil.copy(next((BUNDLE / "pocketfft").iterdir()), own / "include" / "pocketfft_hdronly.h")
-    for name, target, version in (
-        ("Eigen3", "Eigen3::Eigen", "3.4.0"),
-        ("xsimd", "xsimd", "14.0.0"),
-    ):
-        (own / f"{name}Config.cmake").write_text(f"add_library({target} INTERFACE IMPORTED)\n")
-        (own / f"{name}ConfigVersion.cmake").write_text(
-            f"set(PACKAGE_VERSION {version})\nset(PACKAGE_VERSION_COMPATIBLE TRUE)\n"
-        )
     options = f"-Disodiag_DIR={iso.get_cmake_dir()}", f"-DCMAKE_PREFIX_PATH={own}"
     commands = configure(CONSUMER, tmp_path / "build", *options)
     assert str(own / "include") in commands
     assert "third-party" not in commands
+
+
+@pytest.mark.parametrize(
+    "source", ["find_package(isodiag REQUIRED)", f"add_subdirectory({ROOT} iso)"]
+)
+@pytest.mark.parametrize("way", ["by its folder", "before", "after", "in a subfolder"])
+def test_a_projects_eigen_5_beats_an_installed_3(way, source, tmp_path):
+    old = write_package(tmp_path / "old", "Eigen3", "Eigen3::Eigen", "3.4.0")
+    new = write_package(tmp_path / "new", "Eigen3", "Eigen3::Eigen", "5.0.1")
+    find = f"find_package(Eigen3 5 REQUIRED PATHS {new})"
+    program = f"add_executable(p {CONSUMER}/main.cpp)\ntarget_link_libraries(p isodiag::isodiag)"
+    (tmp_path / "sub").mkdir()
+    (tmp_path / "sub" / "CMakeLists.txt").write_text(f"{find}\n{program}")
+    lines = {
+        "by its folder": [source, program],
+        "before": [find, source, program],
+        "after": [source, program, find],
+        "in a subfolder": [source, "add_subdirectory(sub)"],
+    }[way]
+    head = ["cmake_minimum_required(VERSION 3.21)", "project(p CXX)"]
+    (tmp_path / "CMakeLists.txt").write_text("\n".join(head + lines))
+    options = [f"-Disodiag_DIR={iso.get_cmake_dir()}", f"-DCMAKE_PREFIX_PATH={old}"]
+    options += [f"-DEigen3_DIR={new}"] * (way == "by its folder")
+    for given in (options, []):  # The second time, from the cache.
+        commands = configure(tmp_path, tmp_path / "build", *given)
+        assert str(new / "include") in commands
+        assert not re.search(rf"{old}|third-party/eigen|eigen3", commands)
+
+
+def test_an_eigen_that_is_too_old_is_passed_over(tmp_path):
+    old = write_package(tmp_path / "old", "Eigen3", "Eigen3::Eigen", "3.3.9")
+    options = f"-Disodiag_DIR={iso.get_cmake_dir()}", f"-DCMAKE_PREFIX_PATH={old}"
+    assert str(old) not in configure(CONSUMER, tmp_path / "build", *options)
+
+
+@pytest.mark.skipif(iso._backend.instruction_set != "x86-64-v3", reason="needs AVX2")
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "-O0 -march=x86-64-v3 -mavxvnni",
+        "-O2 -march=x86-64-v3 -mavxvnni -ffp-contract=off",
+        "-O2 -mavx -mfma -ffp-contract=fast",
+        "-O2 -mavx2",
+        "-O2 -ffast-math",
+    ],
+)
+def test_extended_precision_under_a_users_flags(flags, tmp_path):
+    folders = (f"-isystem{folder}" for folder in (iso.get_include(), *BUNDLE.iterdir()))
+    source = ROOT / "tests" / "cpp" / "flags" / "extended_precision.cpp"
+    run("c++", "-std=c++20", *flags.split(), *folders, source, "-o", tmp_path / "program")
+    assert run(tmp_path / "program") == ("refused\n" if "fast-math" in flags else "exact\n")
 
 
 def test_from_an_installation_that_was_moved(tmp_path):

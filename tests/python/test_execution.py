@@ -92,6 +92,7 @@ def test_bar_goes_to_standard_error(method, has_tqdm, capsys, monkeypatch):
     out, err = capsys.readouterr()
     assert not out
     assert "100%" in err
+    assert "<00:00" in err
 
 
 @every_call
@@ -194,3 +195,64 @@ def test_failure_of_lapack_is_a_convergence_error(n, monkeypatch):
     monkeypatch.setattr(np.linalg, "svd", failing_svd)
     with pytest.raises(iso.ConvergenceError, match="LAPACK failed"):
         iso.svd(hankel(n), method="dense")
+
+
+@every_call
+@pytest.mark.parametrize("workers", [1, 2])
+def test_callbacks_run_in_the_callers_floating_point_mode(name, workers):
+    build, solve = CALLS[name]
+    tiny, seen = 1e-300, []
+    solve(build(300), workers=workers, progress=lambda *_: seen.append(tiny * 1e-10))
+    assert set(seen) == {1e-310}
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("progress", ["False", "lambda *_: sum(range(10**5))"])
+def test_exit_while_daemon_threads_compute(progress):
+    # The last object's slow end keeps the interpreter shutting down while the threads come back.
+    run_python(f"""
+        import threading
+        from calls import CALLS, hankel
+        class Slow:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.3)
+        def forever(call, *args, **keywords):
+            while True:
+                call(*args, **keywords)
+        jobs = [(solve, build(600)) for build, solve in CALLS.values()]
+        jobs += [(lambda x, **_: hankel(10**5) @ x, np.ones(10**5))]
+        jobs += [(lambda x, **more: iso.signal.cadzow(x, 1, 3, 10**4, **more), np.eye(40, 99))]
+        for job in jobs:
+            keywords = dict(progress={progress})
+            threading.Thread(target=forever, args=job, kwargs=keywords, daemon=True).start()
+        last = Slow()
+        time.sleep(0.3)
+    """)
+
+
+@linux_only
+@pytest.mark.once
+@pytest.mark.parametrize(
+    "call",
+    [
+        "iso.eigvalsh(iso.Toeplitz(column('gauss', 500_000)), workers=1)",
+        "iso.svdvals(iso.Hankel.from_series(series('gauss', 400_000), 90_000), workers=1)",
+    ],
+)
+def test_ctrl_c_is_polled_while_a_large_call_sets_up(call):
+    output = run_python(f"""
+        import signal
+        polls = []
+        def poll(*_):
+            polls.append(time.thread_time())
+            if polls[-1] - polls[0] > 3:
+                signal.setitimer(signal.ITIMER_PROF, 0)
+                raise KeyboardInterrupt
+        signal.signal(signal.SIGPROF, poll)
+        signal.setitimer(signal.ITIMER_PROF, 0.01, 0.01)
+        try:
+            {call}
+        except KeyboardInterrupt:
+            print(np.diff(polls).max())
+    """)
+    assert float(output) < 0.5  # Processor time, as above.

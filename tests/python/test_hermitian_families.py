@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from contract import allowed_error, assert_within, eigh_ratios
+from contract import allowed_error, assert_within, eigh_ratios, hermitian_reference
 from families import COLUMNS, SERIES, column, series
 from hypothesis import example, given
 from hypothesis import strategies as st
@@ -17,7 +17,7 @@ SIZES = (1, 2, 3, 5, 9, 20, 29, 41, 66)
 
 def check(a, methods, *, subsets=True):
     dense, n = a.toarray(), a.shape[0]
-    reference = np.linalg.eigvalsh(dense)
+    reference = hermitian_reference(dense)
     ranges = {(0, n - 1)}
     if subsets:
         ranges |= {(0, 0), (max(n - 5, 0), n - 1), (n // 3, n // 2)}
@@ -35,7 +35,7 @@ def check(a, methods, *, subsets=True):
 def check_counts(a, methods=("durbin",)):
     """Shifts where a pivot vanishes, and shifts as close to the spectrum as the contract allows."""
     dense, n = a.toarray(), a.shape[0]
-    values = np.linalg.eigvalsh(dense)
+    values = hermitian_reference(dense)
     bound = allowed_error(n) * abs(values).max()
     blocks = [np.linalg.eigvalsh(dense[:m, :m]) for m in {1, 2, 3, 4, n // 2 + 1, max(n - 1, 1)}]
     near = [values + factor * bound for factor in (-1e4, -1.1, 1.1, 1e2, 1e7)]

@@ -1,5 +1,6 @@
 """The input contract: what is accepted, and the error for what is not."""
 
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -23,6 +24,13 @@ def read_only(x):
 
 def unaligned(x):
     return np.frombuffer(b"\0" + x.tobytes(), x.dtype, offset=1)
+
+
+class LazyVariable:
+    """Like a netCDF variable, which reads as a masked array."""
+
+    def __array__(self, dtype=None, copy=None):
+        return np.ma.array(CLEAN, mask=[0, 1, 0, 0, 0])
 
 
 FORMS = {
@@ -92,6 +100,11 @@ def test_inputs_are_neither_changed_nor_kept(name, take):
         ([1, 0, 0, complex(0, np.inf), 0], ValueError, "infinity at index 3"),
         (pd.Series([1, 0, 0, 0, None], dtype="Float64"), ValueError, "NaN at index 4"),
         (np.ma.array(CLEAN, mask=[0, 0, 0, 1, 1]), ValueError, "masked entry at index 3"),
+        ([np.ma.array(CLEAN, mask=[0, 0, 0, 1, 1])], ValueError, "masked entry|shape"),
+        ([1, 0, np.ma.masked, 1, 0], ValueError, "masked entry at index 2"),
+        (np.array([1, 0, np.ma.masked, 1, 0], object), ValueError, "masked entry at index 2"),
+        (LazyVariable(), ValueError, "masked entry at index 1"),
+        (np.array([np.timedelta64(1, "s")] * 5, object), TypeError, "numbers"),
         ([1, 0, 0, 0, 10**400], ValueError, "too large"),
         ([], ValueError, "empty|0 entries|shape"),
         (3.0, ValueError, "shape"),
@@ -110,6 +123,7 @@ def test_bad_vectors(name, take, value, error, cause):
 
 
 WIDE = hankel(4, extra=1)
+NEARLY = iso.Toeplitz([1, 0.1], [1, np.nextafter(0.1, 1)])
 
 
 @pytest.mark.parametrize(
@@ -153,6 +167,15 @@ WIDE = hankel(4, extra=1)
         (lambda: iso.count_eigenvalues(toeplitz(3), 1j), ValueError, "below must be real"),
         (lambda: iso.takagi(WIDE), ValueError, "not square; call svd"),
         (lambda: iso.takagi(iso.Toeplitz([1, 2j])), ValueError, "not symmetric; call svd"),
+        (lambda: iso.takagi(WIDE), ValueError, "even length.*drop one sample"),
+        (lambda: iso.eig(WIDE), ValueError, "drop one sample"),
+        (lambda: iso.eigh(iso.Hankel.from_series(CLEAN, 2)), ValueError, "rows=3"),
+        (lambda: iso.eigh(NEARLY), ValueError, r"by up to 1.4e-17.*Toeplitz\(c\)"),
+        (lambda: iso.tridiagonalize(NEARLY), ValueError, r"by up to 1.4e-17.*Toeplitz\(c\)"),
+        (lambda: iso.takagi(NEARLY), ValueError, r"by up to 1.4e-17.*Toeplitz\(c, c\)"),
+        (lambda: iso.eigh(iso.Hankel([1, 1e-17j])), ValueError, "by up to 2.0e-17.*real parts"),
+        (lambda: iso.svd(WIDE, np.timedelta64(2, "ns")), TypeError, "k must be an integer"),
+        (lambda: iso.signal.ssa(WIDE, 1), TypeError, "toarray"),
         (lambda: iso.tridiagonalize(WIDE), ValueError, "square.*call svd"),
         (lambda: iso.tridiagonalize(iso.Toeplitz([1, 2], [1, 3])), ValueError, "neither.*call svd"),
         (lambda: iso.tridiagonalize(hankel(3), form="hermitian"), ValueError, "form='takagi'"),
@@ -203,3 +226,30 @@ def test_ends_of_the_range_of_doubles(method):
     assert_array_equal(tiny, [5e-324, 5e-324])
     with pytest.raises(OverflowError, match="scale the matrix down"):
         iso.svdvals(iso.Hankel.from_series([1e308] * 9), method=method)
+
+
+@pytest.mark.parametrize("method", ["auto", "durbin", "dense", "cauchy"])
+def test_infinite_shifts(method):
+    for a in (toeplitz(9), iso.Toeplitz(np.zeros(9)), 1e300 * toeplitz(9)):
+        assert iso.count_eigenvalues(a, np.inf, method=method) == 9
+        assert_array_equal(iso.count_eigenvalues(a, [-np.inf, np.inf], method=method), [0, 9])
+
+
+@pytest.mark.parametrize(("ar", "ma"), [([0.5], [0.3]), ([1, -0.5], [0.3]), ([0.5], [1, 0.3])])
+def test_lag_polynomials_without_their_one(ar, ma):
+    with pytest.warns(UserWarning, match="leading 1") as caught:
+        a = iso.RationalToeplitz.from_arma(ar, ma, 4)
+    assert [warning.filename for warning in caught] == [__file__]
+    if len(ar) == len(ma):
+        np.testing.assert_allclose(a.toarray(), 0.36 * np.eye(4))
+
+
+def test_the_repr_of_a_result_is_one_short_line():
+    a, x = hankel(50), np.cos(np.arange(99))
+    results = [iso.svd(a), iso.takagi(a), iso.eig(a), iso.eigh(toeplitz(50), vectors=False)]
+    results += [iso.signal.ssa(x, 2), iso.signal.esprit(x, 2), iso.signal.pisarenko([2, 1])]
+    for result in results:
+        assert re.fullmatch(rf"<{type(result).__name__}: .{{,80}}>", repr(result))
+    assert repr(iso.svd(a, 3, method="dense")) == (
+        "<SVDResult: U (50, 3), S (3,), Vh (3, 50), by dense>"
+    )

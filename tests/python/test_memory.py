@@ -1,5 +1,8 @@
 """Jobs that do not fit are refused, and those that should be lean are."""
 
+import ctypes
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from subprocesses import linux_only, peak_growth, run_python
@@ -16,6 +19,8 @@ HUGE = iso.Hankel.from_series(np.ones(3_000_001))
     "call",
     [
         HUGE.toarray,
+        lambda: np.asarray(HUGE),
+        lambda: HUGE[1:],
         lambda: iso.svd(HUGE),
         lambda: iso.svd(HUGE, 500_000),
         lambda: iso.svdvals(HUGE, 2, method="dense"),
@@ -119,6 +124,42 @@ def test_limit_of_a_parent_cgroup(tmp_path, line, folder, files):
     (tmp_path / folder / "memory.stat").write_text(f"{files[2]} 50\n")
     (tmp_path / "membership").write_text(f"2:cpu:/\n{line}\n")
     assert list(_memory._cgroup_room(tmp_path / "membership", tmp_path)) == [750]
+
+
+@pytest.mark.parametrize(
+    ("line", "folder", "limit", "usage", "prefix"),
+    [
+        ("0::/", "", "memory.max", "memory.current", ""),
+        ("4:memory:/", "memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
+    ],
+)
+def test_file_cache_of_a_cgroup_is_room(tmp_path, line, folder, limit, usage, prefix):
+    (tmp_path / folder).mkdir(exist_ok=True)
+    (tmp_path / folder / limit).write_text("8000\n")
+    (tmp_path / folder / usage).write_text("7990\n")
+    counts = {"active_file": 7800, "inactive_file": 20, "active_anon": 150, "shmem": 20}
+    text = "".join(f"{prefix}{name} {count}\n" for name, count in counts.items())
+    (tmp_path / folder / "memory.stat").write_text(text)
+    (tmp_path / "membership").write_text(line)
+    assert list(_memory._cgroup_room(tmp_path / "membership", tmp_path)) == [7830]
+
+
+def test_free_memory_of_other_systems(monkeypatch):
+    def sysctl(name, level, *_):
+        assert name == b"kern.memorystatus_level"
+        level.contents.value = 25
+
+    def status(fields):
+        assert fields[0] == ctypes.sizeof(fields)
+        fields[1:5] = [9000, 300, 12_000, 700]
+        return 1
+
+    kernel32 = SimpleNamespace(GlobalMemoryStatusEx=status)
+    monkeypatch.setattr(ctypes, "CDLL", lambda _: SimpleNamespace(sysctlbyname=sysctl))
+    monkeypatch.setattr(ctypes, "windll", SimpleNamespace(kernel32=kernel32), raising=False)
+    for platform, room in (("darwin", _memory._physical_memory() // 4), ("win32", 700)):
+        monkeypatch.setattr(_memory, "sys", SimpleNamespace(platform=platform))
+        assert list(_memory._system_room()) == [room]
 
 
 @linux_only

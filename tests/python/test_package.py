@@ -52,6 +52,25 @@ def test_files_of_the_wheel():
     assert Path(iso.get_include(), "isodiag", "isodiag.hpp").is_file()
 
 
+def test_notices_cover_the_licences_of_the_bundled_headers():
+    notices = " ".join((ROOT / "THIRD_PARTY_NOTICES.md").read_text().split())
+    bundle = Path(iso.get_include()).parent / "share" / "isodiag" / "third-party"
+    texts = {path: path.read_text("latin-1") for path in bundle.rglob("*") if path.is_file()}
+    # A phrase that marks a licence in a header, and one of its full text.
+    for mark, full in (
+        ("Apache License", "END OF TERMS AND CONDITIONS"),
+        ("Boost Software License", "Boost Software License - Version 1.0"),
+        ("Sun Microsystems", "Developed at SunPro"),
+        ("MIT License", "shall be included in all copies or substantial portions"),
+    ):
+        assert any(mark in text for text in texts.values())
+        assert full in notices
+    for path, text in texts.items():
+        if "Public License v. 2.0" not in text:
+            for holder in re.findall(r"(?i)copyright (?:\(c\))?[-\d, ]*(?:by )?([A-Z]\w+)", text):
+                assert holder.lower() in notices.lower(), (path, holder)
+
+
 def test_reference_names_everything_public():
     page = (ROOT / "docs" / "reference.md").read_text()
     for name in (*iso.__all__, *iso.signal.__all__):
@@ -81,7 +100,9 @@ def test_unknown_instruction_set():
 def test_numpy_is_the_only_dependency():
     run_python("""
         iso.svd(iso.Hankel.from_series(series("gauss", 99)))
-        assert not {"scipy", "tqdm", "pandas", "mpmath", "matplotlib"} & set(sys.modules)
+        iso.signal.esprit([list(series("gauss", 99))] * 2, 2)
+        optional = {"scipy", "tqdm", "pandas", "mpmath", "matplotlib", "polars", "xarray"}
+        assert not optional & set(sys.modules)
     """)
 
 

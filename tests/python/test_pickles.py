@@ -42,7 +42,7 @@ def test_a_product_leaves_no_plan_in_the_pickle():
     assert pickle.dumps(a) == before
 
 
-@pytest.mark.parametrize("name", ["results_without_version", "version_1"])
+@pytest.mark.parametrize("name", ["results_without_version", "version_1", "version_1_protocol_5"])
 def test_stored_pickles(name):
     stored = pickle.loads((FIXTURES / f"{name}.pickle").read_bytes())
     assert_allclose(stored["hankel"] @ [1, 1], [1 + 2j, 3 + 2j])
@@ -52,8 +52,10 @@ def test_stored_pickles(name):
     for kind, values in (("svd", 1), ("takagi", 0), ("eigh", 0)):
         assert_allclose(sorted(stored[kind][values]), [1, 3])
         assert (stored[kind].info.method, stored[kind].info.rank) == ("dense", 0)
-    if name == "version_1":
+    if name.startswith("version_1"):
         assert_allclose(stored["eig"].eigenvalues, [3, 1])
         assert_allclose(stored["ssa"].reconstruct(), SERIES, atol=1e-14)
         assert_allclose(stored["esprit"].model(), SERIES, atol=1e-14)
+        assert_allclose(stored["esprit"].to_pandas(), SERIES, atol=1e-14)
+        assert_allclose(stored["ssa"].forecast(2), np.cos([4.5, 5]), atol=1e-13)
         assert_allclose(stored["pisarenko"].noise_variance, 1)

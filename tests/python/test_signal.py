@@ -186,6 +186,42 @@ def test_cadzow_with_a_short_window():
     assert values[2] < 1e-5 * values[0]
 
 
+@pytest.mark.parametrize(("length", "window"), [(300, 20), (300, 281), (3000, 8), (100_000, 20)])
+def test_cadzow_converges_for_any_window(length, window):
+    t = np.arange(length)
+    truth = np.sin(0.05 * t) + 0.5 * np.sin(0.31 * t)
+    x = truth + 0.5 * np.random.default_rng(0).normal(size=length)
+    clean = cadzow(x, 4, window, max_iterations=25)
+    values = dense_svd(clean, window)[1]
+    assert values[4] < 1e-9 * values[0]
+    assert np.sqrt(np.mean((clean - truth) ** 2)) < 0.1 * (300 / length) ** 0.4
+
+
+@both_types
+def test_cadzow_finds_the_limit_of_its_plain_passes_to_first_order(dtype):
+    t = np.arange(70)
+    wave = np.exp(0.9j * t) if dtype is complex else np.cos(0.9 * t)
+    x, k = wave + 1e-4 * series("gauss", 70, dtype), 1 if dtype is complex else 2
+    limit = x
+    for _ in range(1500):
+        limit = dense_group(limit, 10, range(k))
+    assert abs(cadzow(x, k, 10, tol=1e-12, max_iterations=25) - limit).max() < 1e-7
+    assert abs(cadzow(x, k, 10, 25) - limit).max() > 1e-6
+
+
+@both_types
+@pytest.mark.parametrize("window", [7, 60])
+def test_cadzow_with_a_fixed_number_of_passes(window, dtype):
+    expected = x = tones(120, dtype, 0.3)
+    for count in range(4):
+        assert_allclose(cadzow(x, 4, window, iterations=count), expected, atol=1e-11)
+        expected = dense_group(expected, window, range(4))
+    with pytest.raises(ValueError, match="not both"):
+        cadzow(x, 4, iterations=2, max_iterations=3)
+    with pytest.raises(ValueError, match=r"^iterations"):
+        cadzow(x, 4, iterations=-1)
+
+
 @both_types
 def test_cadzow_against_dense(dtype, monkeypatch):
     x, k = tones(160, dtype, 0.1), 4 if dtype is complex else 8
@@ -297,6 +333,14 @@ class TestEveryTool:
             tool(stack, 2)
         with pytest.raises(ValueError, match="masked entry at index 7 of row 3.*interpolate"):
             tool(np.ma.masked_invalid(stack), 2)
+        with pytest.raises(ValueError, match="masked entry at index 7 of row 3.*interpolate"):
+            tool(list(np.ma.masked_equal(np.nan_to_num(stack, nan=-9999), -9999)), 2)
+        with pytest.raises(ValueError, match="NaN at index 7 of column 3"):
+            tool(stack.T, 2, axis=0)
+
+    def test_max_products(self, tool):
+        with pytest.raises(iso.ConvergenceError, match="in 30 products"):
+            tool(series("gauss", 2000), 5, method="lanczos", max_products=30)
 
     @pytest.mark.parametrize(
         ("args", "error", "message"),
@@ -317,7 +361,10 @@ class TestEveryTool:
         with pytest.raises(error, match=message):
             tool(*args)
 
-    @pytest.mark.parametrize("keyword", ["method", "tol", "workers", "progress", "rng", "executor"])
+    @pytest.mark.parametrize(
+        "keyword",
+        ["method", "tol", "workers", "progress", "rng", "executor", "max_products", "axis"],
+    )
     def test_bad_keywords(self, tool, keyword):
         for x in (np.ones(9), np.ones((2, 9))):
             with pytest.raises((TypeError, ValueError), match=f"^{keyword}"):
@@ -363,6 +410,32 @@ def test_plots(x):
         assert len(figure.axes) == panels
         drawn = [line.get_ydata() for axes in figure.axes for line in axes.lines]
         assert any(y.max() == x.real.max() and y.min() == x.real.min() for y in drawn)
+        plt.close(figure)
+
+
+@pytest.mark.parametrize("offset", [0, 2e9])
+def test_plots_of_long_series_are_readable(offset):
+    t = np.arange(200_000)
+    x = offset + np.sin(0.01 * t) + series("gauss", t.size, float)
+    for tool in (ssa, esprit):
+        figure = tool(x, 3 if offset else 2).plot()
+        figure.canvas.draw()
+        close_ups = [child for axes in figure.axes for child in axes.child_axes]
+        wave = close_ups[0].lines[-1].get_ydata() - offset
+        assert 8 <= np.count_nonzero(np.diff(np.sign(wave))) <= 12
+        texts = [
+            text for axes in figure.axes + close_ups for text in (axes.title, axes.yaxis.label)
+        ]
+        texts += [axes.yaxis.offsetText for axes in figure.axes]
+        boxes = [text.get_window_extent() for text in texts if text.get_text()]
+        assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+        assert all(figure.bbox.contains(box.x1, box.y1) for box in boxes)
+        if tool is ssa:
+            assert sum(": 16." in text.get_text() for text in texts) == 2
+        else:
+            spectrum = figure.axes[0]
+            place = spectrum.transData.transform((0.01 / (2 * np.pi), 1))[0]
+            assert place > spectrum.bbox.x0 + spectrum.bbox.width / 10
         plt.close(figure)
 
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-import scipy.linalg
-from contract import assert_within, svd_ratios, takagi_ratios
+from contract import assert_within, singular_reference, svd_ratios, takagi_ratios
 from families import COLUMNS, SERIES, column, series
 from hypothesis import given
 from hypothesis import strategies as st
@@ -17,7 +16,7 @@ SIZES = (1, 2, 3, 8, 17, 33, 50, 97, 130)
 
 def check(a, *, methods=("lanczos",), ks=(None, 1, 4, 13), rng=None):
     dense = a.toarray()
-    reference = scipy.linalg.svdvals(dense)
+    reference = singular_reference(dense)
     calls = [(iso.svd, svd_ratios)]
     if np.array_equal(dense, dense.T):
         calls.append((iso.takagi, takagi_ratios))

@@ -24,7 +24,7 @@ def widths_of(a: StructuredMatrix) -> Widths:
     """Return the bandwidth and the rank of a Hermitian matrix."""
     if not isinstance(a, Toeplitz):
         return Widths(None, None)
-    band = int(np.flatnonzero(a._column).max(initial=0))
+    band = int(np.flatnonzero(a.c).max(initial=0))
     return Widths(band, a._rank if isinstance(a, RationalToeplitz) else None)
 
 

@@ -42,6 +42,11 @@ def _pass_seconds(job: Job) -> float:
     return 2e-5 + job.short * (1e-7 + 6e-10 * job.short * (1 if job.itemsize == 8 else 3))
 
 
+def counting_seconds(job: Job, shifts: int) -> float:
+    """Return the time of counts by Durbin's recursion."""
+    return (1 + shifts / 4) * _pass_seconds(job)
+
+
 def durbin_route(job: Job, count: int) -> Route:
     """Return bisection for `count` eigenvalues. Some families take several times as long."""
     passes = 12 + 3 * count + (10 + 2 * count if job.vectors else 0)
@@ -79,7 +84,7 @@ def counts_by_durbin(job: Job, widths: Widths, shifts: int, method: str) -> bool
     if method != "auto" or job.structure != "toeplitz":
         return method == "durbin"
     rivals = from_first_fitting(hermitian_routes(job, widths, job.short, job.short, method, False))
-    return not rivals or (1 + shifts / 4) * _pass_seconds(job) < rivals[0].seconds
+    return not rivals or counting_seconds(job, shifts) < rivals[0].seconds
 
 
 def reduction_routes(job: Job, widths: Widths | None, method: str) -> list[Route]:

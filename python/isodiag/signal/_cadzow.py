@@ -1,8 +1,18 @@
-"""Cadzow's denoising: truncate the trajectory matrix to rank k, average it, and repeat."""
+"""Cadzow's denoising: truncate the trajectory matrix to rank k, average it, and repeat.
+
+To first order the limit is the series of rank k nearest to the data, in the norm of the matrix. A
+window of L out of N samples takes some (N / L)^2 passes to get there, so after a few it is sought
+directly.
+"""
+
+from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,22 +22,40 @@ from .._hankel import Hankel
 from .._progress import reporting
 from .._scaling import size_of
 from .._settings import EPSILON, Progress, RandomSource, allowed_error
-from .._validation import Array, as_integer, as_real
-from ._stack import as_series, for_each_series
-from ._trajectory import (
-    Solver,
-    Triplets,
-    average_antidiagonals,
-    choose_window,
-    frobenius_norm,
-    leading_triplets,
-)
+from .._validation import Array, Integer, Real, as_integer
+from ._input import ManySeries, OneSeries, as_series
+from ._nearest import nearest_of_rank
+from ._stack import SignalKeywords, for_each_series, make_solver
+from ._trajectory import choose_window, frobenius_norm
+from ._triplets import Solver, Triplets, leading_triplets
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 # More steps of subspace iteration take longer than Lanczos from scratch.
 _MOST_WARM_STEPS = 2
+# A window is short if the series holds more than this many.
+_SHORT_WINDOWS = 6
+# The plain passes before the limit is sought directly, for a short window and for another.
+_PASSES_IF_SHORT = 20
+_PASSES = 1000
 
 
-def _from_warm_start(x: Array, before: Triplets, tol: float) -> Triplets | None:
+class _Keywords(SignalKeywords, total=False):
+    axis: Integer | None
+    max_iterations: Integer | None
+
+
+class _Pass(NamedTuple):
+    """The series after a pass, and Frobenius norms of trajectory matrices."""
+
+    series: Array
+    change: float
+    signal: float  # Without the trend.
+    rounding: float
+
+
+def _from_warm_start(x: Array, before: Triplets, allowed: float) -> Triplets | None:
     """Return the triplets of `x`, the average of those `before`, if they are quickly found."""
     u, values, vh, info = before
     # Averaging is an orthogonal projection, so this bounds the change of the matrix and with it
@@ -40,69 +68,142 @@ def _from_warm_start(x: Array, before: Triplets, tol: float) -> Triplets | None:
     a = Hankel._build(x, len(u))
     image = a @ vh.conj().T
     error = np.linalg.norm(image - u * values) * rate
-    if error * rate ** (2 * _MOST_WARM_STEPS - 2) > tol * values[0]:
+    if error * rate ** (2 * _MOST_WARM_STEPS - 2) > allowed:
         return None
     while True:
         u = np.linalg.qr(image)[0]
         v, values, turn = np.linalg.svd(a.rmatmat(u), full_matrices=False)
-        if error <= tol * values[0]:
+        if error <= allowed:
             return Triplets(u @ turn.conj().T, values, v.conj().T, info)
         image, error = a @ v, error * rate**2
 
 
-def _cadzow(k: int, rows: int, tol: float, limit: int, x: Array, solver: Solver) -> Array:
+def _passes(x: Array, k: int, rows: int, solver: Solver) -> Iterator[_Pass]:
+    """Yield the plain passes on a series of order one, each to the tolerance of the solver."""
+    triplets, allowed, removed = None, 0.0, 0.0
+    while True:
+        # A warm start has the rounding error of the whole norm.
+        if triplets and solver.method != "dense" and allowed >= 16 * EPSILON * triplets.S[0]:
+            triplets = _from_warm_start(x, triplets, allowed)
+        else:
+            triplets = None
+        triplets = triplets or leading_triplets(x, k, rows, solver)
+        before, x = x, triplets.series()
+        change = frobenius_norm(x - before, rows)
+        removed = max(removed, change)
+        # Where all k components are trend, what was removed from it sets the scale.
+        signal = triplets.S[triplets.trend() :]
+        signal = signal if signal.size else np.minimum(triplets.S[-1:], removed)
+        allowed = solver.settings.tol * signal[0]
+        yield _Pass(x, change, float(np.linalg.norm(signal)), 4 * EPSILON * triplets.S[0])
+
+
+def _fixed_passes(k: int, rows: int, count: int, x: Array, solver: Solver) -> Array:
     size = size_of(x)
-    current, triplets = x / size, None
-    tol = max(tol, allowed_error(x.size))
+    x = x / size
     with reporting(solver.progress) as report:
-        inner = solver._replace(tol=tol / 10, progress=False)
-        for _ in range(limit):
-            if triplets is not None and solver.method != "dense":
-                triplets = _from_warm_start(current, triplets, tol / 10)
-            else:
-                triplets = None
-            triplets = triplets or leading_triplets(current, k, rows, inner)
-            previous, current = current, average_antidiagonals(*triplets[:3])
-            change = frobenius_norm(current - previous, rows) / (
-                frobenius_norm(previous, rows) or 1
-            )
-            if change <= tol:
-                return current * size
+        for done, latest in enumerate(islice(_passes(x, k, rows, solver.changed(False)), count), 1):
+            x = latest.series
             if report:
-                report(int(100 * max(0, math.log(change) / math.log(tol))), 100)
+                report(done, count)
+    return x * size
+
+
+def _is_short(rows: int, length: int) -> bool:
+    return _SHORT_WINDOWS * min(rows, length + 1 - rows) < length
+
+
+def _cadzow(k: int, rows: int, limit: int, x: Array, solver: Solver) -> Array:
+    size, tol = size_of(x), max(solver.settings.tol, allowed_error(x.size))
+    x, is_short = x / size, _is_short(rows, x.size)
+    inner, exact = solver.changed(False, tol=tol / 10), solver.changed(False, tol=0)
+    passes, next_search = _passes(x, k, rows, inner), _PASSES_IF_SHORT if is_short else _PASSES
+    with reporting(solver.progress) as report:
+        for done in range(1, limit + 1):
+            latest = next(passes)
+            is_exact = (latest.change if done == 1 else latest.signal) <= latest.rounding
+            if is_exact or latest.change <= tol * latest.signal:
+                return latest.series * size
+            # On a large offset, rounding hides the changes before the passes have converged.
+            is_hidden = latest.change <= latest.rounding
+            if done == next_search or (is_hidden and not is_short):
+                target = latest.series if is_hidden and not is_short else x
+                nearest = nearest_of_rank(target, [latest.series, target], k, rows, exact)
+                if nearest is not None:
+                    # The next pass must confirm it, or the passes go on from there.
+                    passes = _passes(nearest, k, rows, inner)
+                    check = next(passes)
+                    if check.change <= tol * latest.signal + 4 * check.rounding:
+                        return nearest * size
+                if is_hidden:
+                    return latest.series * size
+                next_search *= 4
+            change = latest.change / max(latest.signal, latest.rounding)
+            if report:
+                digits = math.log(change) / math.log(tol)
+                report(int(100 * max(0, digits, done / next_search / 2)), 100)
         raise ConvergenceError(
-            f"the series still changed by {change:.1e} after {limit} iterations, more than "
-            f"tol={tol:.1e}; loosen tol, raise max_iterations, bring the window nearer to half "
-            "the series, or choose a k that the signal has",
-            current * size,
+            f"the series still changed by {change:.1e} after {limit} "
+            f"iterations, more than tol={tol:.1e}; loosen tol, raise max_iterations, choose a k "
+            "that the signal has, or ask for a fixed number with iterations=",
+            latest.series * size,
         )
 
 
+@overload
 def cadzow(
-    x: ArrayLike,
-    k: int,
-    window: int | None = None,
+    x: ManySeries,
+    k: Integer,
+    window: Integer | None = None,
+    iterations: Integer | None = None,
+    **keywords: Unpack[_Keywords],
+) -> list[Array]: ...
+@overload
+def cadzow(
+    x: OneSeries,
+    k: Integer,
+    window: Integer | None = None,
+    iterations: Integer | None = None,
+    **keywords: Unpack[_Keywords],
+) -> Array: ...
+@overload
+def cadzow(
+    x: ArrayLike | ManySeries,
+    k: Integer,
+    window: Integer | None = None,
+    iterations: Integer | None = None,
+    **keywords: Unpack[_Keywords],
+) -> Any: ...
+def cadzow(
+    x: ArrayLike | ManySeries,
+    k: Integer,
+    window: Integer | None = None,
+    iterations: Integer | None = None,
     *,
-    tol: float | None = None,
-    max_iterations: int | None = None,
+    axis: Integer | None = None,
+    max_iterations: Integer | None = None,
     method: str = "auto",
-    workers: int | None = None,
+    tol: Real | None = None,
+    workers: Integer | None = None,
     progress: Progress = False,
     rng: RandomSource = None,
+    max_products: Integer | None = None,
     executor: Executor | None = None,
-) -> Array | list[Array]:
+) -> Any:
     """Return a series near `x` whose trajectory matrix has rank k.
 
     Parameters
     ----------
     x, k, window
         As for `ssa`.
+    iterations
+        Exactly this many plain passes, after which the rank need not be k.
     tol
-        It stops when an iteration changes the trajectory matrix by less than this, relative to its
-        Frobenius norm; 1e-8 by default.
+        It stops when a pass changes the trajectory matrix by less than this, relative to its
+        Frobenius norm without an offset or a slow trend; 1e-8 by default. With `iterations` it is
+        the accuracy of each pass, as for `ssa`.
     max_iterations
-        By default 1000, and more for a short window, which converges slowly. The other keywords
-        are those of `ssa`.
+        The passes after which it gives up; 5000 by default. The other keywords are those of `ssa`.
 
     Returns
     -------
@@ -121,11 +222,18 @@ def cadzow(
     >>> (clean[1:4] / clean[:3]).round(2)
     array([0.9, 0.9, 0.9])
     """
-    series = as_series(x)
-    rows = choose_window(series.shape, k, window)
-    if max_iterations is None:
-        length = series.shape[-1]
-        max_iterations = 1000 * max(1, length // min(rows, length + 1 - rows) - 1)
-    limit = as_integer("max_iterations", max_iterations, 1, 2**62)
-    work = partial(_cadzow, k, rows, 1e-8 if tol is None else as_real("tol", tol), limit)
-    return for_each_series(work, series, Solver(method, tol, workers, progress, rng), executor)
+    series = as_series(x, axis)
+    rows = choose_window(series.values.shape, k, window)
+    if iterations is None:
+        limit = 5 * _PASSES if max_iterations is None else max_iterations
+        work = partial(_cadzow, int(k), rows, as_integer("max_iterations", limit, 1, 2**62))
+        tol, expected = 1e-8 if tol is None else tol, 2 * _PASSES_IF_SHORT
+    elif max_iterations is None:
+        expected = as_integer("iterations", iterations, 0, 2**62)
+        work = partial(_fixed_passes, int(k), rows, expected)
+    else:
+        raise ValueError("give iterations or max_iterations, not both")
+    solver = make_solver(method, tol, workers, progress, rng, max_products)
+    return for_each_series(
+        work, series, solver, executor, k=int(k), rows=rows, decompositions=expected
+    )

@@ -5,25 +5,30 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from .._errors import ConvergenceError
 from .._results import Info
 from .._scaling import size_of
 from .._settings import Progress, RandomSource
-from .._validation import Array, RealArray
+from .._validation import Array, Integer, Real, RealArray
 from .._versioned import Versioned
 from . import _exponentials, _plots
+from ._fit import fit_sum, trend_terms
 from ._indices import Indices, as_indices
-from ._poles import rates_of, separated, shift_poles
-from ._stack import as_interval, as_series, for_each_series
-from ._trajectory import Solver, choose_window, frobenius_norm, leading_triplets, numerical_rank
+from ._input import Interval, ManySeries, OneSeries, as_interval, as_series
+from ._labels import pandas
+from ._poles import order_of
+from ._stack import SignalKeywords, for_each_series, make_solver
+from ._trajectory import choose_window, positions
+from ._triplets import Solver, leading_triplets
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from typing_extensions import Unpack
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +54,11 @@ class ESPRITResult(Versioned):
     # The logarithms of the poles, and each component at the end of the series where it is largest.
     _rates: Array
     _peaks: Array
+    # The numbers of the components that make up a slow trend, and their sum as a polynomial.
+    _trend: tuple[frozenset[int], Array] | None = None
+    # The labels of the samples and of the series, where the input had them.
+    _times = None
+    _name = None
 
     def __repr__(self) -> str:
         return f"<ESPRITResult: {self._rates.size} components of {self.series.size} samples>"
@@ -77,70 +87,95 @@ class ESPRITResult(Versioned):
         For a real series it is the real part. A sinusoid is then two components, at plus and minus
         its frequency, and one of them alone gives half of it.
         """
-        chosen = as_indices(indices, self._rates.size)
-        total = _exponentials.evaluate(self._rates[chosen], self._peaks[chosen], self.series.size)
+        chosen, length = as_indices(indices, self._rates.size), self.series.size
+        trend: Array | float = 0
+        if self._trend and self._trend[0].issubset(chosen):
+            chosen = [i for i in chosen if i not in self._trend[0]]
+            trend = polyval(positions(length), self._trend[1])
+        total = _exponentials.evaluate(self._rates[chosen], self._peaks[chosen], length) + trend
         return total.real.copy() if self.series.dtype.kind == "f" else total
+
+    _fitted = model
+
+    def to_pandas(self, indices: Indices = None) -> Any:
+        """Return `model` as a pandas Series, with the labels of the data."""
+        return pandas().Series(self.model(indices), self._times, name=self._name)
 
     def plot(self) -> Figure:
         """Draw the data, the fit and the residual, in time and in frequency."""
-        return _plots.plot_esprit(self)
-
-
-def _fit_repeated(poles: Array, x: Array, rows: int, values: RealArray) -> tuple[Array, Array]:
-    """Return the rates and peaks where the plain fit is in doubt. `x` is of order one."""
-    fits = []
-    for rates in (rates_of(poles), rates_of(separated(poles, x.size))):
-        peaks, _ = _exponentials.fit(rates, x)
-        misfit = frobenius_norm(x - _exponentials.evaluate(rates, peaks, x.size), rows)
-        fits.append((misfit, rates, peaks))
-    misfit, rates, peaks = min(fits, key=lambda fit: fit[0])
-    whole = frobenius_norm(x, rows)
-    if misfit**2 > 100 * (whole**2 - (values**2).sum()) + 1e-8 * whole**2:
-        raise ConvergenceError(
-            "no sum of that many exponentials fits the series, because its poles are repeated or "
-            "infinite; remove its trend or its spikes, or change k"
-        )
-    return rates, peaks
+        return _plots.plot_esprit(self.series, self.model(), self.dt, self.frequencies)
 
 
 def _esprit(k: int, rows: int, dt: float, x: Array, solver: Solver) -> ESPRITResult:
-    u, values, _, info = leading_triplets(x, k, rows, solver)
-    rank, size = numerical_rank(values, x.size, solver.tol or 0), size_of(x)
-    rates = peaks = np.zeros(0, complex)
-    if rank:
-        poles = shift_poles(u[:, :rank])
-        rates = rates_of(poles)
-        peaks, independence = _exponentials.fit(rates, x / size)
-        if independence < 1e-6 or np.linalg.norm(u[-1, :rank]) > 1 - 1e-10:
-            rates, peaks = _fit_repeated(poles, x / size, rows, values[:rank] / size)
-    return ESPRITResult(x.copy(), dt, values, info, rates, peaks * size)
+    triplets, size = leading_triplets(x, k, rows, solver), size_of(x)
+    signal = triplets.take(slice(triplets.rank(x, solver.settings.tol)))
+    fit = fit_sum(x / size, signal._replace(S=signal.S / size))
+    rates, peaks = fit.rates, fit.peaks
+    if fit.slow.size:
+        slow, slow_peaks = trend_terms(fit, x.size)
+        rates, peaks = np.append(slow, rates), np.append(slow_peaks, peaks)
+    order = order_of(rates)
+    members = frozenset(np.flatnonzero(order < fit.slow.size).tolist())
+    trend = (members, fit.polynomial * size) if members else None
+    return ESPRITResult(
+        x.copy(), dt, triplets.S, triplets.info, rates[order], peaks[order] * size, trend
+    )
 
 
+@overload
 def esprit(
-    x: ArrayLike,
-    k: int,
-    window: int | None = None,
-    dt: float = 1.0,
+    x: ManySeries,
+    k: Integer,
+    window: Integer | None = None,
+    dt: Interval = 1.0,
+    axis: Integer | None = None,
+    **keywords: Unpack[SignalKeywords],
+) -> list[ESPRITResult]: ...
+@overload
+def esprit(
+    x: OneSeries,
+    k: Integer,
+    window: Integer | None = None,
+    dt: Interval = 1.0,
+    axis: Integer | None = None,
+    **keywords: Unpack[SignalKeywords],
+) -> ESPRITResult: ...
+@overload
+def esprit(
+    x: ArrayLike | ManySeries,
+    k: Integer,
+    window: Integer | None = None,
+    dt: Interval = 1.0,
+    axis: Integer | None = None,
+    **keywords: Unpack[SignalKeywords],
+) -> Any: ...
+def esprit(
+    x: ArrayLike | ManySeries,
+    k: Integer,
+    window: Integer | None = None,
+    dt: Interval = 1.0,
+    axis: Integer | None = None,
     *,
     method: str = "auto",
-    tol: float | None = None,
-    workers: int | None = None,
+    tol: Real | None = None,
+    workers: Integer | None = None,
     progress: Progress = False,
     rng: RandomSource = None,
+    max_products: Integer | None = None,
     executor: Executor | None = None,
-) -> ESPRITResult | list[ESPRITResult]:
+) -> Any:
     """Fit a sum of k damped complex exponentials to a series.
 
     Parameters
     ----------
     x
-        A real or complex series, or a stack with one in each row.
+        A real or complex series, or a stack of them.
     k
         How many exponentials; a real sinusoid takes two. If the numerical rank is lower, the result
         has only that many.
     dt
-        The sampling interval, which sets the units of frequency and damping. The other arguments
-        are those of `ssa`.
+        The sampling interval, which sets the units of frequency and damping. A duration counts in
+        seconds. The other arguments are those of `ssa`.
 
     Returns
     -------
@@ -154,7 +189,8 @@ def esprit(
     >>> fit.frequencies.round(9), fit.dampings.round(9), abs(fit.amplitudes).round(9)
     (array([7.]), array([2.]), array([3.]))
     """
-    series = as_series(x)
-    rows = choose_window(series.shape, k, window, spare_rows=1)
-    work = partial(_esprit, k, rows, as_interval(dt))
-    return for_each_series(work, series, Solver(method, tol, workers, progress, rng), executor)
+    series = as_series(x, axis)
+    rows = choose_window(series.values.shape, k, window, spare_rows=1)
+    work = partial(_esprit, int(k), rows, as_interval(dt))
+    solver = make_solver(method, tol, workers, progress, rng, max_products)
+    return for_each_series(work, series, solver, executor, k=int(k), rows=rows)

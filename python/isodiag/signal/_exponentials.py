@@ -42,6 +42,8 @@ def _block_size(rates: Array, length: int) -> int:
 
 def evaluate(rates: Array, coefficients: Array, length: int) -> Array:
     """Return the sum of the terms."""
+    if not rates.size:
+        return np.zeros(length, complex)
     block, factors, rest = _factored(rates, length, _block_size(rates, length))
     return np.concatenate((((factors * coefficients) @ block.T).ravel(), rest @ coefficients))
 
@@ -62,6 +64,8 @@ def fit(rates: Array, x: Array) -> tuple[Array, float]:
 
     One QR factorisation serves all blocks.
     """
+    if not rates.size:
+        return np.zeros(0, complex), 1.0
     size = _block_size(rates, x.size)
     block, factors, rest = _factored(rates, x.size, size)
     q, r = np.linalg.qr(block)

@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._validation import as_integer
+from .._validation import Integer, as_integer
 
-Indices: TypeAlias = int | slice | Iterable[int] | None
+Indices: TypeAlias = Integer | slice | Iterable[Integer | np.bool_] | None
 
 
 def as_indices(indices: Indices, count: int) -> list[int]:

@@ -5,19 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _memory
+from .. import _lapack, _memory
+from .._dense import lapack
 from .._hankel import Toeplitz
-from .._hermitian import eigh
-from .._interrupt import interruptibly
+from .._hermitian import solve_hermitian
+from .._methods.hermitian import HERMITIAN_METHODS
+from .._progress import reporting
+from .._routes import announce
 from .._scaling import size_of
-from .._settings import EPSILON, Progress, RandomSource, allowed_error
-from .._singular import svdvals
-from .._validation import Array, RealArray, as_vector
+from .._settings import EPSILON, Progress, RandomSource, Settings, make_settings
+from .._subset import ByIndex
+from .._validation import Array, Integer, RealArray, as_choice, as_vector
 from .._versioned import Versioned
-from ._stack import as_interval
+from ._input import Interval, as_interval
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class PisarenkoResult(Versioned):
     """Lag k is ``sum(powers * exp(2j * pi * frequencies * k * dt))``, plus the noise at lag 0.
 
@@ -35,10 +38,38 @@ class PisarenkoResult(Versioned):
     powers: RealArray
     noise_variance: float
 
+    def __repr__(self) -> str:
+        count = self.frequencies.size
+        return f"<PisarenkoResult: {count} lines, noise variance {self.noise_variance:.3g}>"
+
+
+def _noise_pair(lags: Array, size: float, method: str, settings: Settings) -> tuple[float, Array]:
+    """Return the smallest eigenvalue and its vector, unless it is negative or repeated."""
+    pairs = solve_hermitian(Toeplitz(lags), ByIndex(0, 1), method, settings, False)
+    (noise, second), n = pairs.eigenvalues, lags.size
+    # Rounding the lags moves an eigenvalue too.
+    margin = max(pairs.info.error_estimate, 2 * EPSILON * float(abs(lags).sum()))
+    if noise < -2 * margin:
+        raise ValueError(
+            f"the matrix of this autocorrelation has the negative eigenvalue {noise * size:.3g}; "
+            "an estimate that divides every lag by the length of the series has none"
+        )
+    if second - noise <= 2 * margin and abs(lags[1:]).max() <= 2 * margin:
+        raise ValueError("the smallest eigenvalue is repeated: this is white noise, without lines")
+    if second - noise <= 2 * margin:
+        raise ValueError(
+            f"the smallest eigenvalue, {noise * size:.3g}, is repeated, so the frequencies are not "
+            f"determined: the signal has fewer than {n - 1} exponentials above the rounding of "
+            "the lags; pass one lag more than it has"
+        )
+    return float(noise), pairs.eigenvectors[:, 0]
+
 
 def _lines(vector: Array, lags: Array) -> tuple[RealArray, RealArray]:
     """Return the angles at which the eigenvector's polynomial vanishes, and their powers."""
-    angles = np.sort(np.angle(np.roots(vector.conj()[::-1])))
+    companion = np.eye(vector.size - 1, k=-1, dtype=vector.dtype)
+    companion[0] = -(vector[-2::-1] / vector[-1]).conj()
+    angles = np.sort(np.angle(_lapack.eigvals(companion)))
     waves = np.exp(1j * np.outer(np.arange(lags.size), angles))
     matrix, target = np.vstack((waves.real, waves.imag)), np.concatenate((lags.real, lags.imag))
     return angles, np.linalg.lstsq(matrix, target, rcond=None)[0]
@@ -46,12 +77,13 @@ def _lines(vector: Array, lags: Array) -> tuple[RealArray, RealArray]:
 
 def pisarenko(
     autocorrelation: ArrayLike,
-    dt: float = 1.0,
+    dt: Interval = 1.0,
     *,
     method: str = "auto",
-    workers: int | None = None,
+    workers: Integer | None = None,
     progress: Progress = False,
     rng: RandomSource = None,
+    max_products: Integer | None = None,
 ) -> PisarenkoResult:
     """Explain p + 1 lags of an autocorrelation by p complex exponentials in white noise.
 
@@ -61,7 +93,7 @@ def pisarenko(
         The means of ``x[t + k] * conj(x[t])`` for k = 0 to p. So m real sinusoids need 2m + 1 lags.
         Finding the p frequencies takes O(p^3) operations.
     dt
-        The sampling interval. The keywords are those of `isodiag.eigh`.
+        The sampling interval, as for `esprit`. The keywords are those of `isodiag.eigh`.
 
     Raises
     ------
@@ -84,27 +116,14 @@ def pisarenko(
     if not _memory.fits(80 * n**2):
         raise _memory.refusal(f"pisarenko on {n} lags", 80 * n**2, "use fewer lags, or esprit")
     lags[0] = lags[0].real
-    a = Toeplitz(lags)
-    (noise, second), vectors = eigh(
-        a, subset_by_index=(0, 1), method=method, workers=workers, progress=progress, rng=rng
+    as_choice("method", method, HERMITIAN_METHODS)
+    settings = make_settings(
+        vectors=True, tol=None, workers=workers, rng=rng, max_products=max_products
     )
-    assert vectors is not None
-    margin = 4 * allowed_error(n) * svdvals(a, 1, tol=0.1, workers=workers)[0]
-    if noise < -margin:
-        raise ValueError(
-            f"the matrix of this autocorrelation has the negative eigenvalue {noise * size:.3g}; "
-            "an estimate that divides every lag by the length of the series has none"
-        )
-    if second - noise <= margin and abs(lags[1:]).max() <= margin:
-        raise ValueError("the smallest eigenvalue is repeated: this is white noise, without lines")
-    if second - noise <= margin:
-        raise ValueError(
-            f"the smallest eigenvalue, {noise * size:.3g}, is repeated, so the frequencies are not "
-            f"determined: the signal has fewer than {n - 1} exponentials; pass one lag more "
-            "than it has"
-        )
-    lags[0] -= noise
-    angles, powers = interruptibly(lambda: _lines(vectors[:, 0], lags))
-    return PisarenkoResult(
-        angles / (2 * np.pi * interval), powers * size, max(float(noise), 0.0) * size
-    )
+    with reporting(progress) as report:
+        advice = "use fewer lags, or esprit"
+        announce(f"{n} lags", 3e-9 * n**3, settings._replace(progress=report), advice)
+        noise, vector = _noise_pair(lags, size, method, settings)
+        lags[0] -= noise
+        angles, powers = lapack(n**2, settings.workers, lambda: _lines(vector, lags))
+    return PisarenkoResult(angles / (2 * np.pi * interval), powers * size, max(noise, 0.0) * size)

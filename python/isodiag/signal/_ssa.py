@@ -5,31 +5,28 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._hankel import Hankel
 from .._results import Info
 from .._scaling import size_of
 from .._settings import Progress, RandomSource
-from .._validation import Array, RealArray, as_integer
+from .._validation import Array, Integer, Real, RealArray, as_integer
 from .._versioned import Versioned
 from . import _plots
 from ._indices import Indices, as_indices
-from ._stack import as_series, for_each_series
-from ._trajectory import (
-    Solver,
-    average_antidiagonals,
-    choose_window,
-    frobenius_norm,
-    leading_triplets,
-    multiplicities,
-    numerical_rank,
-)
+from ._input import ManySeries, OneSeries, as_series
+from ._labels import pandas
+from ._stack import SignalKeywords, for_each_series, make_solver
+from ._trajectory import choose_window, frobenius_norm, multiplicities
+from ._triplets import Solver, Triplets, has_offset, leading_triplets
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from typing_extensions import Unpack
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,10 +53,17 @@ class SSAResult(Versioned):
     U: Array
     Vh: Array
     info: Info
+    # The labels of the samples and of the series, where the input had them.
+    _times = None
+    _name = None
 
     def __repr__(self) -> str:
         k, length = self.singular_values.size, self.series.size
         return f"<SSAResult: {k} components of {length} samples, window {self.window}>"
+
+    @property
+    def _triplets(self) -> Triplets:
+        return Triplets(self.U, self.singular_values, self.Vh, self.info)
 
     @property
     def window(self) -> int:
@@ -76,10 +80,9 @@ class SSAResult(Versioned):
 
     def reconstruct(self, indices: Indices = None) -> Array:
         """Return the sum of a group of components, a series of length N."""
-        chosen = as_indices(indices, self.singular_values.size)
-        return average_antidiagonals(
-            self.U[:, chosen], self.singular_values[chosen], self.Vh[chosen]
-        )
+        return self._triplets.series(as_indices(indices, self.singular_values.size))
+
+    _fitted = reconstruct
 
     def components(self, indices: Indices = None) -> Array:
         """Return the components one by one, as rows."""
@@ -108,13 +111,13 @@ class SSAResult(Versioned):
         np.fill_diagonal(correlations, 1)
         return correlations
 
-    def forecast(self, steps: int, indices: Indices = None) -> Array:
+    def forecast(self, steps: Integer, indices: Indices = None) -> Array:
         """Return the next `steps` samples of a group, by the linear recurrence that it obeys.
 
         Each takes O(window) operations. Components at the level of rounding error are left out.
         """
         count = as_integer("steps", steps, 0, 2**31)
-        rank = numerical_rank(self.singular_values, self.series.size)
+        rank = self._triplets.rank(self.series)
         chosen = [i for i in as_indices(indices, self.singular_values.size) if i < rank]
         basis = self.U[:, chosen]
         room = 1 - np.linalg.norm(basis[-1]) ** 2
@@ -124,20 +127,34 @@ class SSAResult(Versioned):
                 "window; choose fewer, or a longer window"
             )
         coefficients, lags = (basis[:-1] @ basis[-1].conj()).conj() / room, self.window - 1
+        level = drift = 0
+        if 0 in chosen and has_offset(self.series):
+            # The recurrence runs without the offset. What it would add to that in each step is lost
+            # in the rounding of the coefficients, but follows from A v = s u, which obeys it.
+            level, right = self.series.mean(), self.Vh[0].conj()
+            image = Hankel._build(self.series - level, self.window) @ right
+            drift = (image[-1] - coefficients @ image[:-1]) / right.sum()
         samples = np.empty(lags + count, self.series.dtype)
-        samples[:lags] = self.reconstruct(chosen)[self.series.size - lags :]
+        samples[:lags] = self.reconstruct(chosen)[self.series.size - lags :] - level
         with np.errstate(over="ignore", invalid="ignore"):
             for step in range(count):
-                samples[lags + step] = coefficients @ samples[step : lags + step]
+                samples[lags + step] = coefficients @ samples[step : lags + step] + drift
+            samples += level
         if not np.isfinite(samples).all():
             raise OverflowError(
                 "the forecast grows beyond the range of a double; ask for fewer steps"
             )
         return samples[lags:].copy()
 
+    def to_pandas(self, indices: Indices = None) -> Any:
+        """Return the components as the columns of a DataFrame, with the labels of the series."""
+        chosen = as_indices(indices, self.singular_values.size)
+        frame = pandas().DataFrame(self.components(chosen).T, self._times, chosen)
+        return frame.rename_axis(columns="component")
+
     def plot(self) -> Figure:
         """Draw the singular values, the first components and the weighted correlations."""
-        return _plots.plot_ssa(self)
+        return _plots.plot_ssa(self.series, self._triplets, self.wcorr())
 
 
 def _ssa(k: int, rows: int, x: Array, solver: Solver) -> SSAResult:
@@ -145,30 +162,61 @@ def _ssa(k: int, rows: int, x: Array, solver: Solver) -> SSAResult:
     return SSAResult(x.copy(), values, u, vh, info)
 
 
+@overload
 def ssa(
-    x: ArrayLike,
-    k: int,
-    window: int | None = None,
+    x: ManySeries,
+    k: Integer,
+    window: Integer | None = None,
+    axis: Integer | None = None,
+    **keywords: Unpack[SignalKeywords],
+) -> list[SSAResult]: ...
+@overload
+def ssa(
+    x: OneSeries,
+    k: Integer,
+    window: Integer | None = None,
+    axis: Integer | None = None,
+    **keywords: Unpack[SignalKeywords],
+) -> SSAResult: ...
+@overload
+def ssa(
+    x: ArrayLike | ManySeries,
+    k: Integer,
+    window: Integer | None = None,
+    axis: Integer | None = None,
+    **keywords: Unpack[SignalKeywords],
+) -> Any: ...
+def ssa(
+    x: ArrayLike | ManySeries,
+    k: Integer,
+    window: Integer | None = None,
+    axis: Integer | None = None,
     *,
     method: str = "auto",
-    tol: float | None = None,
-    workers: int | None = None,
+    tol: Real | None = None,
+    workers: Integer | None = None,
     progress: Progress = False,
     rng: RandomSource = None,
+    max_products: Integer | None = None,
     executor: Executor | None = None,
-) -> SSAResult | list[SSAResult]:
+) -> Any:
     """Split a series into the k leading components of its trajectory matrix.
 
     Parameters
     ----------
     x
-        A real or complex series, or a stack with one in each row. It is not centred.
+        A real or complex series, or a stack of them. It is not centred.
     k
         How many components. Those beyond the numerical rank are zero.
     window
         The rows of the trajectory matrix; half the series by default.
+    axis
+        That of time in a stack. By default it is the one labelled with dates, periods or durations,
+        and otherwise each row is a series.
+    tol
+        As for `isodiag.svd`, but relative to the largest component after an offset or a slow trend.
     executor
-        Takes the rows of a stack, in place of this process's threads. The other keywords, and the
+        Takes the series of a stack, in place of this process's threads. The other keywords, and the
         exceptions, are those of `isodiag.svd`.
 
     Returns
@@ -183,6 +231,8 @@ def ssa(
     >>> result.reconstruct(0)[:3].round(9), result.forecast(3).round(9)
     (array([5., 5., 5.]), array([5., 6., 5.]))
     """
-    series = as_series(x)
-    work = partial(_ssa, k, choose_window(series.shape, k, window))
-    return for_each_series(work, series, Solver(method, tol, workers, progress, rng), executor)
+    series = as_series(x, axis)
+    rows = choose_window(series.values.shape, k, window)
+    solver = make_solver(method, tol, workers, progress, rng, max_products)
+    work = partial(_ssa, int(k), rows)
+    return for_each_series(work, series, solver, executor, k=int(k), rows=rows)

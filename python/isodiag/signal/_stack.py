@@ -1,22 +1,30 @@
-"""One series or a stack of them, whose rows run in parallel."""
+"""Runs a signal tool on one series, or in parallel on those of a stack."""
 
-import math
+from __future__ import annotations
+
 import threading
 from collections.abc import Callable
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from numpy.typing import ArrayLike
+import numpy as np
 
 from .._backend import core
+from .._blas import limited_blas
 from .._errors import ConvergenceError
+from .._hankel import Hankel
+from .._interrupt import DaemonPool
 from .._methods.singular import SINGULAR_METHODS
 from .._progress import reporting
-from .._settings import make_settings
+from .._routes import affordable, announce
+from .._settings import Progress, RandomSource, SharedKeywords, make_settings
+from .._singular import plan_singular
 from .._spread import as_executor, spread
-from .._validation import Array, as_array, as_choice, as_real
-from ._trajectory import Solver
+from .._validation import Array, Integer, Real, as_choice
+from ._input import Series
+from ._labels import pandas
+from ._triplets import ADVICE, Solver
 
 _T = TypeVar("_T")
 
@@ -24,81 +32,136 @@ _T = TypeVar("_T")
 _TASK_SAMPLES = 2**13
 
 
+class SignalKeywords(SharedKeywords, total=False):
+    """The keywords of the tools that take a stack, for overloaded signatures."""
+
+    max_products: Integer | None
+    executor: Executor | None
+
+
+class LabelledList(list[_T]):
+    """The results for the series of a labelled table: a list that also has `to_pandas`."""
+
+    times: Any = None
+    names: Any = None
+
+    def to_pandas(self) -> Any:
+        """Return the reconstructions, models or denoised series as the columns of a DataFrame."""
+        results: list[Any] = self
+        columns = [x if isinstance(x, np.ndarray) else x._fitted() for x in results]
+        return pandas().DataFrame(np.transpose(columns), self.times, self.names)
+
+
 class _AbandonedError(Exception):
     """Stops a row whose result nobody waits for."""
 
 
-def as_series(x: ArrayLike) -> Array:
-    """Return one series, or a stack with one in each row. A single row or column is one series."""
-    array = as_array("x", x, flatten=True, name_rows=True)
-    if array.ndim not in (1, 2):
-        raise ValueError(
-            f"x must be a series or a stack with one in each row, but its shape is {array.shape}"
-        )
-    if array.size == 0:
-        raise ValueError("x is empty")
-    return array
-
-
-def as_interval(dt: object) -> float:
-    """Return the sampling interval."""
-    interval = as_real("dt", dt)
-    if not 0 < interval < math.inf:
-        raise ValueError(f"dt is {interval}, but must be positive and finite")
-    return interval
+def make_solver(
+    method: str,
+    tol: Real | None,
+    workers: Integer | None,
+    progress: Progress,
+    rng: RandomSource,
+    max_products: Integer | None,
+) -> Solver:
+    """Check the keywords. Every row gets the same seed, so their order does not matter."""
+    as_choice("method", method, tuple(m for m in SINGULAR_METHODS if m != "cauchy"))
+    settings = make_settings(
+        vectors=True, tol=tol, workers=workers, rng=rng, max_products=max_products
+    )
+    return Solver(method, settings, progress)
 
 
 def _run_rows(
-    work: Callable[[Array, Solver], _T], solver: Solver, task: tuple[int, Array]
+    work: Callable[[Array, Solver], _T], solver: Solver, line: str, task: tuple[int, Array]
 ) -> list[_T]:
     first, rows = task
     results = []
-    for number, row in enumerate(rows, first):
-        try:
-            results.append(work(row, solver))
-        except ConvergenceError as error:
-            raise ConvergenceError(f"row {number} of x: {error}", error.partial) from error
-        except (ValueError, OverflowError, MemoryError) as error:
-            kind = next(k for k in (ValueError, OverflowError, MemoryError) if isinstance(error, k))
-            raise kind(f"row {number} of x: {error}") from error
+    with limited_blas(solver.settings.workers):
+        for number, row in enumerate(rows, first):
+            try:
+                results.append(work(row, solver))
+            except ConvergenceError as error:
+                raise ConvergenceError(f"{line} {number} of x: {error}", error.partial) from error
+            except (ValueError, OverflowError, MemoryError) as error:
+                kinds = (ValueError, OverflowError, MemoryError)
+                kind = next(kind for kind in kinds if isinstance(error, kind))
+                raise kind(f"{line} {number} of x: {error}") from error
     return results
 
 
-def for_each_series(
-    work: Callable[[Array, Solver], _T], x: Array, solver: Solver, executor: Executor | None
-) -> _T | list[_T]:
-    """Return ``work(x, solver)``, or a list of that for the rows. `work` must pickle."""
-    as_choice("method", solver.method, tuple(m for m in SINGULAR_METHODS if m != "cauchy"))
-    settings = make_settings(vectors=True, tol=solver.tol, workers=solver.workers, rng=solver.rng)
-    # Every row gets the same seed, so the order in which they run does not matter.
-    solver = solver._replace(rng=None if solver.rng is None else settings.seed)
-    if executor is not None:
-        as_executor(executor)
-    if x.ndim == 1:
-        return work(x, solver)
-
-    workers = settings.workers or core.default_workers()
+def _run_stack(
+    work: Callable[[Array, Solver], _T], series: Series, solver: Solver, executor: Executor | None
+) -> list[_T]:
+    x, report = series.values, solver.progress if callable(solver.progress) else None
+    workers = solver.settings.workers or core.default_workers()
     step = max(1, min(_TASK_SAMPLES // x.shape[1], len(x) // (4 * workers)))
     tasks = [(first, x[first : first + step]) for first in range(0, len(x), step)]
-    with reporting(solver.progress) as report:
-        if executor is not None:
-            alone = solver._replace(workers=settings.workers or 1, progress=False)
-            parts = spread(executor, partial(_run_rows, work, alone), tasks, report)
-        else:
-            abandoned = threading.Event()
+    if executor is not None:
+        alone = solver.changed(False, workers=solver.settings.workers or 1)
+        parts = spread(executor, partial(_run_rows, work, alone, series.line), tasks, report)
+    else:
+        abandoned = threading.Event()
 
-            def check(_done: int, _total: int) -> None:
-                if abandoned.is_set():
-                    raise _AbandonedError
+        def check(_done: int, _total: int) -> None:
+            if abandoned.is_set():
+                raise _AbandonedError
 
-            threads = min(workers, len(tasks))
-            # Short rows end soon enough without looking.
-            watch = check if x.shape[1] > _TASK_SAMPLES else False
-            shared = solver._replace(workers=workers // threads, progress=watch)
-            pool = ThreadPoolExecutor(threads, "isodiag-rows")
-            try:
-                parts = spread(pool, partial(_run_rows, work, shared), tasks, report)
-            finally:
-                abandoned.set()
-                pool.shutdown(wait=False)
+        threads = min(workers, len(tasks))
+        # Short rows end soon enough without looking.
+        watch = check if x.shape[1] > _TASK_SAMPLES else False
+        shared = solver.changed(watch, workers=workers // threads)
+        pool = DaemonPool(threads)
+        try:
+            with limited_blas(shared.settings.workers):
+                parts = spread(pool, partial(_run_rows, work, shared, series.line), tasks, report)
+        finally:
+            abandoned.set()
+            pool.shutdown()
     return [result for part in parts for result in part]
+
+
+def _labelled(result: _T, times: Any, name: Any) -> _T:
+    if not isinstance(result, np.ndarray) and (times is not None or name is not None):
+        vars(result).update(_times=times, _name=name)
+    return result
+
+
+def for_each_series(
+    work: Callable[[Array, Solver], _T],
+    series: Series,
+    solver: Solver,
+    executor: Executor | None,
+    *,
+    k: int,
+    rows: int,
+    decompositions: int = 1,
+) -> _T | list[_T]:
+    """Return ``work(x, solver)``, or a list of that for a stack. `work` must pickle.
+
+    It takes about so many `decompositions`, each into k triplets with a window of `rows`.
+    """
+    if executor is not None:
+        as_executor(executor)
+    x = series.values
+    count = len(x) if x.ndim == 2 else 1
+    with reporting(solver.progress) as report:
+        series.warn_if_ambiguous()
+        if count * decompositions > 1:
+            a = Hankel._build(x[0] if x.ndim == 2 else x, rows)
+            route = affordable(a, plan_singular(a, k, solver.method, solver.settings), ADVICE)[0]
+            subject, seconds = f"x of shape {x.shape}", count * decompositions * route.seconds
+            announce(subject, seconds, solver.settings._replace(progress=report), ADVICE)
+        solver = solver.changed(report or False)
+        if x.ndim == 1:
+            with limited_blas(solver.settings.workers):
+                return _labelled(work(x, solver), series.times, series.names)
+        results = _run_stack(work, series, solver, executor)
+    if series.times is None and series.names is None:
+        return results
+    names = [None] * count if series.names is None else series.names
+    labelled = LabelledList(
+        _labelled(r, series.times, name) for r, name in zip(results, names, strict=True)
+    )
+    labelled.times, labelled.names = series.times, series.names
+    return labelled

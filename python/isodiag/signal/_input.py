@@ -1,0 +1,103 @@
+"""What the signal tools take: one series or a stack, with its labels, and a sampling interval."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .._notices import warn
+from .._validation import Array, Real, as_doubles, as_integer, as_real, require_finite
+from ._labels import as_table
+
+Interval: TypeAlias = Real | np.timedelta64 | datetime.timedelta
+# What a type checker can tell to be one series, or several. Of most arrays it can tell neither.
+OneSeries: TypeAlias = np.ndarray[tuple[int], Any] | Sequence[complex]
+ManySeries: TypeAlias = np.ndarray[tuple[int, int], Any] | Sequence[Sequence[complex] | Array]
+
+# A table with fewer columns than this, and more rows, probably has time along its rows.
+_FEW_COLUMNS = 32
+
+_DAY = 86400
+# A year and a month are the Gregorian calendar's means, as in NumPy.
+_SECONDS = {"Y": 365.2425 * _DAY, "M": 365.2425 * _DAY / 12, "W": 7 * _DAY, "D": _DAY, "h": 3600}
+_SECONDS |= {"m": 60, "s": 1}
+_PARTS = {unit: 1000**i for i, unit in enumerate(("ms", "us", "ns", "ps", "fs", "as"), 1)}
+
+
+class Series(NamedTuple):
+    """Checked data with time along the last axis."""
+
+    values: Array
+    # The labels of the samples and of the series, or None. One series has one name.
+    times: Any
+    names: Any
+    # What a series of the stack is in the caller's table.
+    line: str
+    is_ambiguous: bool
+
+    def warn_if_ambiguous(self) -> None:
+        """Call it once the other arguments have passed their checks."""
+        if self.is_ambiguous:
+            count, length = self.values.shape
+            warn(
+                f"x is read as {count} series of {length} samples, one in each row; pass axis=0 if "
+                "its columns are the series, or axis=1 to confirm this. Either way each is treated "
+                "alone, not jointly as in multichannel SSA (mssa)"
+            )
+
+
+def as_series(x: object, axis: object) -> Series:
+    """Return one series or a stack. A single row or column is one series."""
+    table = as_table(x)
+    array = as_doubles("x", table.values)
+    if array.ndim not in (1, 2):
+        raise ValueError(f"x must be a series or a stack of them, but its shape is {array.shape}")
+    if array.size == 0:
+        raise ValueError("x is empty")
+    if axis is not None:
+        time = as_integer("axis", axis, -array.ndim, array.ndim - 1) % array.ndim
+    elif array.ndim == 1 or 1 in array.shape:
+        time = int(np.argmax(array.shape))
+    else:
+        time = 1 if table.time_axis is None else table.time_axis
+    if array.size == array.shape[time]:
+        names = table.axes[1 - time] if array.ndim == 2 else None
+        require_finite("x", array.reshape(-1))
+        name = table.name if names is None else names[0]
+        return Series(array.reshape(-1), table.axes[time], name, "", is_ambiguous=False)
+    require_finite("x", array, time)
+    is_narrow = array.shape[1] < min(len(array), _FEW_COLUMNS)
+    return Series(
+        array if time else np.ascontiguousarray(array.T),
+        table.axes[time],
+        table.axes[1 - time],
+        "row" if time else "column",
+        is_ambiguous=is_narrow and axis is None and table.time_axis is None,
+    )
+
+
+def _seconds(duration: np.timedelta64) -> float:
+    unit, multiple = np.datetime_data(duration.dtype)
+    if np.isnat(duration) or unit == "generic":
+        raise ValueError(f"dt is {duration!r}, but a duration needs a length and a unit")
+    count = int(duration.astype(np.int64)) * multiple
+    return float(count * _SECONDS.get(unit, 1) / _PARTS.get(unit, 1))
+
+
+def as_interval(dt: Any) -> float:
+    """Return the sampling interval. A duration counts in seconds."""
+    if hasattr(dt, "to_timedelta64"):  # That of pandas, which has nanoseconds.
+        dt = dt.to_timedelta64()
+    elif getattr(dt, "shape", None) == () and not isinstance(dt, np.generic):
+        dt = np.asarray(dt)[()]  # Such as the difference of two of xarray's times.
+    if isinstance(dt, np.timedelta64):
+        interval = _seconds(dt)
+    elif isinstance(dt, datetime.timedelta):
+        interval = dt.total_seconds()
+    else:
+        interval = as_real("dt", dt)
+    if not 0 < interval < math.inf:
+        raise ValueError(f"dt is {interval}, but must be positive and finite")
+    return interval

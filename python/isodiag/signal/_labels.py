@@ -1,0 +1,94 @@
+"""The labels of pandas, xarray and polars objects. A library is used only if it made the object."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any, NamedTuple
+
+import numpy as np
+
+_TIME_KINDS = ("datetime64", "datetime", "date", "timedelta64", "timedelta", "period", "time")
+
+
+class Table(NamedTuple):
+    """The numbers of an object, and what it says about their axes."""
+
+    values: Any
+    # For each axis its labels, or None.
+    axes: tuple[Any, ...] = (None, None)
+    time_axis: int | None = None
+    name: Any = None
+
+
+def _is_a(x: object, library: str, kind: str) -> bool:
+    return isinstance(x, getattr(sys.modules.get(library), kind, ()))
+
+
+def _is_time(labels: Any) -> bool:
+    """Tell whether a pandas index or column holds dates, periods or durations."""
+    if labels is None:
+        return False
+    if hasattr(labels, "levels"):
+        return any(map(_is_time, labels.levels))
+    return (
+        labels.dtype.kind in "mM"
+        or sys.modules["pandas"].api.types.infer_dtype(labels) in _TIME_KINDS
+        or _is_a(labels, "xarray", "CFTimeIndex")
+    )
+
+
+def _indexed(values: Any, axes: tuple[Any, ...], name: Any = None) -> Table:
+    time_axis = next((axis for axis, labels in enumerate(axes) if _is_time(labels)), None)
+    return Table(values, axes, time_axis, name)
+
+
+def _from_pandas(frame: Any) -> Table:
+    dates = [i for i, kind in enumerate(frame.dtypes) if kind.kind in "mMO"]
+    dates = [i for i in dates if _is_time(frame.iloc[:, i])]
+    if len(dates) == 1 and not _is_time(frame.index):
+        frame = frame.set_index(frame.columns[dates[0]])
+    return _indexed(frame, (frame.index, frame.columns))
+
+
+def _from_polars(frame: Any) -> Table:
+    # NumPy would get such a column as plain numbers.
+    dates = [name for name, kind in frame.schema.items() if kind.is_temporal()]
+    if len(dates) > 1:
+        raise TypeError(f"x must hold numbers and at most one column of times, not {dates}")
+    rest = frame.drop(dates)
+    times = frame[dates[0]].to_numpy() if dates else None
+    return Table(rest, (times, rest.columns), 0 if dates else None)
+
+
+def _from_xarray(array: Any) -> Table:
+    def labels(dimension: Any) -> Any:
+        # The times may be a coordinate that is not the index.
+        along = (c.variable.to_index() for c in array.coords.values() if c.dims == (dimension,))
+        return next(filter(_is_time, along), array.indexes.get(dimension))
+
+    return _indexed(array, tuple(map(labels, array.dims)), array.name)
+
+
+def as_table(x: object) -> Table:
+    """Return the labels of `x`, if it has any, and its numbers without a column of times."""
+    if isinstance(x, np.ndarray):
+        return Table(x)
+    if _is_a(x, "pandas", "DataFrame"):
+        return _from_pandas(x)
+    if _is_a(x, "polars", "DataFrame"):
+        return _from_polars(x)
+    if _is_a(x, "xarray", "DataArray"):
+        return _from_xarray(x)
+    series: Any = x
+    if _is_a(x, "pandas", "Series"):
+        return _indexed(x, (series.index,), series.name)
+    return Table(x, name=series.name or None) if _is_a(x, "polars", "Series") else Table(x)
+
+
+def pandas() -> Any:
+    """Return that module, for a caller who asked for one of its objects."""
+    try:
+        import pandas  # noqa: PLC0415
+    except ImportError as error:
+        raise ImportError("to_pandas() needs pandas; install it") from error
+    return pandas

@@ -1,0 +1,212 @@
+"""The leading triplets of a trajectory matrix, each as accurate as the data allow.
+
+A solver's error is relative to the norm, which an offset or a trend can make 1e12 times the signal.
+So the triplets of the trend are found first, to the last bit, and the solver then works on what is
+left of the matrix without them. Tolerances and the numerical rank refer to that remainder.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._hankel import Hankel
+from .._progress import Report, reporting
+from .._results import Info, SVDResult, with_info
+from .._routes import run_routes
+from .._scaling import size_of
+from .._settings import EPSILON, Progress, Settings, allowed_error
+from .._singular import plan_singular, svd_by
+from .._validation import Array, RealArray
+from ._remainder import remainder_by
+from ._trajectory import average_antidiagonals
+
+ADVICE = "lower k or shorten the window, and leave method='auto'"
+
+# At full accuracy, a trend is set apart when it is this many times the rest.
+_DWARFS = 100
+# A vector belongs to the trend if it has fewer cycles than this.
+_SLOW_CYCLES = 4
+
+_COUNTS = ("products", "sweeps", "restarts", "reorthogonalizations")
+
+
+class Solver(NamedTuple):
+    """The checked keywords of a signal tool."""
+
+    method: str
+    settings: Settings
+    progress: Progress
+
+    def changed(self, progress: Progress, **settings: float) -> "Solver":
+        """Return the solver of a step."""
+        return Solver(self.method, self.settings._replace(**settings), progress)  # type: ignore[arg-type]
+
+
+def _is_slow(vector: Array) -> bool:
+    # Means over stretches are blind to the noise that a loose tolerance leaves in the vector.
+    count = min(vector.size, 64)
+    edges = np.arange(count + 1) * vector.size // count
+    means = np.add.reduceat(vector, edges[:-1]) / (edges[1:] - edges[:-1])
+    square = np.vdot(means, means).real
+    if square * vector.size < 0.8 * count:
+        return False
+    steps = means[1:] - means[:-1]
+    return bool(
+        np.vdot(steps, steps).real <= min(2 * np.pi * _SLOW_CYCLES / count, 0.6) ** 2 * square
+    )
+
+
+def rounding_level(x: Array) -> float:
+    """Return a bound on the singular values that random rounding errors in the data make."""
+    size = size_of(x)
+    return 16 * EPSILON * float(np.linalg.norm(x / size)) * size
+
+
+class Triplets(NamedTuple):
+    """``U @ diag(S) @ Vh`` is the leading part of the trajectory matrix."""
+
+    U: Array
+    S: RealArray
+    Vh: Array
+    info: Info
+
+    def take(self, chosen: slice | list[int]) -> "Triplets":
+        """Return some of the triplets."""
+        return Triplets(self.U[:, chosen], self.S[chosen], self.Vh[chosen], self.info)
+
+    def trend(self) -> int:
+        """Return how many of the first triplets are an offset or vary slowly."""
+        vectors = self.Vh if self.Vh.shape[1] >= len(self.U) else self.U.T
+        return next((i for i, vector in enumerate(vectors) if not _is_slow(vector)), self.S.size)
+
+    def rank(self, x: Array, tol: float = 0) -> int:
+        """Return how many triplets of `x` stand above rounding error and the tolerance."""
+        values, trend = self.S, self.trend()
+        signal = values[trend] if trend < values.size else 0
+        # The values may be short by the solver's error, which is half the tolerance.
+        error = max(allowed_error(x.size) * min(values[0], _DWARFS * signal), tol / 2 * signal)
+        rank = int((values > max(error, rounding_level(x))).sum())
+        # The data's own rounding can be periodic, and then has large singular values.
+        grain = 8 * EPSILON * size_of(x)
+        while rank > 1 and (
+            values[rank - 1] * abs(self.U[:, rank - 1]).max() * abs(self.Vh[rank - 1]).max() < grain
+        ):
+            rank -= 1
+        return rank
+
+    def series(self, chosen: list[int] | None = None) -> Array:
+        """Return the series that is nearest to the sum of the triplets, or of those chosen."""
+        trend = self.trend()
+        large = trend if trend == self.S.size or self.S[0] > 8 * self.S[trend] else 0
+        if chosen is None:
+            return average_antidiagonals(*self[:3], large)
+        return average_antidiagonals(*self.take(sorted(chosen))[:3], sum(i < large for i in chosen))
+
+
+def _next_triplets(a: Hankel, known: Triplets | None, k: int, solver: Solver) -> Triplets:
+    def solve_by(route: str, settings: Settings) -> SVDResult:
+        if known is None:
+            return svd_by(route, a, k, settings)
+        size = size_of(a.series)
+        rest = remainder_by(route, a.series / size, known.U, known.Vh.conj().T, k, settings)
+        info = rest.info._replace(error_estimate=rest.info.error_estimate * size)
+        return with_info(rest._replace(S=rest.S * size), info)
+
+    routes = plan_singular(a, k, solver.method, solver.settings)
+    result = run_routes(a, routes, solve_by, solver.settings, solver.progress, ADVICE)
+    return Triplets(*result, result.info)
+
+
+def _orthonormal_to(columns: Array, vector: Array) -> tuple[Array, float]:
+    """Return the direction and the length of the part of `vector` outside the columns."""
+    for _ in range(2):
+        vector = vector - columns @ (vector.conj() @ columns).conj()
+    # NumPy's sum is pairwise, and so more accurate than its norm.
+    size = size_of(vector)
+    length = float(np.sqrt((abs(vector / size) ** 2).sum()))
+    return vector / size / (length or 1), length * size
+
+
+def _completed(columns: Array, first: int) -> None:
+    """Make the columns from `first` on orthonormal to all before them, where they are not."""
+    for j in range(first, columns.shape[1]):
+        vector, length = _orthonormal_to(columns[:, :j], columns[:, j])
+        if length < 0.5:  # A null vector of the remainder can be one of the trend's.
+            vector = np.random.default_rng(j).standard_normal(len(columns))
+            vector = _orthonormal_to(columns[:, :j], vector)[0]
+        columns[:, j] = vector
+
+
+def _joined(known: Triplets, new: Triplets) -> Triplets:
+    u, vt = np.vstack((known.U.T, new.U.T)).T, np.vstack((known.Vh, new.Vh)).T
+    for columns in (u, vt):
+        gram = columns.conj().T @ columns[:, known.S.size :]
+        if abs(gram - np.eye(len(gram))[:, known.S.size :]).max() > 8 * EPSILON:
+            _completed(columns, known.S.size)
+    counts = {name: getattr(known.info, name) + getattr(new.info, name) for name in _COUNTS}
+    info = new.info._replace(
+        error_estimate=max(known.info.error_estimate, new.info.error_estimate),
+        fallback=new.info.fallback or known.info.fallback,
+        **counts,
+    )
+    return Triplets(u, np.concatenate((known.S, new.S)), vt.T, info)
+
+
+def _polish(a: Hankel, triplets: Triplets, first: int, end: int) -> None:
+    """Bring these triplets from the solver's tolerance to rounding error, by a power step."""
+    u, values, vh, _ = triplets
+    if first == end:
+        return
+    # In a long sum of nearly equal terms, the rounding errors would all have one sign.
+    level = (a.series / size_of(a.series)).mean() * size_of(a.series)
+    centred = Hankel._build(a.series - level, len(u))
+    for j in range(first, end):
+        left = u[:, j].conj()
+        vh[j] = _orthonormal_to(vh[:j].T, left @ centred + level * left.sum())[0]
+        right = vh[j].conj()
+        u[:, j], values[j] = _orthonormal_to(u[:, :j], centred @ right + level * right.sum())
+
+
+def has_offset(x: Array) -> bool:
+    """Tell whether the mean is so large that its triplet is best found alone."""
+    x = x / size_of(x)
+    return bool(abs(x.mean()) ** 2 * x.size > 0.99 * np.vdot(x, x).real)
+
+
+def _set_apart(found: Triplets, tol: float, level: float) -> int:
+    """Return how many of these triplets are a trend that spoils the accuracy of the others."""
+    values, trend = found.S, found.trend()
+    if not trend or values[0] <= level:
+        return 0
+    # Those far below the first are left to the next round, as they are not yet accurate.
+    sure = min(trend, int((values >= max(1e-4, min(4 * tol, 1)) * values[0]).sum()))
+    if sure < trend or sure == values.size:
+        return sure
+    return sure if values[0] > (2 if tol else _DWARFS) * values[sure] else 0
+
+
+def leading_triplets(x: Array, k: int, rows: int, solver: Solver) -> Triplets:
+    """Return the k largest triplets."""
+    a, tol, known, done = Hankel._build(x, rows), solver.settings.tol, None, 0
+
+    def part(report: Report | None, share: float, tol: float) -> Solver:
+        return solver.changed(report.part(share) if report else False, tol=tol)
+
+    with reporting(solver.progress) as report:
+        while done < k:
+            if not done and has_offset(x):
+                found, large = _next_triplets(a, None, 1, part(report, 0.1, 0)), 1
+            else:
+                found = _next_triplets(a, known, k - done, part(report, 0.95, tol))
+                large = _set_apart(found, tol, rounding_level(x))
+                if large and tol:
+                    found = _next_triplets(a, known, large, part(report, 0.1, 0))
+                elif large:
+                    found = found.take(slice(large))
+            known = _joined(known, found) if known else found
+            _polish(a, known, done, done + large)
+            done = known.S.size
+    assert known is not None
+    # Values that are equal may have changed places.
+    is_sorted = (known.S[:-1] >= known.S[1:]).all()
+    return known if is_sorted else known.take(np.argsort(-known.S, kind="stable").tolist())

@@ -1,0 +1,118 @@
+"""Which way a table runs, its labels, and durations."""
+
+import datetime
+import pickle
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose, assert_array_equal
+
+from isodiag.signal import cadzow, esprit, pisarenko, ssa
+
+pytestmark = pytest.mark.once
+
+DATA = np.cos(np.outer(np.arange(60), [0.3, 0.5, 0.9]))
+DATES = pd.date_range("2020-01-01", periods=60)
+NAMES = ["a", "b", "c"]
+FRAME = pd.DataFrame(DATA, DATES, NAMES)
+ARRAY = xr.DataArray(DATA, {"time": DATES, "site": NAMES}, ("time", "site"))
+
+TABLES = {
+    "dates": FRAME,
+    "zoned": FRAME.tz_localize("UTC"),
+    "periods": FRAME.to_period(),
+    "durations": FRAME.set_axis(DATES - DATES[0]),
+    "date objects": FRAME.set_axis(DATES.date),
+    "two levels": FRAME.set_axis(pd.MultiIndex.from_arrays([["x"] * 60, DATES])),
+    "column of dates": FRAME.reset_index(),
+    "transposed": FRAME.T,
+    "xarray": ARRAY,
+    "transposed xarray": ARRAY.T,
+    "auxiliary times": xr.DataArray(DATA, {"when": ("n", DATES), "site": NAMES}, ("n", "site")),
+    "polars": pl.DataFrame({"day": DATES.to_numpy(), **dict(zip(NAMES, DATA.T, strict=True))}),
+}
+every_tool = pytest.mark.parametrize("tool", [ssa, esprit, cadzow])
+
+
+@every_tool
+@pytest.mark.parametrize("name", TABLES)
+def test_time_follows_the_labels(name, tool):
+    results = tool(TABLES[name], 2)
+    assert isinstance(results, list)
+    assert len(results) == 3
+    for frame in (results.to_pandas(), pickle.loads(pickle.dumps(results)).to_pandas()):
+        assert list(frame.columns) == NAMES
+        assert_allclose(frame, DATA, atol=1e-10)
+        if name in ("dates", "column of dates", "transposed", "xarray", "polars"):
+            assert (frame.index == DATES).all()
+    assert tool is not cadzow or type(results[0]) is np.ndarray
+
+
+@every_tool
+@pytest.mark.parametrize("make", [np.array, np.ndarray.tolist, pd.DataFrame, pl.DataFrame])
+def test_a_tall_table_without_times_is_read_by_rows_with_a_warning(make, tool):
+    table = make(DATA[:9])
+    with pytest.warns(UserWarning, match="9 series of 3 samples.*axis=0.*mssa") as caught:
+        assert len(tool(table, 1, tol=0.1)) == 9
+    assert [warning.filename for warning in caught] == [__file__]
+    for axis, count in ((0, 3), (-2, 3), (1, 9), (-1, 9)):
+        assert len(tool(table, 1, axis=axis, tol=0.1)) == count
+
+
+def test_axis():
+    by_columns, by_rows = cadzow(DATA, 2, axis=0), cadzow(DATA.T, 2)
+    assert type(by_columns) is list
+    assert_array_equal(by_columns, by_rows)
+    assert len(ssa(FRAME, 1, axis=1)) == 60
+    assert len(ssa(np.ones((40, 32)), 1)) == 40
+    for x, axis in ((DATA[:, 0], 0), (DATA[:, :1], 0), (DATA[:, :1], None), (DATA[:, :1].T, 1)):
+        assert ssa(x, 2, None, axis).series.shape == (60,)
+    with pytest.raises(ValueError, match="axis is 1"):
+        ssa(DATA[:, 0], 2, axis=1)
+
+
+@pytest.mark.parametrize("x", [FRAME["b"], FRAME[["b"]], ARRAY[:, 1].rename("b")])
+def test_one_series_keeps_its_labels(x):
+    parts, fit = ssa(x, 2), esprit(x, 2)
+    frame, model = parts.to_pandas(), fit.to_pandas()
+    assert frame.index.equals(DATES)
+    assert model.index.equals(DATES)
+    assert model.name == "b"
+    assert_array_equal(frame.T, parts.components())
+    assert list(parts.to_pandas([1])) == [1]
+    assert_array_equal(fit.to_pandas(0), fit.model(0))
+    for array in (parts.reconstruct(), parts.series, fit.model(), cadzow(x, 2)):
+        assert type(array) is np.ndarray
+
+
+def test_members_of_a_stack_and_plain_series():
+    assert esprit(FRAME, 2)[2].to_pandas().name == "c"
+    assert ssa(DATA[:, 0], 2).to_pandas().index.equals(pd.RangeIndex(60))
+    assert esprit(pl.Series("b", DATA[:, 1]), 2).to_pandas().name == "b"
+
+
+@pytest.mark.parametrize(
+    ("dt", "seconds"),
+    [
+        (np.timedelta64(86400 * 10**9, "ns"), 86400),
+        (np.timedelta64(1, "D"), 86400),
+        (np.timedelta64(2, "10ms"), 0.02),
+        (np.timedelta64(1, "Y"), 31_556_952),
+        (np.timedelta64(3, "as"), 3e-18),
+        (datetime.timedelta(minutes=2), 120),
+        (pd.Timedelta(5, "ns"), 5e-9),
+        (ARRAY.time[1] - ARRAY.time[0], 86400),
+    ],
+)
+def test_a_duration_counts_in_seconds(dt, seconds):
+    assert_allclose(2 * np.pi * seconds * esprit(DATA[:, 0], 2, dt=dt).frequencies, [-0.3, 0.3])
+    assert_allclose(seconds * pisarenko([2, 1j], dt).frequencies, [0.25])
+
+
+@pytest.mark.parametrize("dt", [np.timedelta64("NaT", "s"), np.timedelta64(-1, "s"), pd.NaT])
+def test_bad_durations(dt):
+    with pytest.raises((ValueError, TypeError), match=r"^dt"):
+        esprit(DATA[:, 0], 2, dt=dt)
