@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _memory
+from ._scaling import power_of_two
 from ._validation import Array, Scalar, as_array, as_scalar, is_scalar
 from ._versioned import stamped, unstamped
 
@@ -44,6 +45,12 @@ def in_range(compute: Callable[..., Array], *operands: object) -> Array:
     if not np.isfinite(entries).all():
         raise OverflowError("the entries exceed the range of a double")
     return entries
+
+
+def _quotient(entries: Any, divisor: complex) -> Any:
+    # NumPy's complex division takes a reciprocal, which overflows for a tiny divisor.
+    size = power_of_two(max(abs(divisor.real), abs(divisor.imag)))
+    return entries / size / (divisor / size) if size < 1e-300 else entries / divisor
 
 
 class StructuredMatrix(ABC):
@@ -173,8 +180,9 @@ class StructuredMatrix(ABC):
     def _multiply(self, x: Array, *, transpose: bool, conjugate: bool) -> Array:
         length = self._shape[0 if transpose else 1]
         if x.ndim not in (1, 2) or x.shape[0] != length:
+            shape = x.shape[::-1] if transpose and not conjugate else x.shape
             raise ValueError(
-                f"x has shape {x.shape}, but this product with {self!r} needs a vector of length "
+                f"x has shape {shape}, but this product with {self!r} needs a vector of length "
                 f"{length} or a block of such vectors"
             )
         kernel = self._kernel()
@@ -229,7 +237,7 @@ class StructuredMatrix(ABC):
         scalar = as_scalar("the divisor", divisor)
         if scalar == 0:
             raise ZeroDivisionError(f"{self!r} cannot be divided by zero")
-        return self._scaled(operator.truediv, scalar)
+        return self._scaled(_quotient, scalar)
 
     def _combined(self, operation: Callable[[Any, Any], Array], other: object) -> Any:
         if is_scalar(other):

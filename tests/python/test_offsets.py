@@ -111,3 +111,28 @@ def test_pisarenko(power):
     error = 10 * np.spacing(power)
     assert_allclose(2 * np.pi * result.frequencies, [-0.9, 0, 0.9], atol=error)
     assert_allclose([*result.powers, result.noise_variance], [0.5, power, 0.5, 0.5], 0, error)
+
+
+@pytest.mark.parametrize("window", [20, 1000, 19_988])
+def test_esprit_on_a_slow_wave_that_the_window_hardly_sees(window):
+    t = np.arange(20_000)
+    x = 1e9 * (1 + np.cos(15 * t / t.size)) + np.sin(0.7 * t)
+    assert ulps(esprit(x, 5, window).model() - x, x) < 100
+
+
+@pytest.mark.parametrize(("degree", "allowed"), [(1, 0.02), (2, 1)])
+def test_forecast_of_a_trend_from_a_short_window(degree, allowed):
+    # In exact arithmetic, the rounding of the data alone costs the parabola 0.24.
+    t = np.arange(1100)
+    x = 1e12 * (t / 1000) ** degree + np.sin(0.7 * t)
+    assert abs(ssa(x[:1000], degree + 3, 10).forecast(100) - x[1000:]).max() < allowed
+
+
+def test_cadzow_that_converges_slowly_does_not_depend_on_the_offset():
+    x = np.sign(np.sin(0.1 * np.arange(80))) + 0.5 * noise(80)
+    assert abs((cadzow(1e11 + x, 5, 16) - 1e11) - (cadzow(1e7 + x, 5, 16) - 1e7)).max() < 0.01
+
+
+def test_amplitudes_that_overflow():
+    with pytest.raises(OverflowError, match="scale the series down"):
+        esprit(1e298 * np.arange(100.0) ** 3, 4)

@@ -49,6 +49,7 @@ def test_arithmetic_keeps_the_structure(a):
             assert_same(a / s, a, dense / s)
         if not isinstance(a, iso.Hankel):
             assert_same(a.shifted(s), a, dense + s * np.eye(*a.shape))
+    assert_allclose(a * 1e-310 / 1e-310, dense, atol=1e-12)
     assert_allclose(a.trace(), dense.trace())
     assert_allclose(a.dot(dense.T), dense @ dense.T, atol=1e-14)
     assert_array_equal(a, dense)

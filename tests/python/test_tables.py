@@ -116,3 +116,15 @@ def test_a_duration_counts_in_seconds(dt, seconds):
 def test_bad_durations(dt):
     with pytest.raises((ValueError, TypeError), match=r"^dt"):
         esprit(DATA[:, 0], 2, dt=dt)
+
+
+def test_times_on_both_axes():
+    frame = pd.DataFrame(DATA.T, DATES[:3], DATES - DATES[0])
+    with pytest.warns(UserWarning, match="60 series of 3 samples, one in each column"):
+        ssa(frame, 1)
+    assert len(ssa(frame, 1, axis=1)) == len(ssa(frame.T, 1)) == 3
+
+
+def test_the_time_zone_of_polars():
+    frame = TABLES["polars"].with_columns(pl.col("day").dt.replace_time_zone("Asia/Tokyo"))
+    assert (ssa(frame, 2).to_pandas().index == DATES.tz_localize("Asia/Tokyo")).all()

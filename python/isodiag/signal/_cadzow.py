@@ -38,7 +38,8 @@ _MOST_WARM_STEPS = 2
 _SHORT_WINDOWS = 6
 # The plain passes before the limit is sought directly, for a short window and for another.
 _PASSES_IF_SHORT = 20
-_PASSES = 1000
+_PASSES = 200
+_MOST_PASSES = 5000
 
 
 class _Keywords(SignalKeywords, total=False):
@@ -127,8 +128,9 @@ def _cadzow(k: int, rows: int, limit: int, x: Array, solver: Solver) -> Array:
             # On a large offset, rounding hides the changes before the passes have converged.
             is_hidden = latest.change <= latest.rounding
             if done == next_search or (is_hidden and not is_short):
-                target = latest.series if is_hidden and not is_short else x
-                nearest = nearest_of_rank(target, [latest.series, target], k, rows, exact)
+                # A short window may not tell the components apart, and then its passes lose some.
+                starts = [x, latest.series] if is_short else [latest.series]
+                nearest = nearest_of_rank(starts, k, rows, exact)
                 if nearest is not None:
                     # The next pass must confirm it, or the passes go on from there.
                     passes = _passes(nearest, k, rows, inner)
@@ -225,7 +227,7 @@ def cadzow(
     series = as_series(x, axis)
     rows = choose_window(series.values.shape, k, window)
     if iterations is None:
-        limit = 5 * _PASSES if max_iterations is None else max_iterations
+        limit = _MOST_PASSES if max_iterations is None else max_iterations
         work = partial(_cadzow, int(k), rows, as_integer("max_iterations", limit, 1, 2**62))
         tol, expected = 1e-8 if tol is None else tol, 2 * _PASSES_IF_SHORT
     elif max_iterations is None:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
+from numpy.polynomial.chebyshev import chebval
 from numpy.typing import ArrayLike
 
 from .._results import Info
@@ -20,7 +21,7 @@ from . import _exponentials, _plots
 from ._fit import fit_sum, trend_terms
 from ._indices import Indices, as_indices
 from ._input import Interval, ManySeries, OneSeries, as_interval, as_series
-from ._labels import pandas
+from ._labels import index_of, pandas
 from ._poles import order_of
 from ._stack import SignalKeywords, for_each_series, make_solver
 from ._trajectory import choose_window, positions
@@ -91,7 +92,7 @@ class ESPRITResult(Versioned):
         trend: Array | float = 0
         if self._trend and self._trend[0].issubset(chosen):
             chosen = [i for i in chosen if i not in self._trend[0]]
-            trend = polyval(positions(length), self._trend[1])
+            trend = chebval(positions(length), self._trend[1])
         total = _exponentials.evaluate(self._rates[chosen], self._peaks[chosen], length) + trend
         return total.real.copy() if self.series.dtype.kind == "f" else total
 
@@ -99,7 +100,7 @@ class ESPRITResult(Versioned):
 
     def to_pandas(self, indices: Indices = None) -> Any:
         """Return `model` as a pandas Series, with the labels of the data."""
-        return pandas().Series(self.model(indices), self._times, name=self._name)
+        return pandas().Series(self.model(indices), index_of(self._times), name=self._name)
 
     def plot(self) -> Figure:
         """Draw the data, the fit and the residual, in time and in frequency."""
@@ -114,6 +115,8 @@ def _esprit(k: int, rows: int, dt: float, x: Array, solver: Solver) -> ESPRITRes
     if fit.slow.size:
         slow, slow_peaks = trend_terms(fit, x.size)
         rates, peaks = np.append(slow, rates), np.append(slow_peaks, peaks)
+    if not math.isfinite(float(abs(peaks).max(initial=0)) * size):
+        raise OverflowError("the amplitudes exceed the range of a double; scale the series down")
     order = order_of(rates)
     members = frozenset(np.flatnonzero(order < fit.slow.size).tolist())
     trend = (members, fit.polynomial * size) if members else None

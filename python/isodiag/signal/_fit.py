@@ -1,13 +1,13 @@
 """A sum of exponentials fitted to a series of order one, to the rounding of the data.
 
 The rates of an offset or a polynomial trend nearly coincide at zero, and their amplitudes cancel.
-So the sum of those terms is held as a polynomial in s, which runs from -1 to 1 over the series.
+So the sum of those terms is a Chebyshev series in s, which runs from -1 to 1 over the samples.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
+from numpy.polynomial.chebyshev import chebint, chebval
 
 from .._errors import ConvergenceError
 from .._settings import EPSILON
@@ -17,22 +17,27 @@ from ._poles import separated, shift_rates
 from ._trajectory import frobenius_norm, positions
 from ._triplets import Triplets
 
-# The largest rate of a term of the trend, a unit of s, and the degree that then reaches rounding.
-_TREND_RATE = 2
-_TAYLOR_DEGREE = 26
+# The largest rate of a term of the trend, over the whole series; and if that dwarfs the rest.
+_TREND_RATE = 4
+_LARGE_TREND_RATE = 26
 
 
 def divided_differences(rates: Array, length: int) -> Array:
-    """Return, as columns, polynomials in s that span the exponentials even where rates repeat."""
-    exponents, m = rates * (length - 1) / 2, rates.size
-    terms = np.zeros((m + _TAYLOR_DEGREE, m), complex)
-    terms[0, :1] = 1
-    for power in range(1, len(terms)):
-        terms[power] = (exponents * terms[power - 1] + np.r_[0, terms[power - 1, :-1]]) / power
-    terms /= abs(terms).max(axis=0)
-    return terms[
-        : np.flatnonzero(abs(terms).max(axis=1, initial=0) > EPSILON / 16).max(initial=0) + 1
-    ]
+    """Return, as columns, Chebyshev series that span the exponentials even where rates repeat.
+
+    Each solves f' = exponent f + the one before it.
+    """
+    exponents = rates * (length - 1) / 2
+    largest = abs(exponents).max(initial=0)
+    size = rates.size + 2 + int(16 * largest**0.4 + (6 if largest > 1e-6 else 0))
+    identity = np.eye(size)
+    integral, source = chebint(identity)[:size], identity[0]
+    terms = np.zeros((size, rates.size), complex)
+    for j, exponent in enumerate(exponents):
+        terms[:, j] = np.linalg.solve(identity - exponent * integral, source)
+        terms[:, j] /= abs(terms[:, j]).max()
+        source = integral @ terms[:, j]
+    return terms
 
 
 class Sum(NamedTuple):
@@ -46,7 +51,7 @@ class Sum(NamedTuple):
     def at(self, length: int) -> Array:
         """Return the complex series."""
         total = _exponentials.evaluate(self.rates, self.peaks, length)
-        return total + polyval(positions(length), self.polynomial) if self.slow.size else total
+        return total + chebval(positions(length), self.polynomial) if self.slow.size else total
 
 
 def _least_squares(slow: Array, rates: Array, x: Array, *, refine: bool) -> tuple[Sum, float]:
@@ -55,7 +60,7 @@ def _least_squares(slow: Array, rates: Array, x: Array, *, refine: bool) -> tupl
     fit = Sum(slow, np.zeros(len(basis), complex), rates, np.zeros(rates.size, complex))
     if slow.size:
         # What the other exponentials cannot explain of each polynomial decides its coefficient.
-        columns = polyval(positions(x.size), basis)
+        columns = chebval(positions(x.size), basis)
         shares = np.array([_exponentials.fit(rates, column)[0] for column in columns])
         columns -= [_exponentials.evaluate(rates, share, x.size) for share in shares]
         inverse = np.linalg.pinv(columns.T, 1e-13)
@@ -70,11 +75,11 @@ def _least_squares(slow: Array, rates: Array, x: Array, *, refine: bool) -> tupl
     return fit, independence
 
 
-def _with_exact_trend(fit: Sum, x: Array, rows: int) -> Sum:
-    """Correct the trend for the rounding of its rates, which a short window magnifies."""
+def _with_exact_trend(fit: Sum, x: Array, short: int) -> Sum:
+    """Correct the trend for the rounding of its rates, which a thin matrix magnifies."""
     slope = abs(fit.polynomial[1:]).sum()
-    doubt = 16 * EPSILON * (x.size / rows) ** fit.slow.size * slope
-    if x.size < 4 * rows or doubt < EPSILON * abs(x).max():
+    doubt = 16 * EPSILON * (x.size / short) ** fit.slow.size * slope
+    if x.size < 4 * short or doubt < EPSILON * abs(x).max():
         return fit
     freer = _least_squares(np.tile(fit.slow, 2), fit.rates, x, refine=True)[0]
     is_rounding = abs(freer.at(x.size) - fit.at(x.size)).max() <= doubt
@@ -89,7 +94,7 @@ def _with_repeats(fit: Sum, x: Array, triplets: Triplets) -> Sum:
         ((frobenius_norm(x - each.at(x.size), rows), each) for each in (fit, apart)),
         key=lambda pair: pair[0],
     )
-    signal = x - polyval(positions(x.size), fit.polynomial)
+    signal = x - chebval(positions(x.size), fit.polynomial)
     allowed = 20 * frobenius_norm(x - triplets.series(), rows) + 1e-4 * frobenius_norm(signal, rows)
     if misfit > allowed + 64 * EPSILON * frobenius_norm(x, rows):
         raise ConvergenceError(
@@ -103,14 +108,15 @@ def fit_sum(x: Array, triplets: Triplets) -> Sum:
     """Return the sum whose rates are ESPRIT's from the triplets of `x`, all of which count."""
     u, trend = triplets.U, triplets.trend()
     rates = shift_rates(x, triplets) if triplets.S.size else np.zeros(0, complex)
-    is_slow = (abs(rates) * (x.size - 1) <= 2 * _TREND_RATE) & (trend > 0)
+    limit = _LARGE_TREND_RATE if triplets.large() else _TREND_RATE
+    is_slow = (abs(rates) * (x.size - 1) <= limit) & (trend > 0)
     fit, independence = _least_squares(rates[is_slow], rates[~is_slow], x, refine=trend > 0)
     if independence < 1e-6 or np.linalg.norm(u[-1]) > 1 - 1e-10:
         fit = _with_repeats(fit, x, triplets)
-    return _with_exact_trend(fit, x, len(u)) if fit.slow.size else fit
+    return _with_exact_trend(fit, x, min(len(u), x.size + 1 - len(u))) if fit.slow.size else fit
 
 
 def trend_terms(fit: Sum, length: int) -> tuple[Array, Array]:
     """Return rates and peaks that stand for the polynomial, as far as cancelling allows."""
     rates = separated(fit.slow, length)
-    return rates, _exponentials.fit(rates, polyval(positions(length), fit.polynomial))[0]
+    return rates, _exponentials.fit(rates, chebval(positions(length), fit.polynomial))[0]

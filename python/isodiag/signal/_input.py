@@ -14,7 +14,7 @@ from ._labels import as_table
 Interval: TypeAlias = Real | np.timedelta64 | datetime.timedelta
 # What a type checker can tell to be one series, or several. Of most arrays it can tell neither.
 OneSeries: TypeAlias = np.ndarray[tuple[int], Any] | Sequence[complex]
-ManySeries: TypeAlias = np.ndarray[tuple[int, int], Any] | Sequence[Sequence[complex] | Array]
+ManySeries: TypeAlias = Sequence[Sequence[complex] | Array]
 
 # A table with fewer columns than this, and more rows, probably has time along its rows.
 _FEW_COLUMNS = 32
@@ -42,8 +42,8 @@ class Series(NamedTuple):
         if self.is_ambiguous:
             count, length = self.values.shape
             warn(
-                f"x is read as {count} series of {length} samples, one in each row; pass axis=0 if "
-                "its columns are the series, or axis=1 to confirm this. Either way each is treated "
+                f"x is read as {count} series of {length} samples, one in each {self.line}; pass "
+                "axis=0 if its columns are the series, or axis=1 if its rows are. Each is treated "
                 "alone, not jointly as in multichannel SSA (mssa)"
             )
 
@@ -61,20 +61,21 @@ def as_series(x: object, axis: object) -> Series:
     elif array.ndim == 1 or 1 in array.shape:
         time = int(np.argmax(array.shape))
     else:
-        time = 1 if table.time_axis is None else table.time_axis
+        time = table.time_axes[0] if table.time_axes else 1
     if array.size == array.shape[time]:
         names = table.axes[1 - time] if array.ndim == 2 else None
         require_finite("x", array.reshape(-1))
         name = table.name if names is None else names[0]
         return Series(array.reshape(-1), table.axes[time], name, "", is_ambiguous=False)
     require_finite("x", array, time)
-    is_narrow = array.shape[1] < min(len(array), _FEW_COLUMNS)
+    # With times on both axes, as for days by hours, the labels do not say which is meant.
+    few = _FEW_COLUMNS if not table.time_axes else math.inf if len(table.time_axes) == 2 else 0
     return Series(
         array if time else np.ascontiguousarray(array.T),
         table.axes[time],
         table.axes[1 - time],
         "row" if time else "column",
-        is_ambiguous=is_narrow and axis is None and table.time_axis is None,
+        is_ambiguous=axis is None and array.shape[time] < min(array.shape[1 - time], few),
     )
 
 

@@ -16,8 +16,13 @@ class Table(NamedTuple):
     values: Any
     # For each axis its labels, or None.
     axes: tuple[Any, ...] = (None, None)
-    time_axis: int | None = None
+    time_axes: tuple[int, ...] = ()
     name: Any = None
+
+
+class _ZonedTimes(NamedTuple):
+    utc: Any
+    zone: str
 
 
 def _is_a(x: object, library: str, kind: str) -> bool:
@@ -38,8 +43,7 @@ def _is_time(labels: Any) -> bool:
 
 
 def _indexed(values: Any, axes: tuple[Any, ...], name: Any = None) -> Table:
-    time_axis = next((axis for axis, labels in enumerate(axes) if _is_time(labels)), None)
-    return Table(values, axes, time_axis, name)
+    return Table(values, axes, tuple(i for i, labels in enumerate(axes) if _is_time(labels)), name)
 
 
 def _from_pandas(frame: Any) -> Table:
@@ -57,7 +61,9 @@ def _from_polars(frame: Any) -> Table:
         raise TypeError(f"x must hold numbers and at most one column of times, not {dates}")
     rest = frame.drop(dates)
     times = frame[dates[0]].to_numpy() if dates else None
-    return Table(rest, (times, rest.columns), 0 if dates else None)
+    if dates and (zone := getattr(frame.schema[dates[0]], "time_zone", None)):
+        times = _ZonedTimes(times, zone)
+    return Table(rest, (times, rest.columns), (0,) if dates else ())
 
 
 def _from_xarray(array: Any) -> Table:
@@ -92,3 +98,10 @@ def pandas() -> Any:
     except ImportError as error:
         raise ImportError("to_pandas() needs pandas; install it") from error
     return pandas
+
+
+def index_of(times: Any) -> Any:
+    """Return the labels of the samples as pandas takes them."""
+    if isinstance(times, _ZonedTimes):
+        return pandas().DatetimeIndex(times.utc, tz="UTC").tz_convert(times.zone)
+    return times

@@ -7,7 +7,7 @@ along them, and after each step ESPRIT at the best window, half the series, retu
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
+from numpy.polynomial.chebyshev import chebval
 
 from .._errors import ConvergenceError
 from .._settings import EPSILON
@@ -39,7 +39,7 @@ def _tangent_step(terms: Sum, residual: Array, weights: RealArray) -> Array:
         t = np.arange(first, min(first + step, n))
         with np.errstate(under="ignore"):
             waves = np.exp(rates[:, None] * (t - anchors[:, None]))
-            rows = np.vstack((waves, waves * s[t], polyval(s[t], polynomials)))
+            rows = np.vstack((waves, waves * s[t], chebval(s[t], polynomials)))
             weighted = rows.conj() * weights[t]
             gram += weighted @ rows.T
             moments += weighted @ residual[t]
@@ -48,15 +48,14 @@ def _tangent_step(terms: Sum, residual: Array, weights: RealArray) -> Array:
     plain, sloped, slow = np.split(
         scales * (inverse @ (scales * moments)), [rates.size, 2 * rates.size]
     )
-    change: Array = polyval(s, polynomials @ slow) + _exponentials.evaluate(rates, plain, n)
+    change: Array = chebval(s, polynomials @ slow) + _exponentials.evaluate(rates, plain, n)
     change += s * _exponentials.evaluate(rates, sloped, n)
     return change.real if residual.dtype.kind == "f" else change
 
 
-def nearest_of_rank(
-    x: Array, starts: list[Array], k: int, rows: int, solver: Solver
-) -> Array | None:
-    """Return the local optimum from the best of the starts, or None if no sum fits any of them."""
+def nearest_of_rank(starts: list[Array], k: int, rows: int, solver: Solver) -> Array | None:
+    """Return a local optimum for the first series, from the best fit to any; None if none fits."""
+    x = starts[0]
     if x.size < 2 * k:
         return None
     half = choose_window(x.shape, k, None, spare_rows=1)

@@ -10,19 +10,19 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._hankel import Hankel
 from .._results import Info
 from .._scaling import size_of
 from .._settings import Progress, RandomSource
 from .._validation import Array, Integer, Real, RealArray, as_integer
 from .._versioned import Versioned
 from . import _plots
+from ._forecast import recurrent_forecast
 from ._indices import Indices, as_indices
 from ._input import ManySeries, OneSeries, as_series
-from ._labels import pandas
+from ._labels import index_of, pandas
 from ._stack import SignalKeywords, for_each_series, make_solver
 from ._trajectory import choose_window, frobenius_norm, multiplicities
-from ._triplets import Solver, Triplets, has_offset, leading_triplets
+from ._triplets import Solver, Triplets, leading_triplets
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -119,37 +119,12 @@ class SSAResult(Versioned):
         count = as_integer("steps", steps, 0, 2**31)
         rank = self._triplets.rank(self.series)
         chosen = [i for i in as_indices(indices, self.singular_values.size) if i < rank]
-        basis = self.U[:, chosen]
-        room = 1 - np.linalg.norm(basis[-1]) ** 2
-        if room < 1e-10:
-            raise ValueError(
-                "these components obey no recurrence, because they span the last sample of the "
-                "window; choose fewer, or a longer window"
-            )
-        coefficients, lags = (basis[:-1] @ basis[-1].conj()).conj() / room, self.window - 1
-        level = drift = 0
-        if 0 in chosen and has_offset(self.series):
-            # The recurrence runs without the offset. What it would add to that in each step is lost
-            # in the rounding of the coefficients, but follows from A v = s u, which obeys it.
-            level, right = self.series.mean(), self.Vh[0].conj()
-            image = Hankel._build(self.series - level, self.window) @ right
-            drift = (image[-1] - coefficients @ image[:-1]) / right.sum()
-        samples = np.empty(lags + count, self.series.dtype)
-        samples[:lags] = self.reconstruct(chosen)[self.series.size - lags :] - level
-        with np.errstate(over="ignore", invalid="ignore"):
-            for step in range(count):
-                samples[lags + step] = coefficients @ samples[step : lags + step] + drift
-            samples += level
-        if not np.isfinite(samples).all():
-            raise OverflowError(
-                "the forecast grows beyond the range of a double; ask for fewer steps"
-            )
-        return samples[lags:].copy()
+        return recurrent_forecast(self.series, self._triplets, chosen, count)
 
     def to_pandas(self, indices: Indices = None) -> Any:
         """Return the components as the columns of a DataFrame, with the labels of the series."""
         chosen = as_indices(indices, self.singular_values.size)
-        frame = pandas().DataFrame(self.components(chosen).T, self._times, chosen)
+        frame = pandas().DataFrame(self.components(chosen).T, index_of(self._times), chosen)
         return frame.rename_axis(columns="component")
 
     def plot(self) -> Figure:

@@ -23,7 +23,7 @@ from .._singular import plan_singular
 from .._spread import as_executor, spread
 from .._validation import Array, Integer, Real, as_choice
 from ._input import Series
-from ._labels import pandas
+from ._labels import index_of, pandas
 from ._triplets import ADVICE, Solver
 
 _T = TypeVar("_T")
@@ -49,7 +49,7 @@ class LabelledList(list[_T]):
         """Return the reconstructions, models or denoised series as the columns of a DataFrame."""
         results: list[Any] = self
         columns = [x if isinstance(x, np.ndarray) else x._fitted() for x in results]
-        return pandas().DataFrame(np.transpose(columns), self.times, self.names)
+        return pandas().DataFrame(np.transpose(columns), index_of(self.times), self.names)
 
 
 class _AbandonedError(Exception):

@@ -79,6 +79,11 @@ class Triplets(NamedTuple):
         vectors = self.Vh if self.Vh.shape[1] >= len(self.U) else self.U.T
         return next((i for i, vector in enumerate(vectors) if not _is_slow(vector)), self.S.size)
 
+    def large(self) -> int:
+        """Return the same, or zero unless those are several times the rest."""
+        trend = self.trend()
+        return trend if trend == self.S.size or self.S[0] > 8 * self.S[trend] else 0
+
     def rank(self, x: Array, tol: float = 0) -> int:
         """Return how many triplets of `x` stand above rounding error and the tolerance."""
         values, trend = self.S, self.trend()
@@ -96,8 +101,7 @@ class Triplets(NamedTuple):
 
     def series(self, chosen: list[int] | None = None) -> Array:
         """Return the series that is nearest to the sum of the triplets, or of those chosen."""
-        trend = self.trend()
-        large = trend if trend == self.S.size or self.S[0] > 8 * self.S[trend] else 0
+        large = self.large()
         if chosen is None:
             return average_antidiagonals(*self[:3], large)
         return average_antidiagonals(*self.take(sorted(chosen))[:3], sum(i < large for i in chosen))
