@@ -3,7 +3,7 @@
 import scipy.linalg
 from contract import value_ratio
 from families import SERIES, series
-from harness import print_header, print_row, take_turns, warm_allocator
+from harness import against_target, print_header, print_row, take_turns, warm_allocator
 from singular import KINDS, dense_hankel
 
 import isodiag as iso
@@ -35,8 +35,8 @@ def _trials(job, inputs, n):
         rounds=4 if n <= 128 else 2 if n <= 512 else 1,
     )
     return {
-        name: (ratio, value_ratio(values, reference[: values.size], n))
-        for name, (ratio, values, reference) in turns.items()
+        name: (*against_target(ours, peer), value_ratio(values, reference[: values.size], n))
+        for name, (ours, peer, values, reference) in turns.items()
     }
 
 
@@ -49,7 +49,7 @@ def run():
             for n, families in FAMILIES.items():
                 inputs = {name: series(name, 2 * n - 1 + extra, dtype) for name in families}
                 trials = _trials(job, inputs, n)
-                worst = min(trials, key=trials.get)
-                cells.append(f"{trials[worst][0]:.2f}x {worst}")
-                error = max(error, *(trial[1] for trial in trials.values()))
+                worst = max(trials, key=trials.get)
+                cells.append(f"{trials[worst][1]} {worst}")
+                error = max(error, *(trial[2] for trial in trials.values()))
             print_row(f"{job}, {kind}", *cells, f"{error:.2f}")

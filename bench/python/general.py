@@ -3,7 +3,15 @@
 import numpy as np
 import scipy.linalg
 from families import SERIES, series
-from harness import compare, comparison_header, measure, print_header, print_row, take_turns
+from harness import (
+    against_target,
+    compare,
+    comparison_header,
+    measure,
+    print_header,
+    print_row,
+    take_turns,
+)
 from singular import dense_hankel
 
 import isodiag as iso
@@ -51,7 +59,7 @@ def every_family(sizes=(64, 256, 1024)):
         )
         for name, x in inputs.items():
             method = iso.eig(iso.Hankel.from_series(x), vectors=False).info.method
-            cells[name].append(f"{turns[name][0]:.2f}x {method}")
+            cells[name].append(f"{against_target(*turns[name][:2])[1]} {method}")
     for name, row in cells.items():
         print_row(name, *row)
 

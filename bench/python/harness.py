@@ -39,7 +39,7 @@ def best_time(call: Callable[[], object], budget: float, first=np.inf) -> float:
 
 
 def take_turns(ours: Callable, peer: Callable, inputs: dict, rounds: int) -> dict:
-    """For each named input, the peer's best time over ours, our result and the peer's.
+    """For each named input, our best time and the peer's, our result and the peer's.
 
     The sides alternate, so that a slow spell of the machine does not fall on one of them alone.
     """
@@ -53,8 +53,18 @@ def take_turns(ours: Callable, peer: Callable, inputs: dict, rounds: int) -> dic
             first = time.perf_counter() - start
             best[side, name] = min(best[side, name], best_time(call, min(0.02, 50 * first), first))
     return {
-        name: (best[1, name] / best[0, name], results[0, name], results[1, name]) for name in inputs
+        name: (best[0, name], best[1, name], results[0, name], results[1, name]) for name in inputs
     }
+
+
+def against_target(ours: float, peer: float) -> tuple[float, str]:
+    """The share of its allowance that our time uses, and the time as a ratio or a difference.
+
+    A call of 1 ms or more should reach 0.85x, and a shorter one take at most 30 µs more.
+    """
+    if ours >= 1e-3:
+        return (ours / peer - 1) / (1 / 0.85 - 1), f"{peer / ours:.2f}x"
+    return (ours - peer) / 30e-6, f"{1e6 * (ours - peer):+.0f} µs"
 
 
 def warm_allocator():

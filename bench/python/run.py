@@ -12,7 +12,17 @@ import isodiag as iso
 # The matrix families are those of the tests.
 sys.path.append(str(Path(__file__).parents[2] / "tests" / "python"))
 
-SUITES = ("singular", "hermitian", "rational", "cauchy", "general", "signals", "automatic")
+SUITES = (
+    "singular",
+    "hermitian",
+    "rational",
+    "cauchy",
+    "general",
+    "signals",
+    "automatic",
+    "planner",
+    "rates",
+)
 
 
 def main():

@@ -1,18 +1,67 @@
+# One module for each instruction set. The units with SIMD loops are compiled for each. All others
+# are compiled once, for the baseline, and linked into both.
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 3 CONFIG REQUIRED)
 
-set(sources hermitian.cpp singular.cpp general.cpp matrices.cpp module.cpp)
+set(tuned units/dense.cpp units/tridiagonal.cpp units/band.cpp)
+set(common units/core.cpp)
 
-# One module for each instruction set. Hidden symbols keep their copies of a function apart.
+# Each method is a unit of its own, and a new one needs no entry here.
+set(include "${PROJECT_SOURCE_DIR}/cpp/include")
+file(GLOB methods CONFIGURE_DEPENDS RELATIVE "${include}" "${include}/isodiag/*/*_run.hpp")
+foreach(header IN LISTS methods)
+  get_filename_component(name "${header}" NAME_WE)
+  set(unit "${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp")
+  file(CONFIGURE OUTPUT "${unit}" CONTENT "#define ISODIAG_INSTANTIATE\n#include <${header}>\n")
+  file(STRINGS "${include}/${header}" is_common REGEX "^ISODIAG_METHOD_WITHOUT_SIMD")
+  if(is_common)
+    list(APPEND common "${unit}")
+  else()
+    list(APPEND tuned "${unit}")
+  endif()
+endforeach()
+
+# Objects of both instruction sets pass Eigen's matrices to each other, so they must agree on their
+# alignment. Hidden symbols keep the two modules' copies of a function apart.
+add_library(isodiag_unit INTERFACE)
+target_link_libraries(isodiag_unit INTERFACE isodiag::isodiag isodiag_flags)
+target_compile_definitions(isodiag_unit INTERFACE ISODIAG_SEPARATE EIGEN_MAX_ALIGN_BYTES=32
+                                                  EIGEN_MAX_STATIC_ALIGN_BYTES=32)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+# What every unit parses first. Where the units are joined for the linter, it is of no use.
+function(isodiag_precompile target)
+  if(NOT CMAKE_UNITY_BUILD)
+    target_precompile_headers(${target} PRIVATE <isodiag/core/simd.hpp> <isodiag/core/options.hpp>
+                              <chrono> <condition_variable> <thread> <variant>)
+  endif()
+endfunction()
+
+add_library(isodiag_common OBJECT ${common})
+isodiag_precompile(isodiag_common)
+target_link_libraries(isodiag_common PRIVATE isodiag_unit)
+# As one translation unit, so that pybind11 is parsed once.
+add_library(isodiag_glue OBJECT calls.cpp matrices.cpp module.cpp)
+set_target_properties(isodiag_glue PROPERTIES UNITY_BUILD ON)
+target_link_libraries(isodiag_glue PRIVATE isodiag_unit pybind11::module)
+target_compile_definitions(
+  isodiag_glue PRIVATE ISODIAG_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(isodiag_common PRIVATE $<$<CONFIG:Release>:-O2>)
+  target_compile_options(isodiag_glue PRIVATE $<$<CONFIG:Release>:-O1>)
+endif()
+
 function(isodiag_add_core name)
-  pybind11_add_module(${name} NO_EXTRAS ${sources})
-  target_link_libraries(${name} PRIVATE isodiag::isodiag isodiag_flags)
-  target_compile_options(${name} PRIVATE ${ARGN})
-  target_compile_definitions(
-    ${name} PRIVATE ISODIAG_MODULE=${name}
-                    ISODIAG_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
-  # As one translation unit, the sources compile their common templates once.
-  set_target_properties(${name} PROPERTIES VISIBILITY_INLINES_HIDDEN ON UNITY_BUILD ON)
+  add_library(${name}_kernels OBJECT ${tuned})
+  isodiag_precompile(${name}_kernels)
+  target_link_libraries(${name}_kernels PRIVATE isodiag_unit)
+  target_compile_options(${name}_kernels PRIVATE ${ARGN})
+  # The linker keeps the first copy of an inline function, so the best optimised come first.
+  pybind11_add_module(${name} NO_EXTRAS $<TARGET_OBJECTS:${name}_kernels>
+                      $<TARGET_OBJECTS:isodiag_common> $<TARGET_OBJECTS:isodiag_glue>)
+  target_link_libraries(${name} PRIVATE Threads::Threads)
   install(TARGETS ${name} DESTINATION isodiag)
 endfunction()
 

@@ -1,67 +1,80 @@
 // The matrix types and their products.
+#include "matrices.hpp"
+
 #include <utility>
 #include <vector>
 
-#include "calls.hpp"
-#include "isodiag/matrices/rational_toeplitz.hpp"
+#include "unlocked.hpp"
 
 namespace isodiag::bindings {
-
 namespace {
 
-// x is a vector or a block, in Fortran order; the product has as many dimensions.
-template <class Structured, class Scalar = typename Structured::Scalar>
-py::array_t<Scalar, py::array::f_style> multiply(const Structured& a,
-                                                 const py::array_t<Scalar, py::array::f_style>& x,
-                                                 bool transpose, bool conjugate) {
-  detail::require(x.ndim() == 1 || x.ndim() == 2, "x must be a vector or a matrix");
+template <class Structured>
+HeldMatrix hold(Structured a) {
+  auto owner = std::make_shared<const Structured>(std::move(a));
+  return {.owner = owner, .any = detail::AnyMatrix(*owner)};
+}
+
+// Returns make(zero), for a zero of the array's type.
+template <class Make>
+HeldMatrix by_dtype(const py::array& x, const Make& make) {
+  return x.dtype().kind() == 'c' ? make(Complex()) : make(0.0);
+}
+
+// The product has as many dimensions as x.
+template <class Scalar>
+py::object multiply(const detail::AnyMatrix<Scalar>& a, const Columns<Scalar>& x, bool transpose,
+                    bool conjugate) {
+  const auto in = view_of(x);
   std::vector<py::ssize_t> shape(x.shape(), x.shape() + x.ndim());
   shape[0] = transpose ? a.cols() : a.rows();
-  py::array_t<Scalar, py::array::f_style> y(shape);
-  const Index count = x.ndim() == 1 ? 1 : shape[1];
-  const Eigen::Map<const Matrix<Scalar>> in(x.data(), x.shape(0), count);
-  Eigen::Map<Matrix<Scalar>> out(y.mutable_data(), shape[0], count);
+  Columns<Scalar> y(shape);
+  Eigen::Map<Matrix<Scalar>> out(y.mutable_data(), shape[0], in.cols());
   {
     const Unlocked unlocked;
     detail::Context context({.poll = [&] { unlocked.check_signals(); }});
-    detail::multiply_columns<Structured, Scalar>(
+    detail::multiply_columns<detail::AnyMatrix<Scalar>, Scalar>(
         a, {.transpose = transpose, .conjugate_input = conjugate, .conjugate_output = conjugate},
         in, out, context);
   }
   return y;
 }
 
-template <class Scalar>
-void bind_constructors(py::module_& module) {
-  const auto unlocked = py::call_guard<Unlocked>();
-  module.def(
-      "hankel",
-      [](Vector<Scalar> series, Index rows, int workers) {
-        return Hankel<Scalar>::from_series(std::move(series), rows, workers);
-      },
-      py::arg("series").noconvert(), py::arg("rows"), py::arg("workers"), unlocked);
-  module.def("reverse_columns", [](const Hankel<Scalar>& a) { return Toeplitz<Scalar>(a); });
-  module.def(
-      "tridiagonal",
-      [](Vector<Scalar> diagonal, Vector<Scalar> offdiagonal) {
-        return Tridiagonal<Scalar>(std::move(diagonal), std::move(offdiagonal));
-      },
-      py::arg("diagonal").noconvert(), py::arg("offdiagonal").noconvert());
+// With its first column and its numerator. A moving average has a variance.
+py::tuple rational(const py::object& top, const py::object& bottom, Index n,
+                   const py::object& variance) {
+  const Vector<double> c = to_vector<double>(top);
+  const Vector<double> a = to_vector<double>(bottom);
+  const RationalToeplitz t = variance.is_none()
+                                 ? RationalToeplitz(c, a, n)
+                                 : RationalToeplitz::from_arma(a, c, n, variance.cast<double>());
+  return py::make_tuple(hold(t), to_numpy(t.first_column()), to_numpy(t.numerator()));
 }
 
 }  // namespace
 
 void bind_matrices(py::module_& module) {
-  for_each_matrix_type([&]<class Structured>(const char* name) {
-    py::class_<Structured>(module, name, py::module_local()).def("multiply", multiply<Structured>);
+  py::class_<HeldMatrix>(module, "Matrix", py::module_local())
+      .def("multiply",
+           [](const HeldMatrix& a, const py::object& x, bool transpose, bool conjugate) {
+             return std::visit(
+                 [&]<class Scalar>(const detail::AnyMatrix<Scalar>& any) {
+                   return multiply<Scalar>(any, Columns<Scalar>(x), transpose, conjugate);
+                 },
+                 a.any);
+           });
+  module.def("series_matrix", [](const py::array& series, Index rows, bool is_toeplitz) {
+    return by_dtype(series, [&]<class Scalar>(Scalar /*zero*/) {
+      auto a = Hankel<Scalar>::from_series(to_vector<Scalar>(series), rows);
+      return is_toeplitz ? hold(Toeplitz<Scalar>(a)) : hold(a);
+    });
   });
-  py::class_<RationalToeplitz, Toeplitz<double>>(module, "RationalToeplitz", py::module_local())
-      .def(py::init<const Vector<double>&, const Vector<double>&, Index>())
-      .def_static("from_arma", &RationalToeplitz::from_arma)
-      .def("numerator", &RationalToeplitz::numerator)
-      .def("first_column", [](const RationalToeplitz& a) { return a.first_column(); });
-  bind_constructors<double>(module);
-  bind_constructors<Complex>(module);
+  module.def("tridiagonal", [](const py::array& diagonal, const py::array& offdiagonal) {
+    return by_dtype(diagonal, [&]<class Scalar>(Scalar /*zero*/) {
+      return hold(Tridiagonal<Scalar>(to_vector<Scalar>(diagonal), to_vector<Scalar>(offdiagonal)));
+    });
+  });
+  module.def("rational", rational);
 }
 
 }  // namespace isodiag::bindings

@@ -1,13 +1,17 @@
-// The extension module, compiled once for each instruction set under the name ISODIAG_MODULE.
+// The extension module. It has an entry for each instruction set, of which its file name picks one.
+#include <algorithm>
+#include <cmath>
 #include <exception>
+#include <limits>
 #include <string>
 
-#include "calls.hpp"
 #include "isodiag/core/accuracy.hpp"
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/pocketfft.hpp"
 #include "isodiag/core/workers.hpp"
+#include "isodiag/dense/vectors.hpp"
 #include "isodiag/version.hpp"
+#include "matrices.hpp"
 
 namespace isodiag::bindings {
 namespace {
@@ -16,48 +20,54 @@ std::string dotted(int major, int minor, int patch) {
   return std::to_string(major) + "." + std::to_string(minor) + "." + std::to_string(patch);
 }
 
+void raise_in_python(const ConvergenceError& error) {
+  try {
+    const py::object type = py::module_::import("isodiag").attr("ConvergenceError");
+    py::object partial = py::none();
+    if (error.partial().size() > 0) partial = to_numpy(error.partial());
+    if (error.complex_partial().size() > 0) partial = to_numpy(error.complex_partial());
+    py::set_error(type, type(error.what(), partial));
+  } catch (py::error_already_set& interruption) {  // A signal's handler may raise meanwhile.
+    interruption.restore();
+  }
+}
+
 void bind_shared(py::module_& module) {
-  py::dict methods;
-  methods["lanczos"] = static_cast<int>(Method::lanczos);
-  methods["durbin"] = static_cast<int>(Method::durbin);
-  methods["quasiseparable"] = static_cast<int>(Method::quasiseparable);
-  methods["givens-weight"] = static_cast<int>(Method::givens_weight);
-  methods["band"] = static_cast<int>(Method::band);
-  methods["cauchy"] = static_cast<int>(Method::cauchy);
-  module.attr("methods") = methods;
   module.def("allowed_error", [](Index n) { return detail::allowed_error(n); });
+  module.def("allowed_residual", detail::allowed_residual);
+  module.def("scaled_error", detail::scaled_error);
   module.attr("largest_condition") = detail::largest_condition;
   module.def("fast_length", detail::fast_real_dft_length);
   module.def("available_cores", available_cores);
   module.def("default_workers", default_workers);
-  module.def("all_finite", [](const py::array_t<double, py::array::c_style>& x) {
-    // Zero times anything finite is zero. Unlike a chain of tests, this vectorises.
-    return (Eigen::Map<const Eigen::ArrayXd>(x.data(), x.size()) * 0).sum() == 0;
+  module.def("all_finite", [](const py::object& x) {
+    const Columns<double> array(x);
+    return detail::are_finite(array.data(), array.size());
+  });
+  // The least modulus that is not zero, and the largest.
+  module.def("magnitudes", [](const py::object& x) {
+    double least = std::numeric_limits<double>::infinity();
+    double most = 0;
+    for (const double entry : to_vector<double>(x)) {
+      if (entry != 0) least = std::min(least, std::abs(entry));
+      most = std::max(most, std::abs(entry));
+    }
+    return py::make_tuple(least, most);
   });
   // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
   py::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
       if (thrown) std::rethrow_exception(thrown);
     } catch (const ConvergenceError& error) {
-      const py::object type = py::module_::import("isodiag._errors").attr("ConvergenceError");
-      py::object partial = py::none();
-      if (error.partial().size() > 0) partial = py::cast(Vector<double>(error.partial()));
-      if (error.complex_partial().size() > 0)
-        partial = py::cast(Vector<Complex>(error.complex_partial()));
-      py::set_error(type, type(error.what(), partial));
+      raise_in_python(error);
     }
   });
 }
 
-}  // namespace
-}  // namespace isodiag::bindings
-
-PYBIND11_MODULE(ISODIAG_MODULE, module) {
-  namespace bindings = isodiag::bindings;
-  using bindings::dotted;
+void bind_all(py::module_& module) {
   module.attr("version") = ISODIAG_VERSION;
-  pybind11::dict build;
-  build["SIMD"] = xsimd::default_arch::name();
+  py::dict build;
+  build["SIMD"] = detail::simd_name();
 #ifdef EIGEN_VERSION_STRING  // From Eigen 5, whose "world" version is still 3.
   build["Eigen"] = EIGEN_VERSION_STRING;
 #else
@@ -68,9 +78,13 @@ PYBIND11_MODULE(ISODIAG_MODULE, module) {
       dotted(PYBIND11_VERSION_MAJOR, PYBIND11_VERSION_MINOR, PYBIND11_VERSION_MICRO);
   build["compiler"] = ISODIAG_COMPILER;
   module.attr("build") = build;
-  bindings::bind_shared(module);
-  bindings::bind_matrices(module);
-  bindings::bind_singular(module);
-  bindings::bind_hermitian(module);
-  bindings::bind_general(module);
+  bind_shared(module);
+  bind_matrices(module);
+  bind_calls(module);
 }
+
+}  // namespace
+}  // namespace isodiag::bindings
+
+PYBIND11_MODULE(_core_baseline, module) { isodiag::bindings::bind_all(module); }
+PYBIND11_MODULE(_core_x86_64_v3, module) { isodiag::bindings::bind_all(module); }

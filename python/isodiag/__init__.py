@@ -1,23 +1,24 @@
 """Fast, accurate decompositions of Hankel and Toeplitz matrices."""
 
 from . import signal as signal
-from ._backend import core as _core
-from ._config import get_cmake_dir, get_include, show_config
-from ._counting import count_eigenvalues
-from ._errors import ConvergenceError
-from ._general import eig, eigvals
-from ._hankel import Hankel, Toeplitz
-from ._hermitian import eigh, eigvalsh
-from ._numpy_1 import add_new_module_names as _add_new_module_names
-from ._rational import RationalToeplitz
-from ._results import EighResult, EigResult, Info, SVDResult, TakagiResult
-from ._singular import svd, svdvals, takagi
-from ._tridiagonal import Tridiagonal
-from ._tridiagonalize import tridiagonalize
+from ._core.backend import core as _extension
+from ._core.config import get_cmake_dir, get_include, show_config
+from ._core.errors import ConvergenceError
+from ._core.numpy_1 import add_new_module_names as _add_new_module_names
+from ._core.results import EighResult, EigResult, Info, SVDResult, TakagiResult
+from ._matrices.hankel import Hankel
+from ._matrices.rational import RationalToeplitz
+from ._matrices.toeplitz import Toeplitz
+from ._matrices.tridiagonal import Tridiagonal
+from ._solvers.counting import count_eigenvalues
+from ._solvers.general import eig, eigvals
+from ._solvers.hermitian import eigh, eigvalsh
+from ._solvers.singular import svd, svdvals, takagi
+from ._solvers.tridiagonalize import tridiagonalize
 
 _add_new_module_names()
 
-__version__: str = _core.version
+__version__: str = _extension.version
 
 __all__ = [
     "ConvergenceError",

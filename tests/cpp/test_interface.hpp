@@ -1,8 +1,12 @@
 // The public interface, as a C++ user calls it.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+#include <functional>
 #include <limits>
 #include <stdexcept>
+#include <vector>
 
 #include "check.hpp"
 #include "isodiag/isodiag.hpp"
@@ -96,7 +100,25 @@ inline void check_released_interface() {
                 Method{5} == Method::band && Method{6} == Method::cauchy);
 }
 
+// Lanczos cannot separate the lowest eigenvalues of this matrix in time.
+inline void check_fallback() {
+  const Index n = 3000;
+  Vector<double> column(n);
+  for (Index k = 0; k < n; ++k) column[k] = std::pow(0.999, k);
+  const Toeplitz<double> a(column);
+  std::vector<Index> reports;
+  const auto result =
+      eigh(a, ByIndex{0, 0}, {.progress = [&](Index done, Index) { reports.push_back(done); }});
+  check(result.info.method == Method::durbin);
+  check(distance(a.matmat(result.eigenvectors), result.eigenvalues[0] * result.eigenvectors) <
+        1e-9);
+  check(std::ranges::adjacent_find(reports, std::greater_equal()) == reports.end() &&
+        reports.back() == 100);
+  check(svd(Toeplitz<double>(Vector<double>::Ones(n)), {}, {.vectors = false}).info.products < 50);
+}
+
 inline void test_interface() {
+  check_fallback();
   check_released_interface();
   check_arithmetic(Hankel<Complex>::from_series(random_vector<Complex>(9), 3), Complex(2, 1));
   check_arithmetic(Toeplitz<Complex>(random_vector<Complex>(4), random_vector<Complex>(6)),

@@ -15,4 +15,4 @@ settings.load_profile("seeded")
 
 
 def pytest_report_header():
-    return f"isodiag {iso.__version__}, {iso._backend.instruction_set}"
+    return f"isodiag {iso.__version__}, {iso._core.backend.instruction_set}"

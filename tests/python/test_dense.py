@@ -22,7 +22,7 @@ from numpy.testing import assert_allclose
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import isodiag as iso
-from isodiag import _blas
+from isodiag._core import blas
 
 pytestmark = pytest.mark.once
 
@@ -163,12 +163,12 @@ def test_workers_limit_lapack(monkeypatch):
         entered, leave = threading.Event(), threading.Event()
 
         def other():
-            with _blas.limited_blas(1):
+            with blas.limited_blas(1):
                 entered.set()
                 leave.wait()
 
         thread = threading.Thread(target=other)
-        with _blas.limited_blas(1):
+        with blas.limited_blas(1):
             thread.start()
             entered.wait()
             assert blas_threads() == {1}

@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import isodiag as iso
-from isodiag._methods.general import general_routes
+from isodiag._core.settings import make_settings
+from isodiag._dense import costs
+from isodiag._solvers.routes import Plan, Question
 
 H = iso.Hankel.from_series
 
@@ -194,15 +196,17 @@ def test_auto_takes_lanczos_where_it_works():
 @pytest.mark.parametrize(
     ("name", "n", "first"),
     [
-        ("decay", 1024, "dense"),
-        ("decay", 512, "lanczos"),
-        ("fid", 1024, "lanczos"),
-        ("exchange", 1024, "lanczos"),
+        ("decay", 1024, "bilinear"),
+        ("decay", 512, "bilinear"),
+        ("fid", 1024, "bilinear"),
+        ("exchange", 1024, "bilinear"),
     ],
 )
-def test_auto_leaves_large_graded_matrices_to_lapack(name, n, first):
+def test_auto_tries_lanczos_on_large_matrices(name, n, first):
     a = H(turned(name, n))
-    assert general_routes(a, "auto", vectors=False, orthogonal=False)[0].name == first
+    settings = make_settings(vectors=False, tol=None, workers=None, rng=None)
+    plan = Plan(a, Question.EIG, False, "auto", settings, costs.eig(a, vectors=False), "")
+    assert plan.routes[0].name == first
 
 
 def test_loose_tolerance_skips_refinement():

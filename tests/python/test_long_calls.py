@@ -10,7 +10,7 @@ import pytest
 from calls import hankel, toeplitz
 
 import isodiag as iso
-from isodiag import _bar, _notices
+from isodiag._core import bar, notices
 
 pytestmark = pytest.mark.once
 
@@ -42,7 +42,7 @@ def test_the_warning_comes_before_the_work(call):
     ],
 )
 def test_it_comes_once_from_the_callers_line(call, monkeypatch):
-    monkeypatch.setattr(_notices, "_LONG_SECONDS", 0)
+    monkeypatch.setattr(notices, "_LONG_SECONDS", 0)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         call()
@@ -54,7 +54,7 @@ def test_progress_starts_before_the_count_of_an_interval(monkeypatch):
     def refuse(done, total):
         raise LookupError
 
-    monkeypatch.delattr(iso._backend.core, "count_eigenvalues")
+    monkeypatch.delattr(iso._core.backend.core.Call, "look")
     with pytest.raises(LookupError):
         iso.eigvalsh(toeplitz(200_000), subset_by_value=(0, 1), progress=refuse)
 
@@ -74,12 +74,12 @@ def test_the_bar_shows_the_time_left_before_any_step_ends(has_tqdm, monkeypatch)
             pass
 
     monkeypatch.setattr(sys, "stderr", Screen())
-    with _bar.Bar() as bar:
-        bar.expect(7200)
+    with bar.Bar() as shown_bar:
+        shown_bar.expect(7200)
         assert shown.wait(30)
 
 
 def test_the_time_left_follows_the_pace():
-    assert _bar.seconds_left(10, 0, 100) == 90
-    assert _bar.seconds_left(400, 0.5, 100) == 400
-    assert _bar.seconds_left(400, 0, 100) > 0
+    assert bar.seconds_left(10, 0, 100) == 90
+    assert bar.seconds_left(400, 0.5, 100) == 400
+    assert bar.seconds_left(400, 0, 100) > 0

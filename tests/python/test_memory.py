@@ -8,7 +8,7 @@ import pytest
 from subprocesses import linux_only, peak_growth, run_python
 
 import isodiag as iso
-from isodiag import _memory
+from isodiag._core import memory
 
 pytestmark = pytest.mark.once
 
@@ -39,7 +39,7 @@ def test_huge_jobs_are_refused_with_the_estimate_and_a_cheaper_call(call):
 def test_address_space_limit_is_respected():
     run_python("""
         import resource
-        from isodiag._memory import _table, Path
+        from isodiag._core.memory import _table, Path
         a = iso.Hankel.from_series(series("fid", 16_001))
         iso.svdvals(a, 2)
         limit = 1024 * _table(Path("/proc/self/status"))["VmSize"] + 400 * 2**20
@@ -60,9 +60,9 @@ def test_running_out_of_address_space_is_an_error_and_no_crash():
     output = run_python("""
         import resource
         from calls import CALLS
-        from isodiag import _memory
-        _memory.fits = lambda size: True
-        used = lambda: 1024 * _memory._table(_memory.Path("/proc/self/status"))["VmSize"]
+        from isodiag._core import memory
+        memory.fits = lambda size: True
+        used = lambda: 1024 * memory._table(memory.Path("/proc/self/status"))["VmSize"]
         unlimited = resource.getrlimit(resource.RLIMIT_AS)
         for name, (build, solve) in CALLS.items():
             a, refusals = build(400), 0
@@ -86,11 +86,11 @@ def test_running_out_of_address_space_is_an_error_and_no_crash():
 def test_a_helper_whose_stack_takes_the_last_page_does_not_abort():
     run_python("""
         import resource
-        from isodiag import _memory
-        _memory.fits = lambda size: True
+        from isodiag._core import memory
+        memory.fits = lambda size: True
         a = iso.Toeplitz(column("gauss", 800))
         iso.eigvalsh(a, method="cauchy", workers=1)
-        used = lambda: 1024 * _memory._table(_memory.Path("/proc/self/status"))["VmSize"]
+        used = lambda: 1024 * memory._table(memory.Path("/proc/self/status"))["VmSize"]
         stack = max(resource.getrlimit(resource.RLIMIT_STACK)[0], 2**21)
         most = resource.getrlimit(resource.RLIMIT_AS)[1]
         for pages in (*range(16), *range(252, 268)):
@@ -123,7 +123,7 @@ def test_limit_of_a_parent_cgroup(tmp_path, line, folder, files):
     (tmp_path / folder / files[1]).write_text("300\n")
     (tmp_path / folder / "memory.stat").write_text(f"{files[2]} 50\n")
     (tmp_path / "membership").write_text(f"2:cpu:/\n{line}\n")
-    assert list(_memory._cgroup_room(tmp_path / "membership", tmp_path)) == [750]
+    assert list(memory._cgroup_room(tmp_path / "membership", tmp_path)) == [750]
 
 
 @pytest.mark.parametrize(
@@ -141,7 +141,7 @@ def test_file_cache_of_a_cgroup_is_room(tmp_path, line, folder, limit, usage, pr
     text = "".join(f"{prefix}{name} {count}\n" for name, count in counts.items())
     (tmp_path / folder / "memory.stat").write_text(text)
     (tmp_path / "membership").write_text(line)
-    assert list(_memory._cgroup_room(tmp_path / "membership", tmp_path)) == [7830]
+    assert list(memory._cgroup_room(tmp_path / "membership", tmp_path)) == [7830]
 
 
 def test_free_memory_of_other_systems(monkeypatch):
@@ -157,9 +157,9 @@ def test_free_memory_of_other_systems(monkeypatch):
     kernel32 = SimpleNamespace(GlobalMemoryStatusEx=status)
     monkeypatch.setattr(ctypes, "CDLL", lambda _: SimpleNamespace(sysctlbyname=sysctl))
     monkeypatch.setattr(ctypes, "windll", SimpleNamespace(kernel32=kernel32), raising=False)
-    for platform, room in (("darwin", _memory._physical_memory() // 4), ("win32", 700)):
-        monkeypatch.setattr(_memory, "sys", SimpleNamespace(platform=platform))
-        assert list(_memory._system_room()) == [room]
+    for platform, room in (("darwin", memory._physical_memory() // 4), ("win32", 700)):
+        monkeypatch.setattr(memory, "sys", SimpleNamespace(platform=platform))
+        assert list(memory._system_room()) == [room]
 
 
 @linux_only

@@ -14,7 +14,7 @@ import pytest
 from subprocesses import run_python
 
 import isodiag as iso
-from isodiag import _backend
+from isodiag._core import backend
 
 pytestmark = pytest.mark.once
 
@@ -80,12 +80,12 @@ def test_reference_names_everything_public():
 def test_stub_lists_what_the_module_has():
     stub = Path(iso.__file__).with_name("_core_baseline.pyi").read_text()
     declared = set(re.findall(r"^(?:def |class )?([A-Za-z]\w*)[(:]", stub, re.MULTILINE))
-    assert declared == {name for name in vars(_backend.core) if not name.startswith("_")}
+    assert declared == {name for name in vars(backend.core) if not name.startswith("_")}
 
 
-@pytest.mark.parametrize("wanted", ["", *_backend.usable_instruction_sets()])
+@pytest.mark.parametrize("wanted", ["", *backend.usable_instruction_sets()])
 def test_choice_of_instruction_set(wanted):
-    expected = wanted or _backend.usable_instruction_sets()[0]
+    expected = wanted or backend.usable_instruction_sets()[0]
     output = run_python("iso.show_config()", ISODIAG_ISA=wanted)
     assert f"instruction set: {expected}\n" in output
     assert ("avx2" in output) == (expected == "x86-64-v3")

@@ -153,7 +153,9 @@ def test_growing_and_vanishing_poles():
     impulse = np.eye(1, 30)[0]
     assert_allclose(esprit(impulse, 2).model(), impulse, atol=1e-14)
     with pytest.raises(iso.ConvergenceError, match="repeated or infinite"):
-        esprit(impulse[::-1], 2)
+        esprit(impulse[::-1], 2, method="dense")
+    # Rounding errors make the pole finite, and so large that it fits.
+    assert_allclose(esprit(impulse[::-1], 2, method="lanczos").model(), impulse[::-1], atol=1e-14)
 
 
 @pytest.mark.parametrize(

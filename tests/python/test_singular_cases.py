@@ -179,7 +179,7 @@ def test_clustered_top_of_the_spectrum(method, limit):
 
 
 def test_auto_uses_both_methods():
-    assert iso.svd(H(series("gauss", 100))).info.method == "dense"
+    assert iso.svd(H(series("gauss", 1000, float))).info.method == "dense"
     assert iso.svd(H(series("fid", 20_000)), 5).info.method == "lanczos"
 
 

@@ -17,12 +17,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import ConvergenceError
-from .._hankel import Hankel
-from .._progress import reporting
-from .._scaling import size_of
-from .._settings import EPSILON, Progress, RandomSource, allowed_error
-from .._validation import Array, Integer, Real, as_integer
+from .._core.errors import ConvergenceError
+from .._core.progress import reporting
+from .._core.scaling import size_of
+from .._core.settings import EPSILON, Progress, RandomSource, allowed_error
+from .._core.validation import Array, Integer, Real, as_integer
+from .._matrices.hankel import Hankel
 from ._input import ManySeries, OneSeries, as_series
 from ._nearest import nearest_of_rank
 from ._stack import SignalKeywords, for_each_series, make_solver

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._scaling import size_of
-from .._validation import Array, RealArray
+from .._core.scaling import size_of
+from .._core.validation import Array, RealArray
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

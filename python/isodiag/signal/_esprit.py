@@ -12,11 +12,11 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebval
 from numpy.typing import ArrayLike
 
-from .._results import Info
-from .._scaling import size_of
-from .._settings import Progress, RandomSource
-from .._validation import Array, Integer, Real, RealArray
-from .._versioned import Versioned
+from .._core.results import Info
+from .._core.scaling import size_of
+from .._core.settings import Progress, RandomSource
+from .._core.validation import Array, Integer, Real, RealArray
+from .._core.versioned import Versioned
 from . import _exponentials, _plots
 from ._fit import fit_sum, trend_terms
 from ._indices import Indices, as_indices

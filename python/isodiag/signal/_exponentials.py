@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .._validation import Array
+from .._core.validation import Array
 
 
 def anchors(rates: Array, length: int) -> Array:

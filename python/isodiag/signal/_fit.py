@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebint, chebval
 
-from .._errors import ConvergenceError
-from .._settings import EPSILON
-from .._validation import Array
+from .._core.errors import ConvergenceError
+from .._core.settings import EPSILON
+from .._core.validation import Array
 from . import _exponentials
 from ._poles import separated, shift_rates
 from ._trajectory import frobenius_norm, positions

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._hankel import Hankel
-from .._scaling import size_of
-from .._validation import Array
+from .._core.scaling import size_of
+from .._core.validation import Array
+from .._matrices.hankel import Hankel
 from ._triplets import Triplets
 
 

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._validation import Integer, as_integer
+from .._core.validation import Integer, as_integer
 
 Indices: TypeAlias = Integer | slice | Iterable[Integer | np.bool_] | None
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._notices import warn
-from .._validation import Array, Real, as_doubles, as_integer, as_real, require_finite
+from .._core.notices import warn
+from .._core.validation import Array, Real, as_doubles, as_integer, as_real, require_finite
 from ._labels import as_table
 
 Interval: TypeAlias = Real | np.timedelta64 | datetime.timedelta

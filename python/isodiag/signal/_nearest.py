@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebval
 
-from .._errors import ConvergenceError
-from .._settings import EPSILON
-from .._validation import Array, RealArray
+from .._core.errors import ConvergenceError
+from .._core.settings import EPSILON
+from .._core.validation import Array, RealArray
 from . import _exponentials
 from ._fit import Sum, divided_differences, fit_sum
 from ._trajectory import choose_window, frobenius_norm, multiplicities, positions

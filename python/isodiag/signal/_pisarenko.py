@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _lapack, _memory
-from .._dense import lapack
-from .._hankel import Toeplitz
-from .._hermitian import solve_hermitian
-from .._methods.hermitian import HERMITIAN_METHODS
-from .._progress import reporting
-from .._routes import announce
-from .._scaling import size_of
-from .._settings import EPSILON, Progress, RandomSource, Settings, make_settings
-from .._subset import ByIndex
-from .._validation import Array, Integer, RealArray, as_choice, as_vector
-from .._versioned import Versioned
+from .._core import memory
+from .._core.progress import reporting
+from .._core.scaling import size_of
+from .._core.settings import EPSILON, Progress, RandomSource, Settings, make_settings
+from .._core.subset import ByIndex
+from .._core.validation import Array, Integer, RealArray, as_vector
+from .._core.versioned import Versioned
+from .._dense import drivers
+from .._dense.guards import lapack
+from .._matrices.toeplitz import Toeplitz
+from .._solvers.hermitian import solve_hermitian
+from .._solvers.routes import announce
 from ._input import Interval, as_interval
 
 
@@ -69,7 +69,7 @@ def _lines(vector: Array, lags: Array) -> tuple[RealArray, RealArray]:
     """Return the angles at which the eigenvector's polynomial vanishes, and their powers."""
     companion = np.eye(vector.size - 1, k=-1, dtype=vector.dtype)
     companion[0] = -(vector[-2::-1] / vector[-1]).conj()
-    angles = np.sort(np.angle(_lapack.eigvals(companion)))
+    angles = np.sort(np.angle(drivers.eigvals(companion)))
     waves = np.exp(1j * np.outer(np.arange(lags.size), angles))
     matrix, target = np.vstack((waves.real, waves.imag)), np.concatenate((lags.real, lags.imag))
     return angles, np.linalg.lstsq(matrix, target, rcond=None)[0]
@@ -113,10 +113,9 @@ def pisarenko(
     lags = given / size
     if abs(lags[0].imag) > 4 * EPSILON * abs(lags).max():
         raise ValueError(f"autocorrelation[0] is {given[0]}, but a mean square is real")
-    if not _memory.fits(80 * n**2):
-        raise _memory.refusal(f"pisarenko on {n} lags", 80 * n**2, "use fewer lags, or esprit")
+    if not memory.fits(80 * n**2):
+        raise memory.refusal(f"pisarenko on {n} lags", 80 * n**2, "use fewer lags, or esprit")
     lags[0] = lags[0].real
-    as_choice("method", method, HERMITIAN_METHODS)
     settings = make_settings(
         vectors=True, tol=None, workers=workers, rng=rng, max_products=max_products
     )

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._scaling import size_of
-from .._validation import Array, RealArray
+from .._core.scaling import size_of
+from .._core.validation import Array, RealArray
 from ._drawing import Curve, draw_series, draw_spectrum, new_figure
 from ._trajectory import frobenius_norm
 from ._triplets import Triplets

@@ -4,9 +4,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._hankel import Hankel
-from .._settings import EPSILON
-from .._validation import Array
+from .._core.settings import EPSILON
+from .._core.validation import Array
+from .._matrices.hankel import Hankel
 from ._triplets import Triplets, has_offset
 
 

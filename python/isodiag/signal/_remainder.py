@@ -9,13 +9,12 @@ import math
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .. import _lapack
-from .._backend import core
-from .._dense import lapack
-from .._hankel import Hankel
-from .._results import Info, SVDResult, with_info
-from .._settings import EPSILON, Settings, allowed_error
-from .._validation import Array
+from .._core.results import Info, SVDResult, with_info
+from .._core.settings import EPSILON, Settings, allowed_error
+from .._core.validation import Array
+from .._dense import drivers
+from .._dense.guards import lapack
+from .._matrices.hankel import Hankel
 from ._trajectory import frobenius_norm, positions
 
 _MOST_DEGREE = 24
@@ -53,28 +52,27 @@ def _factors(smooth: Array, level: complex, left: Array, right: Array) -> tuple[
     return f @ (f_sizes @ middle @ g_sizes.conj().T), g
 
 
-def remainder_by(
-    route: str, x: Array, left: Array, right: Array, k: int, settings: Settings
-) -> SVDResult:
-    """Return the k triplets after those with these vectors, for a series of order one."""
-    level = x.mean()
-    smooth = _smooth_part(x - level)
-    small = Hankel._build(x - level - chebyshev.chebval(positions(x.size), smooth), len(left))
-    f, g = _factors(smooth, level, left, right)
-    if route == "dense":
+class Remainder:
+    """That of a series of order one, after the triplets with these vectors."""
+
+    def __init__(self, x: Array, left: Array, right: Array) -> None:
+        level = x.mean()
+        smooth = _smooth_part(x - level)
+        rough = x - level - chebyshev.chebval(positions(x.size), smooth)
+        # Below the first term the data have no digits, and below the second the products.
+        noise = EPSILON * math.hypot(np.linalg.norm(x), 16 * frobenius_norm(rough, len(left)))
+        # The remainder is the projection of this matrix plus F G^H; the kernels take it so.
+        self.small = Hankel._build(rough, len(left))
+        self.parts = (*_factors(smooth, level, left, right), left, right, noise)
+
+    def by_lapack(self, k: int, settings: Settings) -> SVDResult:
+        """Return the k largest triplets."""
+        f, g, left, right, _ = self.parts
 
         def solve() -> tuple[Array, Array, Array]:
-            rest = _outside(left, small._dense() + f @ g.conj().T)
-            return _lapack.svd(_outside(right.conj(), rest.T).T)
+            rest = _outside(left, self.small._dense() + f @ g.conj().T)
+            return drivers.svd(_outside(right.conj(), rest.T).T)
 
-        u, values, vh = lapack(small.size, settings.workers, solve)
-        info = Info("dense", allowed_error(max(small.shape)) * float(values[0]))
-    else:
-        # Below the first term the data have no digits, and below the second the products.
-        noise = math.hypot(np.linalg.norm(x), 16 * frobenius_norm(small.series, len(left)))
-        count = k if route == "restarted" else min(small.shape)
-        u, values, vh, counts = core.remainder_svd(
-            small._kernel(settings.workers), (f, g), (left, right), count, EPSILON * noise, settings
-        )
-        info = Info("lanczos", *counts)
-    return with_info(SVDResult(u[:, :k], values[:k], vh[:k]), info)
+        u, values, vh = lapack(self.small.size, settings.workers, solve)
+        info = Info("dense", allowed_error(max(self.small.shape)) * float(values[0]))
+        return with_info(SVDResult(u[:, :k], values[:k], vh[:k]), info)

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._results import Info
-from .._scaling import size_of
-from .._settings import Progress, RandomSource
-from .._validation import Array, Integer, Real, RealArray, as_integer
-from .._versioned import Versioned
+from .._core.results import Info
+from .._core.scaling import size_of
+from .._core.settings import Progress, RandomSource
+from .._core.validation import Array, Integer, Real, RealArray, as_integer
+from .._core.versioned import Versioned
 from . import _plots
 from ._forecast import recurrent_forecast
 from ._indices import Indices, as_indices

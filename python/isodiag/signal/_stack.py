@@ -10,18 +10,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._backend import core
-from .._blas import limited_blas
-from .._errors import ConvergenceError
-from .._hankel import Hankel
-from .._interrupt import DaemonPool
-from .._methods.singular import SINGULAR_METHODS
-from .._progress import reporting
-from .._routes import affordable, announce
-from .._settings import Progress, RandomSource, SharedKeywords, make_settings
-from .._singular import plan_singular
-from .._spread import as_executor, spread
-from .._validation import Array, Integer, Real, as_choice
+from .._core.backend import core
+from .._core.blas import limited_blas
+from .._core.errors import ConvergenceError
+from .._core.interrupt import DaemonPool
+from .._core.progress import reporting
+from .._core.settings import Progress, RandomSource, SharedKeywords, make_settings
+from .._core.spread import as_executor, spread
+from .._core.validation import Array, Integer, Real, as_choice
+from .._matrices.hankel import Hankel
+from .._solvers.routes import announce
+from .._solvers.singular import plan_svd
 from ._input import Series
 from ._labels import index_of, pandas
 from ._triplets import ADVICE, Solver
@@ -65,7 +64,7 @@ def make_solver(
     max_products: Integer | None,
 ) -> Solver:
     """Check the keywords. Every row gets the same seed, so their order does not matter."""
-    as_choice("method", method, tuple(m for m in SINGULAR_METHODS if m != "cauchy"))
+    as_choice("method", method, ("auto", "lanczos", "dense"))
     settings = make_settings(
         vectors=True, tol=tol, workers=workers, rng=rng, max_products=max_products
     )
@@ -149,8 +148,8 @@ def for_each_series(
         series.warn_if_ambiguous()
         if count * decompositions > 1:
             a = Hankel._build(x[0] if x.ndim == 2 else x, rows)
-            route = affordable(a, plan_singular(a, k, solver.method, solver.settings), ADVICE)[0]
-            subject, seconds = f"x of shape {x.shape}", count * decompositions * route.seconds
+            plan = plan_svd(a, k, solver.method, solver.settings, ADVICE)
+            subject, seconds = f"x of shape {x.shape}", count * decompositions * plan.seconds
             announce(subject, seconds, solver.settings._replace(progress=report), ADVICE)
         solver = solver.changed(report or False)
         if x.ndim == 1:

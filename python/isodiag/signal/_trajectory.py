@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._backend import core
-from .._scaling import size_of
-from .._validation import Array, RealArray, as_integer
+from .._core.backend import core
+from .._core.scaling import size_of
+from .._core.validation import Array, RealArray, as_integer
 
 # Entries in the transforms that are held at once.
 _BATCH = 2**20

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._hankel import Hankel
-from .._progress import Report, reporting
-from .._results import Info, SVDResult, with_info
-from .._routes import run_routes
-from .._scaling import size_of
-from .._settings import EPSILON, Progress, Settings, allowed_error
-from .._singular import plan_singular, svd_by
-from .._validation import Array, RealArray
-from ._remainder import remainder_by
+from .._core.progress import Report, reporting
+from .._core.results import Info
+from .._core.scaling import size_of
+from .._core.settings import EPSILON, Progress, Settings, allowed_error
+from .._core.validation import Array, RealArray
+from .._dense import symmetric
+from .._matrices.hankel import Hankel
+from .._solvers.singular import plan_svd, wrap_svd
+from ._remainder import Remainder
 from ._trajectory import average_antidiagonals
 
 ADVICE = "lower k or shorten the window, and leave method='auto'"
@@ -108,17 +108,20 @@ class Triplets(NamedTuple):
 
 
 def _next_triplets(a: Hankel, known: Triplets | None, k: int, solver: Solver) -> Triplets:
-    def solve_by(route: str, settings: Settings) -> SVDResult:
-        if known is None:
-            return svd_by(route, a, k, settings)
-        size = size_of(a.series)
-        rest = remainder_by(route, a.series / size, known.U, known.Vh.conj().T, k, settings)
-        info = rest.info._replace(error_estimate=rest.info.error_estimate * size)
-        return with_info(rest._replace(S=rest.S * size), info)
-
-    routes = plan_singular(a, k, solver.method, solver.settings)
-    result = run_routes(a, routes, solve_by, solver.settings, solver.progress, ADVICE)
-    return Triplets(*result, result.info)
+    method, settings, progress = solver
+    if known is None:
+        plan = plan_svd(a, k, method, settings, ADVICE)
+        result = plan.run(wrap_svd, lambda: symmetric.svd(a, k, settings), progress)
+        return Triplets(*result, result.info)
+    size = size_of(a.series)
+    rest = Remainder(a.series / size, known.U, known.Vh.conj().T)
+    plan = plan_svd(rest.small, k, method, settings, ADVICE)
+    u, values, vh = result = plan.run(
+        wrap_svd, lambda: rest.by_lapack(k, settings), progress, rest.parts
+    )
+    return Triplets(
+        u, values * size, vh, result.info._replace(error_estimate=result.info.error_estimate * size)
+    )
 
 
 def _orthonormal_to(columns: Array, vector: Array) -> tuple[Array, float]:

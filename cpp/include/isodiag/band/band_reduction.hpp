@@ -12,6 +12,7 @@
 #include "isodiag/band/widths.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/units.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"
 
 namespace isodiag::detail {
@@ -55,5 +56,7 @@ Tridiagonal<Scalar> band_to_tridiagonal(BandMatrix<Scalar> band, Context& contex
       Vector<Scalar>::NullaryExpr(band.order(), [&](Index j) { return view.get(j, j); }),
       Vector<Scalar>::NullaryExpr(band.order() - 1, [&](Index j) { return view.get(j + 1, j); })};
 }
+
+ISODIAG_SHARED_PAIR(band, band_to_tridiagonal);
 
 }  // namespace isodiag::detail

@@ -50,27 +50,24 @@ class FixedBandStep {
 
 // Real or complex, for a width of whole SIMD vectors.
 template <class Scalar>
-class BandStep {
+class BandStep : public Sweep<Scalar> {
+  using Base = Sweep<Scalar>;
+  using Base::kernels_, Base::vector, Base::weight_, Base::current_;
   using Number = LaneParts<Scalar>;
   using Kernels = ColumnKernels<Scalar>;
 
  public:
-  explicit BandStep(Index width) : kernels_{width}, vectors_(width, 4) {}
-
-  void start(Planes<Scalar> column, Index skew) {
-    kernels_.skew = skew;
-    vectors_.reset(skew);
-    weight_ = kernels_.clear(column, vectors_[current_]);
-  }
+  // The vectors are this reflector, the next, y and its lower half.
+  explicit BandStep(Index width) : Base(width, 4) {}
 
   void operator()(Planes<Scalar> band) {
     const Kernels kernels = kernels_;
     const Index b = kernels.length;
     const Index first = kernels.first_row();
     const Index end = kernels.end_row(b);
-    const Planes<Scalar> v = vectors_[current_];
-    const Planes<Scalar> y = vectors_[2];
-    const Planes<Scalar> lower = vectors_[3];
+    const Planes<Scalar> v = vector(current_);
+    const Planes<Scalar> y = vector(2);
+    const Planes<Scalar> lower = vector(3);
 
     // With whole tiles on the diagonal, the triangle needs no masks. A skew adds a few columns on
     // either side, which no other thread holds.
@@ -87,7 +84,7 @@ class BandStep {
     }
 
     current_ = 1 - current_;
-    weight_ = kernels.push_bulge(band.from(b, 0), lower, v, vectors_[current_]);
+    weight_ = kernels.push_bulge(band.from(b, 0), lower, v, vector(current_));
   }
 
  private:
@@ -118,11 +115,6 @@ class BandStep {
     for (Index i = middle; i < end; i += lane_count) multiply(i, false);
     for (Index c = 0; c < group; ++c) y.set(j + c, 0, y.get(j + c) + lane_sum<Scalar>(sums[c]));
   }
-
-  Kernels kernels_;
-  SweepVectors<Scalar> vectors_;  // This reflector, the next, y and its lower half.
-  Index current_ = 0;
-  double weight_ = 0;
 };
 
 }  // namespace isodiag::detail

@@ -17,14 +17,8 @@
 
 namespace isodiag::detail {
 
-template <class Scalar>
-Index bandwidth(const Vector<Scalar>& column) {
-  Index last = column.size() - 1;
-  while (last > 0 && column[last] == 0.0) --last;
-  return last;
-}
-
-inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<double>& column, Context& context) {
+inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<double>& column, Index width,
+                                                  Context& context) {
   const Index n = column.size();
   Vector<double> diagonal(n);
   Vector<double> offdiagonal = Vector<double>::Zero(n - 1);
@@ -36,8 +30,8 @@ inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<double>& column, 
       return weight(i) * weight(j) * (column[i - j] + sign * column[n - 1 - i - j]);
     };
     context.begin_stage(0.4);
-    const Tridiagonal<double> half = band_to_tridiagonal<double>(
-        {order, std::min(bandwidth(column), order - 1), entry, context}, context);
+    const Tridiagonal<double> half =
+        band_to_tridiagonal<double>({order, std::min(width, order - 1), entry, context}, context);
     diagonal.segment(first, order) = half.diagonal();
     offdiagonal.segment(first, order - 1) = half.offdiagonal();
   };
@@ -46,7 +40,8 @@ inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<double>& column, 
   return {diagonal, offdiagonal};
 }
 
-inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<Complex>& column, Context& context) {
+inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<Complex>& column, Index width,
+                                                  Context& context) {
   const Index n = column.size();
   const auto t = [&](Index k) { return k >= 0 ? column[k] : std::conj(column[-k]); };
   const auto row = [n](Index i) { return i % 2 == 0 ? i / 2 : n - 1 - i / 2; };
@@ -54,8 +49,7 @@ inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<Complex>& column,
     return t(row(i) - row(j)).real() - t(row(i) + row(j) + 1 - n).imag();
   };
   context.begin_stage(0.8);
-  return band_to_tridiagonal<double>(
-      {n, std::min(2 * bandwidth(column) + 1, n - 1), entry, context}, context);
+  return band_to_tridiagonal<double>({n, std::min(2 * width + 1, n - 1), entry, context}, context);
 }
 
 }  // namespace isodiag::detail

@@ -14,27 +14,22 @@
 namespace isodiag::detail {
 
 template <class Scalar>
-class BidiagonalStep {
+class BidiagonalStep : public Sweep<Scalar> {
+  using Base = Sweep<Scalar>;
+  using Base::kernels_, Base::vector, Base::weight_;
   using Kernels = ColumnKernels<Scalar>;
 
  public:
-  explicit BidiagonalStep(Index width) : kernels_{width}, vectors_(width, 5) {}
-
-  // Takes its first reflector from a column, which it clears below the top.
-  void start(Planes<Scalar> column, Index skew) {
-    kernels_.skew = skew;
-    vectors_.reset(skew);
-    weight_ = kernels_.clear(column, vectors_[0]);
-  }
+  explicit BidiagonalStep(Index width) : Base(width, 5) {}
 
   void operator()(Planes<Scalar> band) {
     const Kernels kernels = kernels_;
     const Index b = kernels.length;
-    const Planes<Scalar> u = vectors_[0];
-    const Planes<Scalar> v = vectors_[1];
-    const Planes<Scalar> y = vectors_[2];
-    const Planes<Scalar> z = vectors_[3];
-    const Planes<Scalar> lower = vectors_[4];
+    const Planes<Scalar> u = vector(0);
+    const Planes<Scalar> v = vector(1);
+    const Planes<Scalar> y = vector(2);
+    const Planes<Scalar> z = vector(3);
+    const Planes<Scalar> lower = vector(4);
 
     // P D = D + u z^T, whose first row gives v.
     for (Index j = 0; j < b; j += Kernels::group) {
@@ -64,11 +59,6 @@ class BidiagonalStep {
     band.set(0, 0, image);
     weight_ = kernels.push_bulge(band.from(b, 0), lower, v, u);
   }
-
- private:
-  Kernels kernels_;
-  SweepVectors<Scalar> vectors_;
-  double weight_ = 0;
 };
 
 }  // namespace isodiag::detail

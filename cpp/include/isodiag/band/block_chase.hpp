@@ -19,6 +19,7 @@
 #include "isodiag/core/random.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/storage.hpp"
+#include "isodiag/core/units.hpp"
 
 namespace isodiag::detail {
 
@@ -80,7 +81,7 @@ void prepare_stack(Quasiseparable<Scalar>& a, Index j) {
 }
 
 template <class Scalar, class MakeStep>
-void chase_blocks(Quasiseparable<Scalar>& a, const MakeStep& make_step, Context& context) {
+void chase_blocks_by(Quasiseparable<Scalar>& a, const MakeStep& make_step, Context& context) {
   const Index area = a.size * a.size;
   run_wavefront(
       choose_wavefront(a.count, 16 * area * a.size * parts<Scalar> * parts<Scalar>,
@@ -108,8 +109,8 @@ template <class Scalar>
 void chase_blocks(Quasiseparable<Scalar>& a, Context& context) {
   const Index r = a.size;
   const bool is_fixed = with_fixed_width<Scalar>(
-      r, [&]<int Size> { chase_blocks(a, [] { return FixedBlockStep<Size>(); }, context); });
-  if (!is_fixed) chase_blocks(a, [r] { return BlockStep<Scalar>(r); }, context);
+      r, [&]<int Size> { chase_blocks_by(a, [] { return FixedBlockStep<Size>(); }, context); });
+  if (!is_fixed) chase_blocks_by(a, [r] { return BlockStep<Scalar>(r); }, context);
 }
 
 // An entry in the lower half of the band, after the chase.
@@ -153,5 +154,7 @@ BandMatrix<Scalar> quasiseparable_to_band(Halves<Scalar> a, Context& context) {
           },
           context};
 }
+
+ISODIAG_SHARED_PAIR(band, chase_blocks);
 
 }  // namespace isodiag::detail

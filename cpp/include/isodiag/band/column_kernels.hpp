@@ -147,25 +147,38 @@ struct ColumnKernels {
   }
 };
 
-// The vectors of one sweep, with room for twice the width and for their padding.
+// What a sweep carries from step to step: its kernels, the weight of its reflector, and some
+// vectors with room for twice the width and for their padding.
 template <class Scalar>
-class SweepVectors {
+class Sweep {
  public:
-  SweepVectors(Index width, Index count)
-      : rows_(2 * width + 3 * lane_count), count_(count), storage_(rows_, count) {}
+  Sweep(Index width, Index vectors)
+      : kernels_{width},
+        rows_(2 * width + 3 * lane_count),
+        count_(vectors),
+        storage_(rows_, vectors) {}
 
-  // Makes them zero, and aligned like the columns of a sweep with this skew.
-  void reset(Index skew) {
+  // Takes its first reflector from a column, which it clears below the top.
+  void start(Planes<Scalar> column, Index skew) {
+    kernels_.skew = skew;
     storage_.view().clear(rows_, count_);
-    first_ = lane_count + skew;
+    current_ = 0;
+    weight_ = kernels_.clear(column, vector(0));
   }
 
-  Planes<Scalar> operator[](Index which) { return storage_.view().from(first_, which); }
+ protected:
+  // Aligned like the columns of the sweep.
+  Planes<Scalar> vector(Index which) {
+    return storage_.view().from(lane_count + kernels_.skew, which);
+  }
+
+  ColumnKernels<Scalar> kernels_;
+  Index current_ = 0;  // Which vector is the reflector's.
+  double weight_ = 0;
 
  private:
   Index rows_;
   Index count_;
-  Index first_ = lane_count;
   PlaneStorage<Scalar> storage_;
 };
 

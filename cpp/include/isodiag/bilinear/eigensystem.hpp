@@ -26,10 +26,9 @@ namespace isodiag::detail {
 // Everything here is about the matrix divided by its scale.
 class BilinearSolver {
  public:
-  template <class Structured>
-  BilinearSolver(const Structured& a, Context& context)
+  BilinearSolver(const AnyMatrix<Complex>& a, Context& context)
       : op_(Access::make_operator(a)),
-        multiply_([&a, &context](const ConstMatrixRef<Complex>& x, MatrixRef<Complex> y) {
+        multiply_([a, &context](const ConstMatrixRef<Complex>& x, MatrixRef<Complex> y) {
           Context quiet = context.quiet();
           multiply_columns(a, plain, x, y, quiet, Scaled::yes);
           context.info().products += x.cols();
@@ -153,7 +152,7 @@ class BilinearSolver {
       const auto x = pairs.vectors.col(i);
       square += (residuals.col(i) - pairs.values[i] * x).squaredNorm() / x.squaredNorm();
     }
-    if (!(std::sqrt(square) <= std::max(30 * unit * norm_, 2 * root(n) * target_))) {
+    if (!(std::sqrt(square) <= std::max(allowed_residual(n) * norm_, 2 * root(n) * target_))) {
       throw defective_matrix();
     }
   }

@@ -7,9 +7,7 @@
 
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
-#include "isodiag/matrices/hankel.hpp"
-#include "isodiag/matrices/toeplitz.hpp"
-#include "isodiag/matrices/tridiagonal.hpp"
+#include "isodiag/matrices/any_matrix.hpp"
 
 namespace isodiag::detail {
 
@@ -36,25 +34,22 @@ inline Traces tridiagonal_traces(const Vector<Complex>& diagonal,
 }
 
 // Of a symmetric matrix, divided by its scale.
-template <class Structured>
-Traces traces_of(const Structured& a) {
-  const double scale = Access::scale(a);
-  if constexpr (has_series<Structured>) {
-    const Index n = a.rows();
-    Traces traces{};
-    for (Index i = 0; i < n; ++i) traces.first += a(i, i) / scale;
-    for (Index k = 0; k < 2 * n - 1; ++k) {
-      // Entry k of the series, which appears this often.
-      const Index i = k / 2;
-      const Complex entry = a(i, is_toeplitz<Structured> ? n - 1 - (k - i) : k - i) / scale;
-      const auto count = static_cast<double>(n - std::abs(n - 1 - k));
-      traces.second += count * entry * entry;
-      traces.slack += 16 * root(n) * epsilon * count * abs2(entry);
-    }
-    return traces;
-  } else {
-    return tridiagonal_traces(divided(a.diagonal(), scale), divided(a.offdiagonal(), scale));
+inline Traces traces_of(const AnyMatrix<Complex>& a) {
+  const double scale = a.scale();
+  if (const auto* k = a.as<Tridiagonal>()) {
+    return tridiagonal_traces(divided(k->diagonal(), scale), divided(k->offdiagonal(), scale));
   }
+  const Index n = a.rows();
+  Traces traces{.first = 0, .second = 0, .slack = 16 * root(n) * epsilon * a.sum_of_squares()};
+  for (Index i = 0; i < n; ++i) traces.first += a(i, i) / scale;
+  for (Index k = 0; k < 2 * n - 1; ++k) {
+    // Entry k of the series, which appears this often.
+    const Index i = k / 2;
+    const Complex entry =
+        a(i, a.structure() == Structure::toeplitz ? n - 1 - (k - i) : k - i) / scale;
+    traces.second += static_cast<double>(n - std::abs(n - 1 - k)) * entry * entry;
+  }
+  return traces;
 }
 
 }  // namespace isodiag::detail

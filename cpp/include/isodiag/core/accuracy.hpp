@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 
 #include "isodiag/core/scalars.hpp"
 
@@ -16,9 +17,21 @@ inline double allowed_error(Index n, double tol = 0) {
 // must fit in the rest.
 inline double rounding_error(Index n) { return allowed_error(n) / 2; }
 
-// The least that an error estimate claims. Rounding alone can exceed its share, where nothing was
-// dropped; it has been seen at 0.7 of the contract.
-inline double least_estimate(Index n) { return 0.9 * allowed_error(n); }
+// The residual allowed to each of a few vectors, relative to the 2-norm; and to all of them
+// together, as is their loss of orthogonality.
+inline constexpr double allowed_single_residual = 1e-12;
+inline double allowed_residual(Index n) { return 30 * epsilon * static_cast<double>(n); }
+
+// The estimate for a method that dropped this much. Rounding alone can exceed its share where
+// nothing was dropped: it has been seen at 0.7 of the contract.
+inline double whole_error(double dropped, double norm, Index n) {
+  return std::max(dropped + rounding_error(n) * norm, 0.9 * allowed_error(n) * norm);
+}
+
+// The same for the caller's matrix, whose values are rounded once more if they are subnormal.
+inline double scaled_error(double error, double scale) {
+  return error > 0 ? std::max(error * scale, 2 * std::numeric_limits<double>::denorm_min()) : 0;
+}
 
 // An eigenvalue with a larger condition number is not told from a defective one: rounding splits
 // those into pairs with about 1 / sqrt(epsilon).

@@ -25,9 +25,7 @@ namespace isodiag::detail {
 class Context {
  public:
   explicit Context(Options options = {}) : options_(std::move(options)), random_(options_.seed) {
-    require(options_.tol >= 0 && options_.tol < 1, "tol must lie in [0, 1)");
-    require(options_.workers >= 0, "workers must not be negative");
-    require(options_.max_products >= 0, "max_products must not be negative");
+    check_options(options_);
     pin_mode(options_.progress);
     pin_mode(options_.poll);
   }

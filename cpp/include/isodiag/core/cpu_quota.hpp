@@ -9,10 +9,13 @@
 #include <limits>
 #include <string>
 
+#include "isodiag/core/units.hpp"
+
 namespace isodiag::detail {
 
 // The start of a small file, and nothing if it cannot be read.
-inline std::string read_text(const std::string& path) {
+ISODIAG_LAZY
+std::string read_text(const std::string& path) {
   std::array<char, 4096> text{};
   std::FILE* file = std::fopen(path.c_str(), "r");
   if (file == nullptr) return {};
@@ -23,7 +26,8 @@ inline std::string read_text(const std::string& path) {
 
 // In cores. Version 2 has "quota period" in one file, and version 1 a file for each. Where there is
 // no quota they say "max" and -1.
-inline double quota_of_group(const std::string& folder) {
+ISODIAG_LAZY
+double quota_of_group(const std::string& folder) {
   std::string text = read_text(folder + "/cpu.max");
   if (text.empty()) {
     text = read_text(folder + "/cpu.cfs_quota_us") + " " + read_text(folder + "/cpu.cfs_period_us");
@@ -36,8 +40,9 @@ inline double quota_of_group(const std::string& folder) {
 
 // The tightest quota of the process's groups and their ancestors, rounded up to whole cores. A line
 // of `membership` is "number:controllers:path", without controllers in version 2.
-inline int quota_cores(const std::string& membership = "/proc/self/cgroup",
-                       const std::string& mount = "/sys/fs/cgroup") {
+ISODIAG_LAZY
+int quota_cores(const std::string& membership = "/proc/self/cgroup",
+                const std::string& mount = "/sys/fs/cgroup") {
   double cores = std::numeric_limits<int>::max();
   const std::string text = read_text(membership);
   for (std::size_t begin = 0, end = 0; begin < text.size(); begin = end + 1) {
@@ -59,5 +64,7 @@ inline int quota_cores(const std::string& membership = "/proc/self/cgroup",
   }
   return static_cast<int>(std::ceil(cores));
 }
+
+ISODIAG_SHARED(core, quota_cores<>);
 
 }  // namespace isodiag::detail

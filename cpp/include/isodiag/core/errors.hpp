@@ -51,10 +51,10 @@ inline ConvergenceError defective_matrix() {
   throw std::invalid_argument("this method does not apply to this matrix");
 }
 
-// For a call that has only one method.
-inline void require_method(const Options& options, Method only) {
-  require(options.method == Method::automatic || options.method == only,
-          "this method does not apply to this call");
+inline void check_options(const Options& options) {
+  require(options.tol >= 0 && options.tol < 1, "tol must lie in [0, 1)");
+  require(options.workers >= 0, "workers must not be negative");
+  require(options.max_products >= 0, "max_products must not be negative");
 }
 
 template <class Scalar>

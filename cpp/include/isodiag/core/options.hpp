@@ -29,7 +29,8 @@ struct Options {
   int workers = 0;
   // Seed of the random start vectors.
   std::uint64_t seed = 0;
-  // Products after which a restarted iteration throws ConvergenceError. Zero is a generous default.
+  // Products after which a restarted iteration ends the call with ConvergenceError. With zero,
+  // another method takes over when that should be quicker.
   Index max_products = 0;
   // Receives (done, total) on the calling thread.
   std::function<void(Index, Index)> progress = nullptr;

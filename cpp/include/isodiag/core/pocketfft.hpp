@@ -9,6 +9,7 @@
 #endif
 
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/units.hpp"
 
 namespace isodiag::detail {
 
@@ -27,8 +28,9 @@ class RootsOfUnity {
 };
 
 // The unnormalised DFT, of any length.
-inline Vector<Complex> dft(Vector<Complex> x) {
-  const pocketfft::detail::pocketfft_c<double> plan(x.size());
+template <class Real = double>
+Vector<Complex> dft(Vector<Complex> x) {
+  const pocketfft::detail::pocketfft_c<Real> plan(x.size());
   plan.exec(reinterpret_cast<pocketfft::detail::cmplx<double>*>(x.data()), 1.0, true);
   return x;
 }
@@ -40,5 +42,7 @@ inline Index fast_dft_length(Index least) {
 inline Index fast_real_dft_length(Index least) {
   return static_cast<Index>(pocketfft::detail::util::good_size_real(least));
 }
+
+ISODIAG_SHARED(core, dft<>);
 
 }  // namespace isodiag::detail

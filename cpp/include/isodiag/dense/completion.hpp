@@ -6,6 +6,7 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/units.hpp"
 
 namespace isodiag::detail {
 
@@ -40,5 +41,7 @@ void complete_columns(MatrixRef<Scalar> q, Index known, Context& context) {
     for (Index j = known - 1; j >= 0; --j) reflect(j, conj(weights[j]), block);
   });
 }
+
+ISODIAG_SHARED_PAIR(dense, complete_columns);
 
 }  // namespace isodiag::detail

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/units.hpp"
 
 namespace isodiag::detail {
 
@@ -42,5 +43,7 @@ void reorder_columns(MatrixRef<Scalar> matrix, Order order) {
     order[at] = at;
   }
 }
+
+ISODIAG_SHARED_PAIR(dense, reorder_columns);
 
 }  // namespace isodiag::detail

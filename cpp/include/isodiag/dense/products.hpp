@@ -8,6 +8,7 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/storage.hpp"
+#include "isodiag/core/units.hpp"
 
 namespace isodiag::detail {
 
@@ -28,8 +29,9 @@ enum class LeftFactor : std::uint8_t { as_given, only_transposed, conjugate_tran
 // One tile of C += sign op(A) B, by three real products instead of four. Its error is small
 // relative to the norms of the factors, which is all that nearly unitary factors need. Slices of B
 // that are zero cost nothing.
-inline void add_product_tile(MatrixRef<Complex> c, double sign, const ConstMatrixRef<Complex>& a,
-                             LeftFactor form, const ConstMatrixRef<Complex>& b) {
+ISODIAG_LAZY
+void add_product_tile(MatrixRef<Complex> c, double sign, const ConstMatrixRef<Complex>& a,
+                      LeftFactor form, const ConstMatrixRef<Complex>& b) {
   constexpr Index slice_depth = 128;
   Matrix<double> reals = Matrix<double>::Zero(c.rows(), c.cols());
   Matrix<double> imags = reals;
@@ -64,8 +66,9 @@ inline void add_product_tile(MatrixRef<Complex> c, double sign, const ConstMatri
 }
 
 // C += sign op(A) B
-inline void add_product(MatrixRef<Complex> c, double sign, const ConstMatrixRef<Complex>& a,
-                        LeftFactor form, const ConstMatrixRef<Complex>& b, Context& context) {
+ISODIAG_LAZY
+void add_product(MatrixRef<Complex> c, double sign, const ConstMatrixRef<Complex>& a,
+                 LeftFactor form, const ConstMatrixRef<Complex>& b, Context& context) {
   if (c.size() == 0) return;
   // An even number of equal tiles keeps two threads busy to the end.
   const Index row_tiles = c.rows() < 64 ? 1 : round_up(ceil_div(c.rows(), 264), 2);
@@ -85,8 +88,8 @@ inline void add_product(MatrixRef<Complex> c, double sign, const ConstMatrixRef<
 }
 
 // Q <- Q W for a square W, a panel of rows at a time. It reports its progress.
-inline void multiply_in_place(MatrixRef<Complex> q, const ConstMatrixRef<Complex>& w,
-                              Context& context) {
+ISODIAG_LAZY
+void multiply_in_place(MatrixRef<Complex> q, const ConstMatrixRef<Complex>& w, Context& context) {
   constexpr Index panel_height = 528;
   for (Index row = 0; row < q.rows(); row += panel_height) {
     auto rows = q.middleRows(row, std::min(panel_height, q.rows() - row));
@@ -96,5 +99,9 @@ inline void multiply_in_place(MatrixRef<Complex> q, const ConstMatrixRef<Complex
     context.advance(row + rows.rows(), q.rows());
   }
 }
+
+ISODIAG_SHARED_PAIR(dense, recombine_columns);
+ISODIAG_SHARED(dense, add_product<>);
+ISODIAG_SHARED(dense, multiply_in_place<>);
 
 }  // namespace isodiag::detail

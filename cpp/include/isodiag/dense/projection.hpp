@@ -7,11 +7,15 @@
 #pragma once
 
 #include <array>
+#include <numbers>
 #include <type_traits>
+#include <utility>
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/units.hpp"
 #include "isodiag/dense/projection_kernels.hpp"
+#include "isodiag/dense/vectors.hpp"
 
 namespace isodiag::detail {
 
@@ -92,5 +96,30 @@ void project_out(const ConstMatrixRef<Scalar>& q, MatrixRef<Scalar> w, Context& 
     return change;
   });
 }
+
+// Passes on w, of length `size`, until one keeps most of that (Daniel, Gragg, Kaufman and Stewart)
+// or is_enough(the length left) holds. Returns that length, or zero for a vector that keeps
+// shrinking and so lies in the span. An oblique pass that keeps the length must be the second: it
+// then leaves only the rounding error of long vectors.
+template <class Scalar, class IsEnough>
+double project_thoroughly(const ConstMatrixRef<Scalar>& q, VectorRef<Scalar> w, double size,
+                          Context& context, Pairing pairing, const IsEnough& is_enough) {
+  for (int pass = 0; pass < 4; ++pass) {
+    project_out<Scalar>(q, w, context, pairing);
+    const double before = std::exchange(size, norm<Scalar>(w, context));
+    const bool is_kept =
+        size >= before / std::numbers::sqrt2 && (pass > 0 || pairing == Pairing::hermitian);
+    if (is_kept || is_enough(size)) return size;
+  }
+  return 0;
+}
+
+ISODIAG_SHARED_PAIR(dense, inner_products);
+ISODIAG_SHARED_PAIR(dense, subtract_combinations);
+ISODIAG_SHARED_PAIR(dense, project_out);
+ISODIAG_SHARED(dense, inner_products<Complex, 2>);
+ISODIAG_SHARED(dense, subtract_combinations<Complex, 2>);
+ISODIAG_SHARED(dense, project_out<double, 2>);
+ISODIAG_SHARED(dense, project_out<Complex, 2>);
 
 }  // namespace isodiag::detail

@@ -6,6 +6,8 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/simd.hpp"
+#include "isodiag/core/units.hpp"
 
 namespace isodiag::detail {
 
@@ -47,5 +49,24 @@ template <class Scalar>
 void normalize(VectorRef<Scalar> x, Context& context) {
   scale_vector<Scalar>(x, 1 / norm<Scalar>(x, context), context);
 }
+
+// Zero times anything finite is zero. Unlike a chain of tests, this vectorises.
+ISODIAG_LAZY
+bool are_finite(const double* x, Index size) {
+  return (Eigen::Map<const Eigen::ArrayXd>(x, size) * 0).sum() == 0;
+}
+
+// The instruction set that these kernels were compiled for.
+ISODIAG_LAZY
+const char* simd_name() { return xsimd::default_arch::name(); }
+
+ISODIAG_SHARED(dense, are_finite<>);
+ISODIAG_SHARED(dense, simd_name<>);
+ISODIAG_SHARED_PAIR(dense, norm);
+ISODIAG_SHARED_PAIR(dense, dot);
+ISODIAG_SHARED_PAIR(dense, scale_vector);
+ISODIAG_SHARED(dense, subtract_multiple<double, double>);
+ISODIAG_SHARED(dense, subtract_multiple<Complex, double>);
+ISODIAG_SHARED(dense, subtract_multiple<Complex, Complex>);
 
 }  // namespace isodiag::detail

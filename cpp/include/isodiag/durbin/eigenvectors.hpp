@@ -34,7 +34,7 @@ class ToeplitzEigenvectors {
         context_(&context),
         values_(values),
         bound_(allowed_error(t.size()) * t.norm()),
-        limit_(std::min(0.8 * bound_, 9e-13 * t.norm())),
+        limit_(std::min(0.8 * bound_, 0.9 * allowed_single_residual * t.norm())),
         vectors_(allocate_matrix<Scalar>(t.size(), values.size())) {}
 
   Matrix<Scalar> solve(int attempt_limit = 12) && {
@@ -123,13 +123,9 @@ class ToeplitzEigenvectors {
     for (Index i = first; i < first + count; ++i) {
       auto x = vectors_.col(i);
       x /= x.cwiseAbs().maxCoeff();
-      double size = norm<Scalar>(x, *context_);
-      for (int pass = 0; pass < 4; ++pass) {
-        project_out<Scalar>(vectors_.leftCols(i), x, *context_);
-        const double before = std::exchange(size, norm<Scalar>(x, *context_));
-        if (size > 0.7 * before) break;
-      }
-      x /= size;
+      x /=
+          project_thoroughly<Scalar>(vectors_.leftCols(i), x, norm<Scalar>(x, *context_), *context_,
+                                     Pairing::hermitian, [](double /*left*/) { return false; });
     }
   }
 

@@ -153,24 +153,16 @@ class Basis {
     return overlap <= allowed_loss_ * size * root(sketch_.cols());
   }
 
-  // Gram-Schmidt passes until one keeps most of the length (Daniel, Gragg, Kaufman and Stewart), or
-  // the measured loss is bearable. A vector that keeps shrinking lies in the span: zero.
+  // A candidate is done when its measured loss is bearable.
   double project(VectorRef<Scalar> w, double size, bool is_candidate) {
     if (policy_ == Orthogonality::none || size_ == 0) return size;
     if (is_candidate) {
       ++context_->info().reorthogonalizations;
       clean_ = true;
     }
-    for (int pass = 0; pass < 4; ++pass) {
-      project_out<Scalar>(vectors_.leftCols(size_), w, *context_, pairing_);
-      const double before = std::exchange(size, norm<Scalar>(w, *context_));
-      if (pairing_ == Pairing::hermitian && size >= before / std::numbers::sqrt2) return size;
-      if (is_candidate && is_partial() && is_orthogonal(w, size / 4)) return size;
-      // What is left is the rounding error of long vectors.
-      if (pass > 0 && pairing_ == Pairing::bilinear && size >= before / std::numbers::sqrt2)
-        return size;
-    }
-    return 0;
+    return project_thoroughly<Scalar>(
+        vectors_.leftCols(size_), w, size, *context_, pairing_,
+        [&](double left) { return is_candidate && is_partial() && is_orthogonal(w, left / 4); });
   }
 
   double project_pair(double size) {

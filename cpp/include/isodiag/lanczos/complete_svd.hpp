@@ -5,6 +5,7 @@
 // bidiagonalisation).
 #pragma once
 
+#include <algorithm>
 #include <utility>
 
 #include "isodiag/core/context.hpp"
@@ -12,19 +13,22 @@
 #include "isodiag/lanczos/basis.hpp"
 #include "isodiag/lanczos/bidiagonalization.hpp"
 #include "isodiag/lanczos/probe.hpp"
+#include "isodiag/lanczos/rank_forecast.hpp"
 #include "isodiag/matrices/operator.hpp"
 #include "isodiag/tridiagonal/bidiagonal_qr.hpp"
 
 namespace isodiag::detail {
 
+// The first k triplets.
 template <class Scalar>
-SingularTriplets<Scalar> complete_svd(Operator<Scalar>& op, Context& context) {
+SingularTriplets<Scalar> complete_svd(Operator<Scalar>& op, Index k, RankForecast forecast,
+                                      Context& context) {
   const Index n = op.cols();
   const bool vectors = context.options().vectors;
   const bool one_sided = !vectors && op.rows() >= 2 * n;
-  Bidiagonalization<Scalar> process(op, n, one_sided ? Orthogonality::none : Orthogonality::partial,
-                                    one_sided ? Orthogonality::full : Orthogonality::partial,
-                                    context);
+  Bidiagonalization<Scalar> process(
+      op, forecast.limit(), one_sided ? Orthogonality::none : Orthogonality::partial,
+      one_sided ? Orthogonality::full : Orthogonality::partial, context);
   context.begin_stage(vectors ? 0.5 : 0.9);
   RankWatch watch(op.rows(), context.options().tol);
   for (Index j = 0; j < n; ++j) {
@@ -37,6 +41,9 @@ SingularTriplets<Scalar> complete_svd(Operator<Scalar>& op, Context& context) {
       context.info().error_estimate += watch.level() * process.norm_estimate;
       break;
     }
+    forecast.add(abs2(process.alpha[j]) + abs2(process.beta[j]),
+                 watch.level() * process.norm_estimate,
+                 static_cast<double>(context.info().reorthogonalizations) / (one_sided ? 1 : 2));
   }
 
   const Index rank = process.steps();
@@ -47,11 +54,12 @@ SingularTriplets<Scalar> complete_svd(Operator<Scalar>& op, Context& context) {
   SingularTriplets<Scalar> result{.values = Vector<double>::Zero(n), .left = {}, .right = {}};
   result.values.head(rank) =
       bidiagonal_qr(process.alpha.head(rank), process.beta.head(rank - 1), x, y, context);
+  result.values.conservativeResize(k);
   if (vectors) {
-    process.left.recombine(x);
-    process.right.recombine(y);
-    result.left = std::move(process.left).release(n);
-    result.right = std::move(process.right).release(n);
+    process.left.recombine(x.leftCols(std::min(k, rank)));
+    process.right.recombine(y.leftCols(std::min(k, rank)));
+    result.left = std::move(process.left).release(k);
+    result.right = std::move(process.right).release(k);
   }
   return result;
 }

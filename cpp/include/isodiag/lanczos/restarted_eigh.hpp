@@ -22,7 +22,7 @@
 #include "isodiag/lanczos/probe.hpp"
 #include "isodiag/lanczos/thick_restart.hpp"
 #include "isodiag/matrices/operator.hpp"
-#include "isodiag/tridiagonal/factorization.hpp"
+#include "isodiag/planning/results.hpp"
 #include "isodiag/tridiagonal/symmetric_qr.hpp"
 
 namespace isodiag::detail {
@@ -74,10 +74,9 @@ struct RestartedTridiagonalization {
     Matrix<double> block = current.values.segment(first, count).asDiagonal();
     Vector<double> coupling = current.residuals.segment(first, count);
     Vector<double> work(x.rows());
-    Vector<double> essential;
     double weight = 0;
     for (Index rest = count; rest > 0; --rest) {
-      resize_safely(essential, rest - 1);
+      Vector<double> essential(rest - 1);
       coupling.makeHouseholder(essential, weight, beta[first + rest - 1]);
       auto corner = block.bottomRightCorner(rest, rest);
       corner.applyHouseholderOnTheLeft(essential, weight, work.data());
@@ -132,18 +131,16 @@ struct RestartedTridiagonalization {
   double norm_estimate = 0;  // From below.
 };
 
-// The largest for sign 1 and the smallest for sign -1, in no particular order. `norm` receives an
-// estimate of the 2-norm.
+// The largest for sign 1 and the smallest for sign -1, in no particular order.
 template <class Scalar>
-SymmetricFactors<Scalar> restarted_eigh(Operator<Scalar>& op, double sign, Index k, double& norm,
-                                        Context& context) {
+Eigenpairs<Scalar> restarted_eigh(Operator<Scalar>& op, double sign, Index k, Context& context) {
   RestartedTridiagonalization<Scalar> process(op, sign, k, context);
   ThickRestart driver(process, k, op.rows(), sign * op.scale(), context);
   const Vector<double> values = sign * driver.solve();
-  norm = driver.norm();
-  return {.values = values,
-          .vectors =
-              context.options().vectors ? std::move(process.basis).release(k) : Matrix<Scalar>()};
+  return {
+      .values = values,
+      .vectors = context.options().vectors ? std::move(process.basis).release(k) : Matrix<Scalar>(),
+      .norm = std::max(driver.norm(), values.cwiseAbs().maxCoeff())};
 }
 
 }  // namespace isodiag::detail

@@ -17,7 +17,6 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
-#include "isodiag/core/storage.hpp"
 #include "isodiag/dense/ordering.hpp"
 #include "isodiag/dense/vectors.hpp"
 #include "isodiag/lanczos/bidiagonalization.hpp"
@@ -59,11 +58,10 @@ struct RestartedBidiagonalization : Bidiagonalization<Scalar> {
     arrow.col(0) = current.residuals.segment(first, count);
     arrow.rightCols(count).diagonal() = current.values.segment(first, count);
     Vector<double> work(x.rows());
-    Vector<double> essential;
     double weight = 0;
     for (Index i = 0; i < count; ++i) {
       const Index rest = count - i;
-      resize_safely(essential, rest - 1);
+      Vector<double> essential(rest - 1);
       arrow.col(i).tail(rest).makeHouseholder(essential, weight, beta[first + rest - 1]);
       arrow.bottomRightCorner(rest, rest).applyHouseholderOnTheLeft(essential, weight, work.data());
       x.rightCols(rest).applyHouseholderOnTheRight(essential, weight, work.data());

@@ -23,27 +23,50 @@
 #include <cmath>
 #include <string>
 #include <tuple>
+#include <utility>
+#include <vector>
 
 #include "isodiag/core/accuracy.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/lanczos/capacity.hpp"
 #include "isodiag/lanczos/probe.hpp"
 
 namespace isodiag::detail {
 
-// Steps between restarts, at most. The method applies when this is less than the smaller dimension.
-constexpr Index restarted_capacity(Index k) { return 2 * k + 24; }
-
 // The residual of a converged set of Ritz vectors of length n, relative to the norm.
 inline double residual_tolerance(Index n, double tol) {
-  return std::min(allowed_error(n, tol) / 4, std::max(2e-13, tol));
+  return std::min(allowed_error(n, tol) / 4, std::max(allowed_single_residual / 5, tol));
 }
 
 struct RitzValues {
   Vector<double> values;     // Descending.
   Vector<double> residuals;  // With signs.
   double norm = 0;           // Of the matrix, from below.
+};
+
+// Tells an impatient iteration when to give way to a rival that costs `limit` products.
+class Pace {
+ public:
+  // `excess` is the residual over its target.
+  bool is_hopeless(Index products, double excess, Index limit) {
+    history_.emplace_back(products, std::log(std::max(excess, 1.0)));
+    if (4 * products < limit) return false;
+    if (products >= 2 * limit) return true;
+    const auto [before, digits_before] =
+        *std::ranges::lower_bound(history_, products / 2, {}, &std::pair<Index, double>::first);
+    if (before == products) return products >= limit;
+    const double digits = history_.back().second;
+    const double rate = (digits_before - digits) / static_cast<double>(products - before);
+    // Convergence speeds up, but the probe is still to come.
+    constexpr double optimism = 0.3;
+    const auto left = static_cast<double>(std::min(limit, 2 * limit - products));
+    return optimism * digits > rate * left;
+  }
+
+ private:
+  std::vector<std::pair<Index, double>> history_;
 };
 
 template <class Process>
@@ -116,9 +139,12 @@ class ThickRestart {
   void report(double residual) {
     const Index given = context_->options().max_products;
     const Index limit = given > 0 ? given : 500 * restarted_capacity(k_);
-    if (context_->info().products >= limit) {
+    const Index products = context_->info().products;
+    const double target = residual_tolerance(n_, tol()) * ritz_.norm;
+    if (context_->options().impatient ? pace_.is_hopeless(products, residual / target, limit)
+                                      : products >= limit) {
       fail("the " + std::to_string(k_) + " wanted values did not converge in " +
-           std::to_string(limit) +
+           std::to_string(std::min(products, limit)) +
            " products, because other values lie close to them; loosen tol, raise max_products, ask "
            "for more values, or use another method");
     }
@@ -188,7 +214,7 @@ class ThickRestart {
 
   // Replaces the values by Rayleigh quotients, and checks the residuals with actual products.
   void verify() {
-    const double allowed = std::min(1e-12, 30 * epsilon * static_cast<double>(n_));
+    const double allowed = std::min(allowed_single_residual, allowed_residual(n_));
     for (Index i = 0; i < k_; ++i) {
       double residual = 0;
       std::tie(ritz_.values[i], residual) = process_->refine(i);
@@ -207,6 +233,7 @@ class ThickRestart {
   Index n_;
   double unit_;
   RitzValues ritz_;
+  Pace pace_;
   Vector<double> locked_;
   double dropped_ = 0;  // The residuals of the locked values.
   Index restarts_ = 0;

@@ -16,18 +16,22 @@
 #include "isodiag/dense/vectors.hpp"
 #include "isodiag/lanczos/basis.hpp"
 #include "isodiag/lanczos/probe.hpp"
-#include "isodiag/matrices/operator.hpp"
+#include "isodiag/lanczos/rank_forecast.hpp"
+#include "isodiag/matrices/any_matrix.hpp"
 #include "isodiag/tridiagonal/factorization.hpp"
 
 namespace isodiag::detail {
 
 // `action` is antilinear or plain. An empty `start` stands for a random vector.
 template <class Scalar>
-TridiagonalForm<Scalar> lanczos_tridiagonalize(Operator<Scalar>& op, Action action,
-                                               const Vector<Scalar>& start, Context& context) {
+TridiagonalForm<Scalar> lanczos_tridiagonalize(const AnyMatrix<Scalar>& a, Action action,
+                                               const Vector<Scalar>& start, RankForecast forecast,
+                                               Context& context) {
+  Operator<Scalar> op = a.make_operator();
   const Index n = op.rows();
   const Options& options = context.options();
-  Basis<Scalar> basis(n, n, Orthogonality::partial_in_pairs, bearable_loss(n, options), context);
+  Basis<Scalar> basis(n, forecast.limit(), Orthogonality::partial_in_pairs,
+                      bearable_loss(n, options), context);
   if (start.size() == 0) {
     basis.append_random();
   } else {
@@ -69,6 +73,8 @@ TridiagonalForm<Scalar> lanczos_tridiagonalize(Operator<Scalar>& op, Action acti
     }
     subtract_multiple<Scalar>(image, alpha[j], basis[j], context);
     beta[j] = basis.append(product_noise * norm_estimate);
+    forecast.add(abs2(alpha[j]) + 2 * abs2(beta[j]), watch.level() * norm_estimate,
+                 static_cast<double>(context.info().reorthogonalizations));
     context.advance(j + 1, n);
   }
   return {.diagonal = std::move(alpha),

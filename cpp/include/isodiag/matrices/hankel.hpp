@@ -2,6 +2,7 @@
 // copy, and may be used from several threads at once.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 
@@ -25,7 +26,8 @@ class Hankel : public detail::StructuredMatrix<Hankel<Scalar>, Scalar> {
   // Square, with zeros below the anti-diagonal.
   explicit Hankel(const Vector<Scalar>& c) : Hankel(c, Vector<Scalar>::Zero(c.size()).eval()) {}
 
-  // `workers` threads prepare the FFT product.
+  // `workers` threads prepare the FFT product, when it is first needed. With zero, those of that
+  // call do.
   static Hankel from_series(Vector<Scalar> series, Index rows, int workers = 0) {
     return Hankel(std::move(series), rows, workers);
   }
@@ -73,6 +75,17 @@ class Hankel : public detail::StructuredMatrix<Hankel<Scalar>, Scalar> {
   template <class Combine>
   [[nodiscard]] Hankel combined(const Hankel& other, const Combine& combine) const {
     return from_series(combine(series(), other.series()), rows());
+  }
+
+  [[nodiscard]] double sum_of_squares() const {
+    const Index length = series().size();
+    const Index most = std::min(rows(), cols());
+    double sum = 0;
+    for (Index t = 0; t < length; ++t) {
+      sum += static_cast<double>(std::min({t + 1, length - t, most})) *
+             detail::abs2(series()[t] / scale());
+    }
+    return sum;
   }
 
   [[nodiscard]] double scale() const { return product_->scale(); }

@@ -23,6 +23,18 @@ struct Access {
   static double scale(const Structured& a) {
     return a.scale();
   }
+  // The square of the Frobenius norm of the operator.
+  template <class Structured>
+  static double sum_of_squares(const Structured& a) {
+    return a.sum_of_squares();
+  }
+  // The last row in which the first column is not zero.
+  template <class Banded>
+  static Index bandwidth(const Banded& a) {
+    Index last = a.rows() - 1;
+    while (last > 0 && a(last, 0) == 0.0) --last;
+    return last;
+  }
   // The matrix of the same type whose arrays are combine(those of a, those of b).
   template <class Structured, class Combine>
   static Structured combined(const Structured& a, const Structured& b, const Combine& combine) {

@@ -2,7 +2,6 @@
 // It is immutable, cheap to copy, and may be used from several threads at once.
 #pragma once
 
-#include <concepts>
 #include <utility>
 
 #include "isodiag/core/errors.hpp"
@@ -61,6 +60,7 @@ class Toeplitz : public detail::StructuredMatrix<Toeplitz<Scalar>, Scalar> {
     return Toeplitz(hankel_.combined(other.hankel_, combine));
   }
 
+  [[nodiscard]] double sum_of_squares() const { return hankel_.sum_of_squares(); }
   [[nodiscard]] double scale() const { return hankel_.scale(); }
   [[nodiscard]] detail::Operator<Scalar> make_operator() const {
     return hankel_.product_->make_operator(true);
@@ -69,16 +69,4 @@ class Toeplitz : public detail::StructuredMatrix<Toeplitz<Scalar>, Scalar> {
   Hankel<Scalar> hankel_;
 };
 
-namespace detail {
-
-template <class Structured>
-inline constexpr bool is_toeplitz =
-    std::derived_from<Structured, Toeplitz<typename Structured::Scalar>>;
-
-// Hankel or Toeplitz.
-template <class Structured>
-inline constexpr bool has_series =
-    is_toeplitz<Structured> || std::same_as<Structured, Hankel<typename Structured::Scalar>>;
-
-}  // namespace detail
 }  // namespace isodiag

@@ -59,6 +59,11 @@ class Tridiagonal : public detail::StructuredMatrix<Tridiagonal<Scalar>, Scalar>
         std::max(detail::largest_part(diagonal_), detail::largest_part(offdiagonal_)));
   }
 
+  [[nodiscard]] double sum_of_squares() const {
+    return detail::divided(diagonal_, scale()).squaredNorm() +
+           2 * detail::divided(offdiagonal_, scale()).squaredNorm();
+  }
+
   [[nodiscard]] detail::Operator<Scalar> make_operator() const {
     const double scale = this->scale();
     return {rows(), cols(), scale,

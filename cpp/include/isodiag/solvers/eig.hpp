@@ -1,16 +1,12 @@
 // Eigenvalues and eigenvectors of a matrix that equals its transpose or is Hermitian.
 #pragma once
 
-#include <cmath>
 #include <cstdint>
 #include <utility>
 
-#include "isodiag/bilinear/eigensystem.hpp"
-#include "isodiag/core/context.hpp"
-#include "isodiag/core/errors.hpp"
 #include "isodiag/core/options.hpp"
-#include "isodiag/core/scalars.hpp"
 #include "isodiag/dense/ordering.hpp"
+#include "isodiag/solvers/call.hpp"
 #include "isodiag/solvers/eigh.hpp"
 #include "isodiag/solvers/results.hpp"
 
@@ -28,27 +24,20 @@ inline EigResult by_descending_modulus(EigResult result) {
   return result;
 }
 
-template <class Structured>
-EigResult complex_symmetric_eig(const Structured& a, Normalize normalize, const Options& options) {
-  require_method(options, Method::lanczos);
-  Context context(options);
-  const double scale = Access::scale(a);
-  BilinearForm given;
-  if constexpr (!has_series<Structured>) {
-    given = {.diagonal = divided(a.diagonal(), scale),
-             .offdiagonal = divided(a.offdiagonal(), scale),
-             .basis = {}};
-  }
-  BilinearPairs pairs =
-      BilinearSolver(a, context).solve(std::move(given), normalize == Normalize::orthogonal);
-  if (!options.vectors) pairs.vectors.resize(0, 0);
-  if (normalize == Normalize::unit) {
-    for (auto x : pairs.vectors.colwise()) x *= 1 / x.norm();
-  }
-  const Info info = conclude(pairs.values, 0, scale, a.rows(), context);
-  return by_descending_modulus({.eigenvalues = std::move(pairs.values),
-                                .eigenvectors = std::move(pairs.vectors),
-                                .info = info});
+template <class Scalar>
+Job general_job(const AnyMatrix<Scalar>& a, Normalize normalize, const Options& options) {
+  Job job = describe(a, Question::eig, options);
+  job.is_orthogonal = options.vectors && normalize == Normalize::orthogonal;
+  return job;
+}
+
+template <class Scalar>
+EigResult answer_eig(const AnyMatrix<Scalar>& a, const Job& job, int place, Context& context) {
+  auto result = with_method<Scalar, EigResult>(place, [&]<class M>(M /*entry*/) {
+    if constexpr (requires { M::eig; }) return M::eig(a, job, context);
+  });
+  result.info = conclude(result.eigenvalues, 0, a.scale(), job, place, context);
+  return by_descending_modulus(std::move(result));
 }
 
 }  // namespace detail
@@ -65,7 +54,9 @@ EigResult eig(const Structured& a, Normalize normalize = Normalize::unit,
   if constexpr (detail::is_complex<Scalar>) {
     // The Hermitian solver would give a real matrix complex vectors.
     if (!a.is_hermitian() || is_orthogonal) {
-      return detail::complex_symmetric_eig(a, normalize, options);
+      const detail::AnyMatrix<Scalar> any(a);
+      return detail::run_plan(any, detail::general_job(any, normalize, options), options,
+                              detail::answer_eig<Scalar>);
     }
   }
   const EighResult<Scalar> result = eigh(a, {}, options);

@@ -2,110 +2,95 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
-#include <cstdlib>
 #include <functional>
 #include <type_traits>
 #include <utility>
 #include <variant>
 #include <vector>
 
-#include "isodiag/cauchy/spectrum.hpp"
-#include "isodiag/core/context.hpp"
-#include "isodiag/core/errors.hpp"
 #include "isodiag/core/options.hpp"
-#include "isodiag/core/scalars.hpp"
+#include "isodiag/core/pocketfft.hpp"
 #include "isodiag/dense/ordering.hpp"
-#include "isodiag/durbin/counting.hpp"
-#include "isodiag/durbin/eigenvalues.hpp"
-#include "isodiag/durbin/eigenvectors.hpp"
-#include "isodiag/lanczos/restarted_eigh.hpp"
-#include "isodiag/matrices/toeplitz.hpp"
-#include "isodiag/solvers/chase.hpp"
-#include "isodiag/solvers/choice.hpp"
+#include "isodiag/solvers/call.hpp"
 #include "isodiag/solvers/results.hpp"
 #include "isodiag/solvers/subset.hpp"
-#include "isodiag/solvers/symmetric.hpp"
 
 namespace isodiag {
 namespace detail {
 
-// Sorts the pairs, of which the first is number `offset` in the whole spectrum, and keeps a subset.
+// How many eigenvalues the nearest circulant matrix has in the interval.
 template <class Scalar>
-EighResult<Scalar> select_pairs(SymmetricFactors<Scalar> pairs, Index offset, const Subset& subset,
-                                double scale) {
-  reorder_columns<Scalar>(pairs.vectors, sort_by(pairs.values, std::identity()));
-  const ByIndex range = resolve(subset, pairs.values.size(), [&](const Vector<double>& ends) {
-    const auto values = pairs.values.array() * scale;
-    return std::array{(values <= ends[0]).count(), (values <= ends[1]).count()};
-  });
-  const Index count = range.last - range.first + 1;
-  if (pairs.vectors.size() > 0 && count < pairs.values.size()) {
-    pairs.vectors = Matrix<Scalar>(pairs.vectors.middleCols(range.first - offset, count));
-  }
-  return {.eigenvalues = pairs.values.segment(range.first - offset, count),
-          .eigenvectors = std::move(pairs.vectors),
-          .info = {}};
-}
-
-template <class Structured, class Scalar = typename Structured::Scalar>
-EighResult<Scalar> lanczos_eigh(const Structured& a, const Subset& subset, Context& context) {
-  const Index n = a.rows();
-  Operator<Scalar> op = Access::make_operator(a);
-  const Index k = extreme_count(subset, n);
-  double norm = 0;
-  SymmetricFactors<Scalar> pairs =
-      k == 0 ? factor_hermitian(a, op, context)
-             : restarted_eigh(op, k > 0 ? 1 : -1, std::abs(k), norm, context);
-  norm = std::max(norm, pairs.values.cwiseAbs().maxCoeff());
-  EighResult<Scalar> result = select_pairs(std::move(pairs), k > 0 ? n - k : 0, subset, op.scale());
-  result.info = conclude(result.eigenvalues, norm, op.scale(), n, context);
-  return result;
-}
-
-template <class Scalar>
-EighResult<Scalar> durbin_eigh(const Toeplitz<Scalar>& a, const Subset& subset, Context& context) {
-  ShiftedToeplitz<Scalar> t(a, context);
-  const ByIndex range = resolve(subset, t.size(), [&](const Vector<double>& ends) {
-    Context quiet = context.quiet();
-    return count_below(t, divided(ends, t.scale()), Ties::included, quiet);
-  });
-  const bool vectors = context.options().vectors;
-  context.begin_stage(vectors ? 0.5 : 1);
-  EighResult<Scalar> result;
-  // Inverse iteration needs accurate values, whatever the tolerance.
-  result.eigenvalues =
-      durbin_eigenvalues(t, range.first, range.last, vectors ? 0 : context.options().tol, context);
-  if (vectors) {
-    context.begin_stage(1);
-    result.eigenvectors = ToeplitzEigenvectors(t, result.eigenvalues, context).solve();
-  }
-  // The brackets are the whole error.
-  result.info = conclude(result.eigenvalues, 0, t.scale(), t.size(), context);
-  return result;
-}
-
-// All eigenvalues of the scaled matrix, by a chase or the Cauchy route.
-template <class Structured>
-Vector<double> spectrum_by(Method method, const Structured& a, Context& context) {
-  if constexpr (has_series<Structured>) {
-    if (method == Method::cauchy) return cauchy_eigenvalues(a, context);
-  }
-  const Tridiagonal<double> k = reduce_by_chase(a, method, context);
-  return tridiagonal_eigenvalues(k.diagonal(), k.offdiagonal(), context);
-}
-
-template <class Structured, class Scalar = typename Structured::Scalar>
-EighResult<Scalar> values_only_eigh(const Structured& a, Method method, const Subset& subset,
-                                    Context& context) {
-  require(!context.options().vectors, "this method gives no eigenvectors; call eigvalsh");
+Index likely_count(const Toeplitz<Scalar>& a, ByValue interval) {
   const double scale = Access::scale(a);
-  Vector<double> values = spectrum_by(method, a, context);
-  const double norm = values.cwiseAbs().maxCoeff();
-  EighResult<Scalar> result =
-      select_pairs<Scalar>({.values = std::move(values), .vectors = {}}, 0, subset, scale);
-  result.info = conclude(result.eigenvalues, norm, scale, a.rows(), context);
-  return result;
+  const Index n = a.rows();
+  Vector<Complex> column = Vector<Complex>::Zero(fast_dft_length(n));
+  for (Index k = 0; k < n; ++k) {
+    column[k] =
+        a(k, 0) / scale * (k == 0 ? 1 : 2 * static_cast<double>(n - k) / static_cast<double>(n));
+  }
+  Index inside = 0;
+  for (const Complex value : dft(column)) {
+    inside += interval.low < value.real() * scale && value.real() * scale <= interval.high ? 1 : 0;
+  }
+  return inside * n / column.size();
+}
+
+template <class Scalar>
+Job hermitian_job(const AnyMatrix<Scalar>& a, const Subset& subset, const Options& options) {
+  Job job = describe(a, Question::eigh, options);
+  require(job.is_hermitian, "eigh needs a Hermitian matrix");
+  require_valid(subset, a.rows());
+  job.subset = subset;
+  if (const auto* range = std::get_if<ByIndex>(&subset)) job.count = range->last - range->first + 1;
+  const auto* interval = std::get_if<ByValue>(&subset);
+  // For a small matrix, the estimate would cost more than a wrong choice.
+  if (interval != nullptr && job.structure == Structure::toeplitz && a.rows() >= 256) {
+    job.count = likely_count(*a.template as<Toeplitz>(), *interval);
+  }
+  return job;
+}
+
+template <class Scalar>
+EighResult<Scalar> answer_eigh(const AnyMatrix<Scalar>& a, const Job& job, int place,
+                               Context& context) {
+  auto pairs = with_method<Scalar, Eigenpairs<Scalar>>(place, [&]<class M>(M /*entry*/) {
+    if constexpr (requires { M::eigh; }) return M::eigh(a, job, context);
+  });
+  if (!pairs.is_cut) {
+    reorder_columns<Scalar>(pairs.vectors, sort_by(pairs.values, std::identity()));
+    const ByIndex range = positions_among(pairs.values * a.scale(), job.subset);
+    const Index count = range.last - range.first + 1;
+    if (pairs.vectors.size() > 0 && count < pairs.values.size()) {
+      pairs.vectors = Matrix<Scalar>(pairs.vectors.middleCols(range.first - pairs.first, count));
+    }
+    pairs.values = Vector<double>(pairs.values.segment(range.first - pairs.first, count));
+  }
+  const Info info = conclude(pairs.values, pairs.norm, a.scale(), job, place, context);
+  return {.eigenvalues = std::move(pairs.values),
+          .eigenvectors = std::move(pairs.vectors),
+          .info = info};
+}
+
+template <class Scalar>
+Job count_job(const AnyMatrix<Scalar>& a, const Vector<double>& below, const Options& options) {
+  Job job = describe(a, Question::count, options);
+  require(job.is_hermitian, "count_eigenvalues needs a Hermitian matrix");
+  require(!below.hasNaN(), "below has a NaN");
+  job.count = below.size();
+  return job;
+}
+
+template <class Scalar>
+std::vector<Index> answer_count(const AnyMatrix<Scalar>& a, const Vector<double>& below,
+                                const Job& job, int place, Context& context) {
+  if (!method_facts[place].answers_itself(Question::count)) {
+    return counts_among(answer_eigh(a, job.whole_spectrum(), place, context).eigenvalues, below);
+  }
+  auto counts = with_method<Scalar, std::vector<Index>>(place, [&]<class M>(M /*entry*/) {
+    if constexpr (requires { M::count; }) return M::count(a, divided(below, a.scale()), context);
+  });
+  context.finish();
+  return counts;
 }
 
 }  // namespace detail
@@ -114,21 +99,9 @@ EighResult<Scalar> values_only_eigh(const Structured& a, Method method, const Su
 template <class Structured, class Scalar = typename Structured::Scalar>
 EighResult<Scalar> eigh(const Structured& a, const Subset& subset = {},
                         const Options& options = {}) {
-  detail::require(a.is_hermitian(), "eigh needs a Hermitian matrix");
-  detail::require_valid(subset, a.rows());
-  detail::Context context(options);
-  const Method method = options.method == Method::automatic
-                            ? detail::choose_hermitian_method(a, subset, options.vectors)
-                            : options.method;
-  context.info().method = method;
-  if (detail::is_chase(method) || method == Method::cauchy) {
-    return detail::values_only_eigh(a, method, subset, context);
-  }
-  if constexpr (detail::is_toeplitz<Structured>) {
-    if (method == Method::durbin) return detail::durbin_eigh<Scalar>(a, subset, context);
-  }
-  if (method != Method::lanczos) detail::refuse_method();
-  return detail::lanczos_eigh(a, subset, context);
+  const detail::AnyMatrix<Scalar> any(a);
+  return detail::run_plan(any, detail::hermitian_job(any, subset, options), options,
+                          detail::answer_eigh<Scalar>);
 }
 
 template <class Structured>
@@ -137,31 +110,14 @@ Vector<double> eigvalsh(const Structured& a, const Subset& subset = {}, Options 
   return eigh(a, subset, options).eigenvalues;
 }
 
-// How many eigenvalues are less than each shift: by Durbin's recursion for a Toeplitz matrix, and
-// from all the eigenvalues for any other matrix or method.
+// How many eigenvalues are less than each shift.
 template <class Structured, class Scalar = typename Structured::Scalar>
 std::vector<Index> count_eigenvalues(const Structured& a, const Vector<double>& below,
                                      const Options& options = {}) {
-  detail::require(a.is_hermitian(), "count_eigenvalues needs a Hermitian matrix");
-  detail::require(!below.hasNaN(), "below has a NaN");
-  if constexpr (detail::is_toeplitz<Structured>) {
-    if (options.method == Method::automatic || options.method == Method::durbin) {
-      detail::Context context(options);
-      detail::ShiftedToeplitz<Scalar> t(a, context);
-      std::vector<Index> counts = detail::count_below(t, detail::divided(below, t.scale()),
-                                                      detail::Ties::excluded, context);
-      context.finish();
-      return counts;
-    }
-  }
-  const Vector<double> values = eigvalsh(a, {}, options);
-  // Rounding should not count an eigenvalue that equals the shift.
-  const double margin = detail::rounding_error(a.rows()) * values.cwiseAbs().maxCoeff();
-  std::vector<Index> counts;
-  for (const double shift : below) {
-    counts.push_back((values.array() < shift - margin).count());
-  }
-  return counts;
+  const detail::AnyMatrix<Scalar> any(a);
+  return detail::run_plan(
+      any, detail::count_job(any, below, options), options,
+      [&](const auto& same, auto&... rest) { return detail::answer_count(same, below, rest...); });
 }
 
 template <class Structured, class = typename Structured::Scalar>

@@ -5,17 +5,10 @@
 
 #include <utility>
 
-#include "isodiag/bilinear/eigensystem.hpp"
-#include "isodiag/core/context.hpp"
-#include "isodiag/core/errors.hpp"
 #include "isodiag/core/options.hpp"
-#include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
-#include "isodiag/lanczos/tridiagonalization.hpp"
-#include "isodiag/matrices/structured.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"
-#include "isodiag/solvers/chase.hpp"
-#include "isodiag/solvers/choice.hpp"
+#include "isodiag/solvers/call.hpp"
 
 namespace isodiag {
 
@@ -41,30 +34,41 @@ Vector<Scalar> checked_start(const Vector<Scalar>& start, Index n) {
   return divided(start, binary_scale(largest_part(start)));
 }
 
-template <class Structured, class Scalar>
-TridiagonalForm<Scalar> reduce(const Structured& a, Action action, const Vector<Scalar>& start,
-                               Options options) {
+// A real matrix has one form under three names.
+template <class Scalar>
+Job reduction_job(const AnyMatrix<Scalar>& a, Form form, const Vector<Scalar>& start,
+                  const Options& options) {
+  Job job = describe(a, Question::reduce, options);
+  require(form != Form::hermitian || job.is_hermitian,
+          "the Hermitian form needs a Hermitian matrix");
+  require(form == Form::hermitian || job.is_symmetric,
+          "this form needs a matrix equal to its transpose");
+  job.form = is_complex<Scalar> ? form : Form::hermitian;
+  job.has_start = start.size() > 0;
+  return job;
+}
+
+template <class Scalar>
+Tridiagonal<Scalar> answer_reduce(const AnyMatrix<Scalar>& a, const Vector<Scalar>& start,
+                                  const Job& job, int place, Context& context) {
   const Vector<Scalar> first = checked_start(start, a.rows());
-  const bool can_chase = start.size() == 0 && (!is_complex<Scalar> || !action.conjugate_input);
-  const Method method =
-      options.method == Method::automatic && can_chase ? choose_chase(a) : options.method;
-  if (!can_chase || !is_chase(method)) require_method(options, Method::lanczos);
-  options.vectors = false;
-  Context context(std::move(options));
-  const double scale = Access::scale(a);
-  TridiagonalForm<Scalar> result;
-  if (is_chase(method)) {
-    const Tridiagonal<double> k = reduce_by_chase(a, method, context);
-    result = {.diagonal = k.diagonal(), .offdiagonal = k.offdiagonal().cwiseAbs(), .basis = {}};
-  } else {
-    Operator<Scalar> op = Access::make_operator(a);
-    context.begin_stage(1);
-    result = lanczos_tridiagonalize<Scalar>(op, action, first, context);
-  }
-  rescale(result.diagonal, scale);
-  rescale(result.offdiagonal, scale);
+  const auto k = with_method<Scalar, Tridiagonal<Scalar>>(place, [&]<class M>(M /*entry*/) {
+    if constexpr (requires { M::reduce; }) return M::reduce(a, job, first, context);
+  });
+  Vector<Scalar> diagonal = k.diagonal();
+  Vector<Scalar> offdiagonal = k.offdiagonal();
+  rescale(diagonal, a.scale());
+  rescale(offdiagonal, a.scale());
   context.finish();
-  return result;
+  return {std::move(diagonal), std::move(offdiagonal)};
+}
+
+template <class Scalar>
+Tridiagonal<Scalar> reduce(const AnyMatrix<Scalar>& a, Form form, const Vector<Scalar>& start,
+                           const Options& options) {
+  return run_plan(
+      a, reduction_job(a, form, start, options), options,
+      [&](const auto& same, auto&... rest) { return answer_reduce(same, start, rest...); });
 }
 
 }  // namespace detail
@@ -73,18 +77,15 @@ template <class Structured>
 Tridiagonal<double> tridiagonalize(const Structured& a, form::Hermitian /*form*/,
                                    const Vector<typename Structured::Scalar>& start = {},
                                    const Options& options = {}) {
-  detail::require(a.is_hermitian(), "the Hermitian form needs a Hermitian matrix");
-  auto result = detail::reduce(a, detail::plain, start, options);
-  return {result.diagonal.real(), std::move(result.offdiagonal)};
+  const auto k = detail::reduce(detail::AnyMatrix(a), detail::Form::hermitian, start, options);
+  return {k.diagonal().real(), k.offdiagonal().real()};
 }
 
 template <class Structured, class Scalar = typename Structured::Scalar>
 Tridiagonal<Scalar> tridiagonalize(const Structured& a, form::Takagi /*form*/,
                                    const Vector<typename Structured::Scalar>& start = {},
                                    const Options& options = {}) {
-  detail::require(a.is_symmetric(), "the Takagi form needs a matrix equal to its transpose");
-  auto result = detail::reduce(a, detail::antilinear, start, options);
-  return {std::move(result.diagonal), result.offdiagonal.template cast<Scalar>()};
+  return detail::reduce(detail::AnyMatrix(a), detail::Form::takagi, start, options);
 }
 
 // Q is not unitary, so K has the eigenvalues of A only to about half the digits; eig refines them.
@@ -92,24 +93,7 @@ template <class Structured, class Scalar = typename Structured::Scalar>
 Tridiagonal<Scalar> tridiagonalize(const Structured& a, form::ComplexOrthogonal /*form*/,
                                    const Vector<typename Structured::Scalar>& start = {},
                                    const Options& options = {}) {
-  detail::require(a.is_symmetric(),
-                  "the complex-orthogonal form needs a matrix equal to its transpose");
-  if constexpr (detail::is_complex<Scalar>) {
-    detail::require_method(options, Method::lanczos);
-    const Vector<Complex> first = detail::checked_start(start, a.rows());
-    detail::require(first.size() == 0 ||
-                        first.squaredNorm() <=
-                            detail::largest_condition * std::abs(first.cwiseProduct(first).sum()),
-                    "start is isotropic: the sum of its squares must not vanish");
-    detail::Context context(options);
-    detail::BilinearForm result = detail::BilinearSolver(a, context).tridiagonalize(first);
-    detail::rescale(result.diagonal, detail::Access::scale(a));
-    detail::rescale(result.offdiagonal, detail::Access::scale(a));
-    context.finish();
-    return {std::move(result.diagonal), std::move(result.offdiagonal)};
-  } else {
-    return tridiagonalize(a, form::hermitian, start, options);
-  }
+  return detail::reduce(detail::AnyMatrix(a), detail::Form::complex_orthogonal, start, options);
 }
 
 }  // namespace isodiag

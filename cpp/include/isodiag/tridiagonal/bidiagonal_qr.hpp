@@ -7,6 +7,7 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/units.hpp"
 #include "isodiag/dense/ordering.hpp"
 #include "isodiag/tridiagonal/accumulator.hpp"
 #include "isodiag/tridiagonal/deflation.hpp"
@@ -61,9 +62,10 @@ inline void unshifted_bidiagonal_sweep(double* d, double* e, Index first, Index 
 
 // Returns the singular values, descending, and multiplies `left` by X and `right` by Y from the
 // right; either may be empty. The entries of B must be far from overflow and underflow.
-inline Vector<double> bidiagonal_qr(Vector<double> diagonal, Vector<double> superdiagonal,
-                                    MatrixRef<double> left, MatrixRef<double> right,
-                                    Context& context, int sweep_limit = default_sweep_limit) {
+ISODIAG_LAZY
+Vector<double> bidiagonal_qr(Vector<double> diagonal, Vector<double> superdiagonal,
+                             MatrixRef<double> left, MatrixRef<double> right, Context& context,
+                             int sweep_limit = default_sweep_limit) {
   Accumulator<Rotation> lefts(left, context);
   Accumulator<Rotation> rights(right, context);
   const double threshold = deflation_threshold(diagonal, superdiagonal);
@@ -92,5 +94,7 @@ inline Vector<double> bidiagonal_qr(Vector<double> diagonal, Vector<double> supe
   reorder_columns<double>(right, order);
   return diagonal.cwiseAbs();
 }
+
+ISODIAG_SHARED(tridiagonal, bidiagonal_qr<>);
 
 }  // namespace isodiag::detail

@@ -18,6 +18,7 @@
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/simd.hpp"
+#include "isodiag/core/units.hpp"
 #include "isodiag/tridiagonal/accumulator.hpp"
 #include "isodiag/tridiagonal/deflation.hpp"
 
@@ -109,10 +110,10 @@ inline bool complex_orthogonal_sweep(Complex* a, Complex* b, Index first, Index 
 
 // Returns the values in no particular order, and multiplies `vectors` (which may be empty) by W
 // from the right. Off-diagonal entries up to `threshold` count as zero.
-inline Vector<Complex> complex_orthogonal_qr(Vector<Complex> diagonal, Vector<Complex> offdiagonal,
-                                             double threshold, MatrixRef<Complex> vectors,
-                                             Context& context,
-                                             int sweep_limit = default_sweep_limit) {
+ISODIAG_LAZY
+Vector<Complex> complex_orthogonal_qr(Vector<Complex> diagonal, Vector<Complex> offdiagonal,
+                                      double threshold, MatrixRef<Complex> vectors,
+                                      Context& context, int sweep_limit = default_sweep_limit) {
   Complex* a = diagonal.data();
   Complex* b = offdiagonal.data();
   Accumulator<ComplexRotation> accumulator(vectors, context);
@@ -160,5 +161,7 @@ inline Vector<Complex> complex_orthogonal_qr(Vector<Complex> diagonal, Vector<Co
   accumulator.flush();
   return diagonal;
 }
+
+ISODIAG_SHARED(tridiagonal, complex_orthogonal_qr<>);
 
 }  // namespace isodiag::detail

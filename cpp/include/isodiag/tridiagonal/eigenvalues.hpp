@@ -10,6 +10,7 @@
 #include "isodiag/bisection/bisection.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/units.hpp"
 #include "isodiag/tridiagonal/sturm.hpp"
 #include "isodiag/tridiagonal/symmetric_qr.hpp"
 
@@ -17,8 +18,9 @@ namespace isodiag::detail {
 
 inline constexpr Index least_for_bisection = 300;
 
-inline Vector<double> sturm_eigenvalues(const SturmCounter& counter, Index first, Index last,
-                                        Context& context) {
+ISODIAG_LAZY
+Vector<double> sturm_eigenvalues(const SturmCounter& counter, Index first, Index last,
+                                 Context& context) {
   constexpr Index task_values = 256;
   const double extent = std::max(counter.highest(), -counter.lowest());
   const double target = std::max(epsilon, context.options().tol / 32) * extent;
@@ -47,8 +49,9 @@ inline Vector<double> sturm_eigenvalues(const SturmCounter& counter, Index first
 }
 
 // The entries must be far from overflow and underflow.
-inline Vector<double> tridiagonal_eigenvalues(const Vector<double>& diagonal,
-                                              const Vector<double>& offdiagonal, Context& context) {
+ISODIAG_LAZY
+Vector<double> tridiagonal_eigenvalues(const Vector<double>& diagonal,
+                                       const Vector<double>& offdiagonal, Context& context) {
   const Index n = diagonal.size();
   const double threshold = deflation_threshold(diagonal, offdiagonal);
   Vector<double> values = diagonal;
@@ -73,5 +76,7 @@ inline Vector<double> tridiagonal_eigenvalues(const Vector<double>& diagonal,
   std::ranges::sort(values);
   return values;
 }
+
+ISODIAG_SHARED(tridiagonal, tridiagonal_eigenvalues<>);
 
 }  // namespace isodiag::detail

@@ -13,6 +13,7 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/units.hpp"
 #include "isodiag/dense/ordering.hpp"
 #include "isodiag/dense/products.hpp"
 #include "isodiag/tridiagonal/deflation.hpp"
@@ -39,10 +40,10 @@ struct SymmetricFactors {
   Matrix<Scalar> vectors;
 };
 
-inline Vector<double> factor_takagi_block(const ConstVectorRef<Complex>& diagonal,
-                                          const ConstVectorRef<double>& offdiagonal,
-                                          double threshold, MatrixRef<Complex> basis,
-                                          Context& context) {
+ISODIAG_LAZY
+Vector<double> factor_takagi_block(const ConstVectorRef<Complex>& diagonal,
+                                   const ConstVectorRef<double>& offdiagonal, double threshold,
+                                   MatrixRef<Complex> basis, Context& context) {
   constexpr Index least_for_inverse_iteration = 96;
   const Index n = diagonal.size();
   const Vector<Complex> couplings = offdiagonal.cast<Complex>();
@@ -65,7 +66,8 @@ inline Vector<double> factor_takagi_block(const ConstVectorRef<Complex>& diagona
   return takagi_qr(diagonal, couplings, threshold, basis, context);
 }
 
-inline Vector<double> diagonalize(TridiagonalForm<Complex>& form, Context& context) {
+ISODIAG_LAZY
+Vector<double> diagonalize(TridiagonalForm<Complex>& form, Context& context) {
   const Index n = form.diagonal.size();
   const double threshold = deflation_threshold(form.diagonal, form.offdiagonal);
   if (form.basis.size() == 0) {
@@ -83,7 +85,8 @@ inline Vector<double> diagonalize(TridiagonalForm<Complex>& form, Context& conte
   return values;
 }
 
-inline Vector<double> diagonalize(TridiagonalForm<double>& form, Context& context) {
+ISODIAG_LAZY
+Vector<double> diagonalize(TridiagonalForm<double>& form, Context& context) {
   if (form.basis.size() == 0)
     return tridiagonal_eigenvalues(form.diagonal, form.offdiagonal, context);
   context.begin_stage(1);
@@ -96,5 +99,7 @@ SymmetricFactors<Scalar> factor_tridiagonal(TridiagonalForm<Scalar> form, Contex
   reorder_columns<Scalar>(form.basis, sort_by_modulus(values));
   return {.values = std::move(values), .vectors = std::move(form.basis)};
 }
+
+ISODIAG_SHARED_PAIR(tridiagonal, factor_tridiagonal);
 
 }  // namespace isodiag::detail

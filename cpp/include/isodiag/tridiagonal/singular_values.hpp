@@ -8,6 +8,7 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/units.hpp"
 #include "isodiag/tridiagonal/bidiagonal_qr.hpp"
 #include "isodiag/tridiagonal/eigenvalues.hpp"
 #include "isodiag/tridiagonal/sturm.hpp"
@@ -20,7 +21,8 @@ struct Bidiagonal {
 };
 
 // The entries must be far from overflow and underflow.
-inline Vector<double> bidiagonal_singular_values(const Bidiagonal& b, Context& context) {
+ISODIAG_LAZY
+Vector<double> bidiagonal_singular_values(const Bidiagonal& b, Context& context) {
   const Index n = b.diagonal.size();
   context.begin_stage(1);
   if (n < least_for_bisection || (b.diagonal.isZero(0) && b.offdiagonal.isZero(0))) {
@@ -36,5 +38,7 @@ inline Vector<double> bidiagonal_singular_values(const Bidiagonal& b, Context& c
   std::ranges::sort(values, std::greater());
   return values;
 }
+
+ISODIAG_SHARED(tridiagonal, bidiagonal_singular_values<>);
 
 }  // namespace isodiag::detail

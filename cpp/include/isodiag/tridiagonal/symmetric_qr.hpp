@@ -4,6 +4,7 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/units.hpp"
 #include "isodiag/tridiagonal/accumulator.hpp"
 #include "isodiag/tridiagonal/deflation.hpp"
 #include "isodiag/tridiagonal/rotation.hpp"
@@ -35,9 +36,10 @@ inline void symmetric_sweep(double* diagonal, double* offdiagonal, Index first, 
 
 // Returns the eigenvalues in no particular order, and multiplies `vectors` (which may be empty) by
 // W from the right. The entries of T must be far from overflow and underflow.
-inline Vector<double> symmetric_qr(Vector<double> diagonal, Vector<double> offdiagonal,
-                                   MatrixRef<double> vectors, Context& context,
-                                   int sweep_limit = default_sweep_limit) {
+ISODIAG_LAZY
+Vector<double> symmetric_qr(Vector<double> diagonal, Vector<double> offdiagonal,
+                            MatrixRef<double> vectors, Context& context,
+                            int sweep_limit = default_sweep_limit) {
   Accumulator<Rotation> accumulator(vectors, context);
   deflate_and_sweep<double>(offdiagonal, deflation_threshold(diagonal, offdiagonal), sweep_limit,
                             context, [&](Index first, Index last, int /*stalled*/) {
@@ -48,5 +50,7 @@ inline Vector<double> symmetric_qr(Vector<double> diagonal, Vector<double> offdi
   accumulator.flush();
   return diagonal;
 }
+
+ISODIAG_SHARED(tridiagonal, symmetric_qr<>);
 
 }  // namespace isodiag::detail

@@ -13,6 +13,7 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/units.hpp"
 #include "isodiag/tridiagonal/accumulator.hpp"
 #include "isodiag/tridiagonal/deflation.hpp"
 #include "isodiag/tridiagonal/takagi_2x2.hpp"
@@ -22,9 +23,10 @@ namespace isodiag::detail {
 
 // Returns the singular values in no particular order, and multiplies `vectors` (which may be empty)
 // by W from the right. Off-diagonal entries up to `threshold` count as zero.
-inline Vector<double> takagi_qr(Vector<Complex> diagonal, Vector<Complex> offdiagonal,
-                                double threshold, MatrixRef<Complex> vectors, Context& context,
-                                int sweep_limit = default_sweep_limit) {
+ISODIAG_LAZY
+Vector<double> takagi_qr(Vector<Complex> diagonal, Vector<Complex> offdiagonal, double threshold,
+                         MatrixRef<Complex> vectors, Context& context,
+                         int sweep_limit = default_sweep_limit) {
   Complex* a = diagonal.data();
   Complex* b = offdiagonal.data();
   Accumulator<Reflector> accumulator(vectors, context);

@@ -11,6 +11,7 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/storage.hpp"
+#include "isodiag/core/units.hpp"
 
 namespace isodiag::detail {
 
@@ -83,9 +84,10 @@ class TwistedSolver {
 };
 
 // Improves the values, and returns their vectors.
-inline Matrix<Complex> twisted_vectors(const ConstVectorRef<Complex>& diagonal,
-                                       const ConstVectorRef<Complex>& offdiagonal,
-                                       VectorRef<Complex> values, Context& context) {
+ISODIAG_LAZY
+Matrix<Complex> twisted_vectors(const ConstVectorRef<Complex>& diagonal,
+                                const ConstVectorRef<Complex>& offdiagonal,
+                                VectorRef<Complex> values, Context& context) {
   const Index n = diagonal.size();
   Matrix<Complex> w = allocate_matrix<Complex>(n, n);
   context.for_pieces(n, 32, [&](Index begin, Index size) {
@@ -94,5 +96,7 @@ inline Matrix<Complex> twisted_vectors(const ConstVectorRef<Complex>& diagonal,
   });
   return w;
 }
+
+ISODIAG_SHARED(tridiagonal, twisted_vectors<>);
 
 }  // namespace isodiag::detail

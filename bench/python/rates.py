@@ -1,0 +1,132 @@
+"""Refits the constants of cpp/include/isodiag/planning/rates.hpp to this machine.
+
+Every cost is a sum of rates times counts, so planning with one rate set to one gives its count.
+This times each route on a grid of jobs, and solves for the rates with the least relative error.
+"""
+
+from functools import partial
+from itertools import product
+
+import numpy as np
+import scipy.optimize
+from families import column, series
+from harness import best_time, print_header, print_row, warm_allocator
+from symbols import with_poles
+
+import isodiag as iso
+from isodiag._core.backend import core
+from isodiag._core.settings import make_settings
+from isodiag._dense import costs, general, symmetric
+from isodiag._solvers.routes import Question
+
+UNITS = [dict.fromkeys(core.rates, 0.0) | {name: 1.0} for name in core.rates]
+SIZES = (16, 40, 96, 200, 420, 900)
+BUDGET = 0.02
+
+
+def settings_for(vectors):
+    return make_settings(vectors=vectors, tol=None, workers=None, rng=None)
+
+
+def time_kernel(route, method, build, question, given, vectors=False):
+    """The label, the counts of each rate, and the seconds."""
+    settings, reports = settings_for(vectors), []
+
+    def prepare(rates=None, call=None):
+        number = core.methods[question][method]
+        call = call or core.Call(build()._kernel(), question, given, number, settings)
+        routes = call.plan(None, np.inf, rates)
+        place = [each[0] for each in routes].index(route)
+        return call, place, routes[place][1]
+
+    def run():
+        call, place, _ = prepare()
+        reports.append(call.run(place, False, settings, None)[-1])
+
+    seconds = best_time(run, BUDGET)
+    call = prepare()[0]
+    counts = np.array([prepare(unit, call)[2] for unit in UNITS])
+    if route == "restarted":  # Its cost is that of a lucky run.
+        counts *= iso.Info(*reports[-1]).products / counts[list(core.rates).index("product_call")]
+        counts[list(core.rates).index("complete_call")] = 1
+    if route == "complete":  # Its cost is that of a graded spectrum.
+        info = iso.Info(*reports[-1])
+        counts[list(core.rates).index("complete_values")] *= (
+            info.reorthogonalizations / info.products / 0.75
+        )
+    return route, counts, seconds
+
+
+def time_lapack(cost, solve, a, vectors):
+    counts = np.array([cost(a, vectors=vectors, rates=unit)[0] for unit in UNITS])
+    return "dense", counts, best_time(partial(solve, a, settings=settings_for(vectors)), BUDGET)
+
+
+def hankel(name, n, dtype, extra=0):
+    return partial(iso.Hankel.from_series, series(name, 2 * n - 1 + extra, dtype), n)
+
+
+def measurements():
+    for n, dtype, extra in product(SIZES, (float, complex), (0, 1)):
+        noise = hankel("gauss", n, dtype, extra)
+        yield time_kernel("cauchy", "cauchy", noise, Question.SVD, n)
+        for vectors in (False, True):
+            yield time_lapack(costs.svd, partial(symmetric.svd, k=n), noise(), vectors)
+            for name in ("gauss", "walk", "decay"):
+                build = hankel(name, n, dtype, extra)
+                yield time_kernel("complete", "lanczos", build, Question.SVD, n, vectors)
+    # The cubic terms show only on large matrices.
+    for dtype in (float, complex):
+        noise = hankel("gauss", 2500, dtype)
+        yield time_kernel("cauchy", "cauchy", noise, Question.SVD, 2500)
+        yield time_kernel("complete", "lanczos", noise, Question.SVD, 2500)
+        yield time_kernel(
+            "restarted", "lanczos", hankel("fid", 50_000, dtype), Question.SVD, 10, True
+        )
+    noise = hankel("gauss", 2000, float)
+    yield time_kernel("complete", "lanczos", noise, Question.SVD, 2000, True)
+    yield time_kernel("cauchy", "cauchy", hankel("gauss", 6000, float), Question.SVD, 6000)
+    for vectors in (False, True):
+        yield time_lapack(costs.svd, partial(symmetric.svd, k=1), noise(), vectors)
+        yield time_lapack(costs.eigh, symmetric.eigh, hankel("gauss", 3000, float)(), vectors)
+    yield time_lapack(costs.eig, general.eigvals, hankel("gauss", 1200, complex)(), False)
+    for n, k, dtype in product((128, 512, 4096), (6, 25), (float, complex)):
+        yield time_kernel("restarted", "lanczos", hankel("gauss", n, dtype), Question.SVD, k, True)
+    for n, vectors in product(SIZES, (False, True)):
+        yield time_lapack(costs.eigh, symmetric.eigh, hankel("gauss", n, float)(), vectors)
+        yield time_lapack(costs.eigh, symmetric.eigh, iso.Toeplitz(column("gauss", n)), vectors)
+        if n < 500:
+            a, solve = hankel("gauss", n, complex), partial(general.eig, orthogonal=False)
+            yield time_lapack(costs.eig, solve if vectors else general.eigvals, a(), vectors)
+            yield time_kernel("bilinear", "lanczos", a, Question.EIG, False, vectors)
+    for n, dtype in product((64, 256, 1024, 3000), (float, complex)):
+        noise = column("gauss", n, dtype)
+        middle = (n // 2, n // 2 + 3)
+        yield time_kernel("durbin", "durbin", partial(iso.Toeplitz, noise), Question.EIGH, middle)
+        yield time_kernel("cauchy", "cauchy", partial(iso.Toeplitz, noise), Question.EIGH, None)
+        for width in (2, 24, min(n, 256)):
+            build = partial(iso.Toeplitz, noise * (np.arange(n) <= width))
+            yield time_kernel("band", "band", build, Question.EIGH, None)
+    for n, q, method in product((256, 2048), (2, 10), ("quasiseparable", "givens-weight")):
+        build = partial(iso.RationalToeplitz, *with_poles(q, "spread"), n)
+        yield time_kernel(method, method, build, Question.EIGH, None)
+
+
+def run():
+    warm_allocator()
+    labels, counts, seconds = map(np.array, zip(*measurements(), strict=True))
+    present = np.array(list(core.rates.values()))
+    relative = counts * present / seconds[:, None]
+
+    def errors(logarithms):
+        # A weak pull towards the present rates settles those that the grid cannot tell apart.
+        return np.append(np.log(relative @ np.exp(logarithms)), 0.2 * logarithms)
+
+    factors = np.exp(scipy.optimize.least_squares(errors, np.zeros(present.size)).x)
+    print_header("Rate", "Present", "Fitted")
+    for name, rate, factor in zip(core.rates, present, factors, strict=True):
+        print_row(name, f"{rate:.2g}", f"{rate * factor:.2g}")
+    print_header("Route", "Jobs", "Fitted time over measured")
+    for label in dict.fromkeys(labels):
+        ratios = relative[labels == label] @ factors
+        print_row(label, str(ratios.size), f"{ratios.min():.2f} to {ratios.max():.2f}")

@@ -1,0 +1,39 @@
+// The band reduction as a method, for a Hermitian Toeplitz matrix whose column ends in zeros.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+
+#include "isodiag/band/chase_method.hpp"
+#include "isodiag/planning/method.hpp"
+
+namespace isodiag::detail {
+
+template <class Scalar>
+struct BandMethod : MethodBase {
+  static constexpr Method method = Method::band;
+  static constexpr const char* name = "band";
+
+  static const char* objection(const Job& job) {
+    return job.structure == Structure::toeplitz ? chase_objection(job)
+                                                : "needs a Toeplitz; use method='auto'";
+  }
+
+  static std::optional<Cost> cost(const Job& job, const Rates& rates) {
+    const Index width = job.bandwidth.value_or(job.long_side);
+    if (width == 0) return Cost{.seconds = rates.chase_call / 8, .bytes = 400 * job.n()};
+    if (width == 1) return chase_cost(job, rates, 1, job.is_complex ? 1 : 0, 1);
+    return job.is_complex ? chase_cost(job, rates, std::min(2 * width + 1, job.long_side), 1, 2)
+                          : chase_cost(job, rates, std::min(width, job.long_side / 2), 0.5, 1);
+  }
+
+  static Eigenpairs<Scalar> eigh(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
+  static Tridiagonal<Scalar> reduce(const AnyMatrix<Scalar>& a, const Job& job,
+                                    const Vector<Scalar>& start, Context& context);
+};
+
+}  // namespace isodiag::detail
+
+#ifndef ISODIAG_SEPARATE
+#include "isodiag/band/band_method_run.hpp"
+#endif

@@ -1,0 +1,79 @@
+// The Cauchy route as a method: all values of a Hankel or Toeplitz matrix, without vectors.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "isodiag/planning/method.hpp"
+
+namespace isodiag::detail {
+
+template <class Scalar>
+struct CauchyMethod : MethodBase {
+  static constexpr Method method = Method::cauchy;
+  static constexpr const char* name = "cauchy";
+  // The rank of the smoothest data.
+  static constexpr Index least_rank = 8;
+
+  static const char* objection(const Job& job) {
+    if (job.structure != Structure::hankel && job.structure != Structure::toeplitz) {
+      return "needs a Hankel or a Toeplitz; use method='auto'";
+    }
+    return job.vectors ? "gives no vectors; call svdvals or eigvalsh, pass vectors=False, or use "
+                         "method='auto'"
+                       : nullptr;
+  }
+
+  // Until it has looked, at the rank that noise needs.
+  static std::optional<Cost> cost(const Job& job, const Rates& rates) {
+    const double digits = job.tol > 0 ? std::min(1.0, std::log10(job.tol) / -14 + 0.05) : 1;
+    double rank = least_rank + digits * std::max(0.0, 8.5 * std::log2(job.m()) - 22);
+    if (has_halves(job)) rank /= 2;
+    if (job.symbol_order) rank = std::min(rank, static_cast<double>(*job.symbol_order));
+    if (job.cauchy_rank) rank = static_cast<double>(*job.cauchy_rank);
+    return cost_at_rank(job, rates, std::max<double>(rank, least_rank));
+  }
+
+  // Only if a low rank would make it win, and a look takes a small part of the best time.
+  static std::optional<double> hope(const Job& job, const Rates& rates, double best) {
+    const double look = rates.cauchy_call + 2 * rates.cauchy_row * job.n();
+    const double least = cost_at_rank(job, rates, least_rank).seconds;
+    const bool is_open = cost(job, rates).value_or(Cost{}).seconds > best && least < 0.7 * best;
+    if (is_open && 8 * look < best) return least;
+    return {};
+  }
+  static void look(const AnyMatrix<Scalar>& a, Job& job, Context& context);
+
+  static SVDResult<Scalar> svd(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
+  static Eigenpairs<Scalar> eigh(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
+
+ private:
+  static bool has_halves(const Job& job) {
+    return job.structure == Structure::toeplitz && job.is_hermitian && job.is_symmetric;
+  }
+
+  static Cost cost_at_rank(const Job& job, const Rates& rates, double r) {
+    const double m = job.m();
+    const double n = job.n();
+    const bool is_real = !job.is_complex || job.is_hermitian;
+    const bool is_wide = job.long_side > job.short_side + 1;
+    const double squares = is_wide ? m * (1.7 * m + 1.1 * n)
+                                   : m * m *
+                                         (m < n             ? 1.25
+                                          : has_halves(job) ? 0.5
+                                                            : 1);
+    const double per_square = is_real ? rates.cauchy_real_square + rates.cauchy_real_rank * r
+                                      : rates.cauchy_complex_square + rates.cauchy_complex_rank * r;
+    const double stored = is_wide ? 7 * n + 12 * m : 7 * m;
+    return {.seconds = rates.cauchy_call + squares * per_square +
+                       n * (rates.cauchy_row + rates.cauchy_block * r * r * (is_real ? 1 : 3)),
+            .bytes = (is_real ? 8 : 16) * r * (stored + 100 * r) + job.product_bytes()};
+  }
+};
+
+}  // namespace isodiag::detail
+
+#ifndef ISODIAG_SEPARATE
+#include "isodiag/cauchy/cauchy_method_run.hpp"
+#endif

@@ -1,0 +1,68 @@
+// The restarted Lanczos iteration as a method: a few values at an end of the spectrum.
+#pragma once
+
+#include <algorithm>
+#include <cstdlib>
+#include <optional>
+#include <variant>
+
+#include "isodiag/lanczos/capacity.hpp"
+#include "isodiag/planning/method.hpp"
+
+namespace isodiag::detail {
+
+// How many values from the nearer end cover those wanted: negative from the bottom.
+inline Index depth_of(const Job& job) {
+  if (job.question != Question::eigh) return job.count;
+  const auto* range = std::get_if<ByIndex>(&job.subset);
+  if (range == nullptr) return job.short_side;
+  const Index from_top = job.short_side - range->first;
+  return range->last < from_top ? -(range->last + 1) : from_top;
+}
+
+template <class Scalar>
+struct RestartedMethod : MethodBase {
+  static constexpr Method method = Method::lanczos;
+  static constexpr const char* name = "restarted";
+
+  static const char* objection(const Job& job) {
+    return restarted_capacity(std::abs(depth_of(job))) < job.short_side ? nullptr
+                                                                        : "needs fewer values";
+  }
+
+  // Whether the wanted values stand apart from the others shows only by trying.
+  static std::optional<Cost> attempt(const Job& job, const Rates& rates, const Cost& rival) {
+    const auto k = static_cast<double>(std::abs(depth_of(job)));
+    const auto capacity = static_cast<double>(restarted_capacity(std::abs(depth_of(job))));
+    const double sides = job.question == Question::eigh ? 1 : 2;
+    const double step_bytes = job.pair_bytes() * sides / 2;
+    const double per_product =
+        product_seconds(job, rates) +
+        capacity * (rates.projection_entry * job.pair_bytes() / 16 + rates.restart_step / sides);
+    const double stored = capacity + 4 + (job.question == Question::takagi ? k : 0);
+    // When it is asked for by name, only a complete run can take over.
+    const double least = job.method == Method::lanczos ? 4 * job.m() : 1;
+    const double patience = std::min(std::max(rival.seconds / per_product, least), 500 * capacity);
+    // The extreme eigenvalues of a band have gaps of the order of (width / n)^2. A caller
+    // who sets a limit has asked for a try all the same.
+    double lucky = sides * (k + 4);
+    const auto width = static_cast<double>(job.bandwidth.value_or(0));
+    if (width > 0 && !job.has_limit) lucky = std::max(lucky, job.n() / width);
+    return Cost{.seconds = rates.complete_call + lucky * per_product,
+                .bytes = stored * step_bytes + 40 * capacity * capacity + job.product_bytes(),
+                .patience = static_cast<Index>(patience)};
+  }
+
+  static SVDResult<Scalar> svd(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
+  static TakagiResult takagi(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
+  static Eigenpairs<Scalar> eigh(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
+  // The same for any operator.
+  static SVDResult<Scalar> triplets(Operator<Scalar> op, const Job& job, double squares,
+                                    Context& context);
+};
+
+}  // namespace isodiag::detail
+
+#ifndef ISODIAG_SEPARATE
+#include "isodiag/lanczos/restarted_method_run.hpp"
+#endif

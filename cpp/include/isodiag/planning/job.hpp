@@ -1,0 +1,88 @@
+// A call as the planner and the methods see it: what is asked, and what is known of the matrix.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+
+#include "isodiag/core/options.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/matrices/any_matrix.hpp"
+#include "isodiag/planning/subset.hpp"
+
+namespace isodiag::detail {
+
+// Each has the name of the function by which a method answers it.
+enum class Question : std::uint8_t { svd, takagi, eigh, eig, count, reduce };
+inline constexpr int question_count = 6;
+
+enum class Form : std::uint8_t { hermitian, takagi, complex_orthogonal };
+
+struct Job {
+  Question question = Question::svd;
+  Method method = Method::automatic;
+  bool vectors = false;
+  double tol = 0;
+  bool has_limit = false;  // Whether the caller set max_products.
+
+  Structure structure = Structure::hankel;
+  Index short_side = 0;
+  Index long_side = 0;
+  bool is_complex = false;
+  bool is_symmetric = false;
+  bool is_hermitian = false;
+  std::optional<Index> bandwidth{};     // Of a Hermitian Toeplitz matrix.
+  std::optional<Index> symbol_order{};  // Of a rational one.
+
+  // The values or the counts that are wanted; for an interval, an estimate until it is counted.
+  Index count = 0;
+  Subset subset{};
+  Form form = Form::hermitian;
+  bool has_start = false;
+  bool is_orthogonal = false;  // Whether eig's vectors are to have X^T X = I.
+
+  // What a look at the data has shown.
+  bool has_looked = false;
+  std::optional<ByIndex> counted{};  // The positions of an interval.
+  std::optional<Index> cauchy_rank{};
+
+  [[nodiscard]] double m() const { return static_cast<double>(short_side); }
+  [[nodiscard]] double n() const { return static_cast<double>(long_side); }
+  // Doubles in a scalar.
+  [[nodiscard]] double parts() const { return is_complex ? 2 : 1; }
+  // The bytes of one left and one right vector.
+  [[nodiscard]] double pair_bytes() const { return 8 * parts() * (m() + n()); }
+  // Those of the FFT plan and of work vectors.
+  [[nodiscard]] double product_bytes() const { return 10 * pair_bytes(); }
+
+  // The same call for all the eigenvalues, from which any method can count.
+  [[nodiscard]] Job whole_spectrum() const {
+    Job whole = *this;
+    whole.question = Question::eigh;
+    whole.count = short_side;
+    return whole;
+  }
+};
+
+template <class Scalar>
+Job describe(const AnyMatrix<Scalar>& a, Question question, const Options& options) {
+  Job job{.question = question,
+          .method = options.method,
+          .vectors = options.vectors && question != Question::count && question != Question::reduce,
+          .tol = options.tol,
+          .has_limit = options.max_products > 0,
+          .structure = a.structure(),
+          .short_side = std::min(a.rows(), a.cols()),
+          .long_side = std::max(a.rows(), a.cols()),
+          .is_complex = is_complex<Scalar>,
+          .is_symmetric = a.is_symmetric(),
+          .is_hermitian = a.is_hermitian()};
+  job.count = job.short_side;
+  if (job.structure == Structure::toeplitz && job.is_hermitian) {
+    job.bandwidth = Access::bandwidth(*a.template as<Toeplitz>());
+  }
+  if (a.symbol() != nullptr) job.symbol_order = a.symbol()->order();
+  return job;
+}
+
+}  // namespace isodiag::detail

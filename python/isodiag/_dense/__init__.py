@@ -1,0 +1,1 @@
+"""The dense route: build the matrix, and call NumPy's LAPACK."""

@@ -1,0 +1,163 @@
+"""NumPy's LAPACK drivers on a matrix of order one, each with a check and a way round its faults.
+
+The checks take O(n^2) operations: the values must add up to the trace, and their squares to the
+Frobenius norm or the trace of the square. Where NumPy has a second driver, a doubt is enough to run
+it. An answer that the accuracy contract rules out is refused.
+"""
+
+import math
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from .._core.errors import ConvergenceError
+from .._core.settings import EPSILON, allowed_error
+from .._core.validation import Array, RealArray
+
+_T = TypeVar("_T")
+
+# NumPy keeps the GIL, and so blocks Ctrl-C, in a call that has no more outputs than this.
+_LOCKED_OUTPUTS = 500
+# The multiplications of a call that may do so, and the order from which `eigvals` has more.
+_LOCKED_WORK = 5e8
+_LOCKED_EIGVALS = 250
+
+
+def _sum_of_squares(m: Array) -> float:
+    if m.size <= 4096:
+        return float(np.vdot(m, m).real)
+    # Row by row: that copies no view, and keeps the sums short.
+    parts = (m.real, m.imag) if m.dtype.kind == "c" else (m,)
+    return float(sum(np.einsum("ij,ij->i", part, part).sum() for part in parts))
+
+
+def _misfit(m: Array, values: RealArray, *, is_hermitian: bool) -> float:
+    """Return the 2-norm that the values' errors must have, over the contract's bound on one."""
+    square = float(values @ values)
+    gap = abs(square - _sum_of_squares(m)) / (2 * math.sqrt(square) or 1)
+    if is_hermitian:
+        gap += abs(values.sum() - m.trace().real) / math.sqrt(len(m))
+    bound = allowed_error(max(m.shape)) * max(abs(values[0]), abs(values[-1]))
+    return float(gap / bound if bound else math.inf if gap else 0)
+
+
+def _require(holds: bool) -> None:
+    if not holds:
+        raise ConvergenceError("LAPACK's answer failed its check; try another method")
+
+
+def _unless_failing(call: Callable[[], _T]) -> _T | None:
+    try:
+        return call()
+    except np.linalg.LinAlgError:
+        return None
+
+
+def eigh(m: Array) -> tuple[RealArray, Array]:
+    """Return the ascending eigenvalues of a Hermitian matrix, and its eigenvectors."""
+    values, vectors = np.linalg.eigh(m)
+    _require(_misfit(m, values, is_hermitian=True) <= 2 * math.sqrt(len(m)))
+    return values, vectors
+
+
+def eigvalsh(m: Array) -> RealArray:
+    """Return the ascending eigenvalues of a Hermitian matrix."""
+    # This driver ends in a QR iteration on the squares of the tridiagonal entries. It never drops
+    # one that is tiny only beside the norm, and where a square is subnormal, a rotation is far from
+    # orthogonal and spoils the large eigenvalues. The driver with vectors takes no squares.
+    values = _unless_failing(lambda: np.linalg.eigvalsh(m))
+    if values is None or not _misfit(m, values, is_hermitian=True) <= 1:
+        return eigh(m)[0]
+    return values
+
+
+def svd(m: Array) -> tuple[Array, RealArray, Array]:
+    """Return the thin SVD."""
+    u, values, vh = np.linalg.svd(m, full_matrices=False)
+    _require(_misfit(m, values, is_hermitian=False) <= 2 * math.sqrt(values.size))
+    return u, values, vh
+
+
+def _shortened(m: Array) -> Array:
+    """Return a matrix with the singular values of the tall `m`, in calls that are each short."""
+    n = m.shape[1]
+    step = int(_LOCKED_WORK / (n * (n + 50) * (m.itemsize / 8) ** 2)) + 2 * n
+    if n > _LOCKED_OUTPUTS or len(m) <= step:
+        return m
+    top = m[:0]
+    for first in range(0, len(m), step):
+        top = np.asarray(np.linalg.qr(np.vstack((top, m[first : first + step])), mode="r"))
+    return top
+
+
+def _may_be_merged(values: RealArray, n: int) -> bool:
+    """Tell whether the driver without vectors may have lost more than the contract allows.
+
+    It takes values for equal that are 200 epsilon apart.
+    """
+    if allowed_error(n) >= 120 * EPSILON or values.size < 2 or values[1] <= values[0] / 3:
+        return False
+    large = values[values > values[0] / 3]
+    return bool((large[:-1] - large[1:]).min() < 500 * EPSILON * values[0])
+
+
+def svdvals(m: Array) -> RealArray:
+    """Return the descending singular values of a matrix that is not wide."""
+    short = _shortened(m)
+    values = _unless_failing(lambda: np.linalg.svd(short, compute_uv=False))
+    if (
+        values is None
+        or not _misfit(m, values, is_hermitian=False) <= 1
+        or _may_be_merged(values, len(m))
+    ):
+        return svd(short)[1]
+    return values
+
+
+def _fits_traces(m: Array, values: Array) -> bool:
+    """Tell whether these can be the eigenvalues of a matrix near `m`, whatever their condition."""
+    size = math.sqrt(_sum_of_squares(m))
+    bound = 4 * allowed_error(len(m)) * size
+    second = np.einsum("ij,ji->i", m, m).sum()
+    return bool(
+        abs(values.sum() - m.trace()) <= bound * math.sqrt(len(m))
+        and abs(values @ values - second) <= 2 * bound * size
+    )
+
+
+def _fits_vectors(m: Array, values: Array, x: Array) -> bool:
+    """Tell whether one combination of the residuals, with signs that vary, is small."""
+    weights = np.cos(np.arange(len(m)) ** 2.0)
+    residual = m @ (x @ weights) - x @ (values * weights)
+    norm = max(float(abs(values).max()), math.sqrt(_sum_of_squares(m) / len(m)))
+    return bool(np.linalg.norm(residual) <= 10 * len(m) * EPSILON * norm)
+
+
+def _reflected(m: Array, normal: RealArray) -> Array:
+    return m - np.outer(2 * normal, normal @ m)
+
+
+def eig(m: Array) -> tuple[Array, Array]:
+    """Return the eigenvalues in no particular order, and unit eigenvectors."""
+    pairs = _unless_failing(lambda: np.linalg.eig(m))
+    if pairs is not None and _fits_traces(m, pairs[0]) and _fits_vectors(m, *pairs):
+        return pairs[0], pairs[1]
+    # The driver balances a graded matrix, which can leave large residuals. A reflection evens the
+    # entries out, and then there is nothing to balance.
+    normal = np.random.default_rng(0).uniform(0.5, 1, len(m))
+    normal /= np.linalg.norm(normal)
+    values, y = np.linalg.eig(_reflected(_reflected(m, normal).T, normal).T)
+    _require(_fits_traces(m, values))
+    return values, _reflected(y, normal)
+
+
+def eigvals(m: Array) -> Array:
+    """Return the eigenvalues in no particular order."""
+    n = len(m)
+    # Balancing sets rows of zeros aside at no cost. Their eigenvalues come last.
+    padded = (
+        np.pad(m, (0, _LOCKED_OUTPUTS + 1 - n)) if _LOCKED_EIGVALS < n <= _LOCKED_OUTPUTS else m
+    )
+    values = _unless_failing(lambda: np.linalg.eigvals(padded)[:n])
+    return values if values is not None and _fits_traces(m, values) else eig(m)[0]

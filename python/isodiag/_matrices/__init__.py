@@ -1,0 +1,1 @@
+"""The matrix types, one in each file."""

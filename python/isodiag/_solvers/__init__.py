@@ -1,0 +1,1 @@
+"""The public calls. Each checks its arguments, plans, runs a route and wraps the answer."""

@@ -1,0 +1,138 @@
+"""Eigenvalues and eigenvectors of square matrices that need not be Hermitian."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._core.results import EigResult, Info, with_info
+from .._core.settings import Progress, RandomSource, Settings, make_settings
+from .._core.validation import Array, Flag, Integer, Real, as_choice
+from .._dense import costs, general
+from .._matrices.structured import StructuredMatrix, as_matrix
+from .._matrices.symmetry import lacking
+from .hermitian import solve_hermitian
+from .routes import Plan, Question
+
+_ADVICE = "no method finds only a few; svdvals(A, k=20) needs far less"
+
+
+def _solve_general(
+    a: StructuredMatrix,
+    method: str,
+    settings: Settings,
+    progress: Progress,
+    *,
+    orthogonal: bool,
+    wants_info: bool,
+) -> EigResult:
+    def wrap(answer: Any) -> EigResult:
+        values, x, report = answer
+        return with_info(EigResult(values, x if settings.vectors else None), Info(*report))
+
+    def by_lapack() -> EigResult:
+        if wants_info:
+            return general.eig(a, settings, orthogonal=orthogonal)
+        return with_info(EigResult(general.eigvals(a, settings), None), Info("dense", math.nan))
+
+    dense = costs.eig(a, vectors=wants_info)
+    return Plan(a, Question.EIG, orthogonal, method, settings, dense, _ADVICE).run(
+        wrap, by_lapack, progress
+    )
+
+
+def _solve(
+    A: object, normalize: str, method: str, settings: Settings, progress: Progress, wants_info: bool
+) -> EigResult:
+    a = as_matrix(A)
+    if a.shape[0] != a.shape[1]:
+        raise ValueError(lacking(a, "symmetric", "for its singular values call svdvals or svd"))
+    orthogonal = as_choice("normalize", normalize, ("unit", "orthogonal")) == "orthogonal"
+    if orthogonal and not a._is_symmetric():
+        cause = lacking(a, "symmetric", "use normalize='unit'")
+        raise ValueError(f"normalize='orthogonal' needs A equal to its transpose, but {cause}")
+    if a._is_hermitian():
+        # With real entries in a complex array, only real vectors have X^T X = I.
+        a = a._mapped(np.real) if a.dtype.kind == "c" and a._is_symmetric() else a
+        pairs = solve_hermitian(a, None, method, settings, progress)
+        (values, x), info = pairs, pairs.info
+    else:
+        result = _solve_general(
+            a, method, settings, progress, orthogonal=orthogonal, wants_info=wants_info
+        )
+        (values, x), info = result, result.info
+    order = np.argsort(-abs(values), kind="stable")
+    if x is not None and (np.diff(order) != 1).any():
+        x = x[:, order]
+    return with_info(EigResult(values[order], x), info)
+
+
+def eig(
+    A: StructuredMatrix,
+    *,
+    vectors: Flag = True,
+    normalize: str = "unit",
+    method: str = "auto",
+    tol: Real | None = None,
+    workers: Integer | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+) -> EigResult:
+    """Compute all eigenpairs ``A @ X = X @ diag(w)`` of a square matrix.
+
+    Parameters
+    ----------
+    A
+        A square matrix of this package. A Hermitian one goes to `eigh`, and takes its methods. A
+        Toeplitz matrix that is not Hermitian has no fast path.
+    vectors
+        If False, ``eigenvectors`` is None.
+    normalize
+        ``"unit"`` for columns of length one, or ``"orthogonal"`` for ``X.T @ X = I`` and so
+        ``A = X @ diag(w) @ X.T``.
+    method
+        ``"lanczos"``, ``"dense"``, or ``"auto"``, which falls back from the first to the second on
+        an ill-conditioned matrix. The other keywords are those of `svd`.
+
+    Returns
+    -------
+    EigResult
+        ``eigenvalues`` (n,), by descending modulus, and real for a Hermitian A; ``eigenvectors``
+        (n, n); and ``.info``, whose ``error_estimate`` grows with the condition numbers.
+
+    Raises
+    ------
+    ConvergenceError
+        If A is defective or nearly so, and either ``"lanczos"`` or ``"orthogonal"`` was asked for.
+
+    Examples
+    --------
+    >>> A = iso.Hankel.from_series([3, 1j, 0])
+    >>> w, X = iso.eig(A, normalize="orthogonal")
+    >>> w.real.round(6), np.allclose(X * w @ X.T, A.toarray())
+    (array([2.618034, 0.381966]), True)
+    """
+    settings = make_settings(vectors=vectors, tol=tol, workers=workers, rng=rng)
+    return _solve(A, normalize, method, settings, progress, wants_info=True)
+
+
+def eigvals(
+    A: StructuredMatrix,
+    *,
+    method: str = "auto",
+    tol: Real | None = None,
+    workers: Integer | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+) -> Array:
+    """Return all eigenvalues of a square matrix, by descending modulus.
+
+    The keywords and exceptions are those of `eig`, which with ``vectors=False`` adds a report.
+
+    Examples
+    --------
+    >>> np.sort(iso.eigvals(iso.Hankel.from_series([1, 1j, 1])).round(9))
+    array([1.-1.j, 1.+1.j])
+    """
+    settings = make_settings(vectors=False, tol=tol, workers=workers, rng=rng)
+    return _solve(A, "unit", method, settings, progress, wants_info=False).eigenvalues

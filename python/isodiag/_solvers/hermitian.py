@@ -1,0 +1,166 @@
+"""Eigenvalues and eigenvectors of Hermitian matrices."""
+
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._core.progress import reporting
+from .._core.results import EighResult, Info, with_info
+from .._core.settings import EPSILON, Progress, RandomSource, Settings, make_settings
+from .._core.spread import as_executor
+from .._core.subset import ByIndex, IndexPair, Subset, ValuePair, as_subset, select
+from .._core.validation import Flag, Integer, Real, RealArray
+from .._dense import costs, symmetric
+from .._matrices.structured import StructuredMatrix, as_matrix
+from .._matrices.symmetry import lacking
+from .._matrices.toeplitz import Toeplitz
+from .distributed import spread_ranges
+from .routes import Plan, Question, announce
+
+_ADVICE = "ask for fewer, as in eigh(A, subset_by_index=(0, 19)), and leave method='auto'"
+
+
+def as_hermitian(A: object) -> StructuredMatrix:
+    """Return the first argument of a Hermitian solver."""
+    a = as_matrix(A)
+    if a._is_hermitian():
+        return a
+    # An autocorrelation computed in floating point often has a diagonal that is not quite real.
+    if (
+        isinstance(a, Toeplitz)
+        and np.array_equal(a.c[1:], a.r[1:].conj())
+        and abs(a.c[0].imag) <= 4 * EPSILON * abs(a.c).max()
+    ):
+        return Toeplitz(np.concatenate(([a.c[0].real], a.c[1:])))
+    raise ValueError(lacking(a, "Hermitian", "for its singular values call svdvals or svd"))
+
+
+def _plan(a: StructuredMatrix, subset: Subset, method: str, settings: Settings) -> Plan:
+    dense = costs.eigh(a, vectors=settings.vectors)
+    return Plan(a, Question.EIGH, subset, method, settings, dense, _ADVICE)
+
+
+def solve_hermitian(
+    a: StructuredMatrix, subset: Subset, method: str, settings: Settings, progress: Progress
+) -> EighResult:
+    """Do the work of `eigh` on checked arguments."""
+
+    def wrap(answer: Any) -> EighResult:
+        values, x, report = answer
+        return with_info(EighResult(values, x if settings.vectors else None), Info(*report))
+
+    plan = _plan(a, subset, method, settings)
+    return plan.run(wrap, lambda: select(symmetric.eigh(a, settings), subset), progress)
+
+
+def _solve_spread(
+    a: StructuredMatrix, subset: Subset, settings: Settings, progress: Progress, executor: Executor
+) -> EighResult:
+    plan = _plan(a, subset, "durbin", settings)
+    assert isinstance(a, Toeplitz)
+    with reporting(progress) as report:
+        advice = "that is its time in one process, which fewer values would shorten"
+        announce(a, plan.seconds, settings._replace(progress=report), advice)
+        wanted = ByIndex(*(plan.look(0, settings) or subset or (0, a.shape[0] - 1)))
+        if wanted.last < wanted.first:
+            return solve_hermitian(a, subset, "durbin", settings, report or False)
+        alone = settings._replace(workers=settings.workers or 1)
+        solve = partial(solve_hermitian, a, method="durbin", settings=alone, progress=False)
+        with np.errstate(over="ignore"):
+            norm_bound = 2 * float(abs(a.c).sum())
+        return spread_ranges(solve, wanted, norm_bound, executor, report)
+
+
+def eigh(
+    A: StructuredMatrix,
+    *,
+    subset_by_index: IndexPair | None = None,
+    subset_by_value: ValuePair | None = None,
+    vectors: Flag = True,
+    method: str = "auto",
+    tol: Real | None = None,
+    workers: Integer | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+    max_products: Integer | None = None,
+    executor: Executor | None = None,
+) -> EighResult:
+    """Compute eigenpairs ``A @ X = X @ diag(w)`` of a Hermitian matrix.
+
+    Parameters
+    ----------
+    A
+        A Hermitian Toeplitz matrix, or a real square Hankel or tridiagonal one.
+    subset_by_index
+        ``(first, last)``: those positions in ascending order, from zero, both included.
+    subset_by_value
+        ``(low, high)``: the eigenvalues in ``(low, high]``. Either end may be infinite.
+    vectors
+        If False, ``eigenvectors`` is None.
+    method
+        ``"lanczos"``, ``"dense"``, or ``"auto"`` for the fastest that fits in memory. A `Toeplitz`
+        also takes ``"durbin"``. Without vectors there are also ``"cauchy"`` for a `Hankel` or a
+        `Toeplitz`, ``"band"`` for a `Toeplitz`, and ``"quasiseparable"`` and ``"givens-weight"``
+        for a `RationalToeplitz`.
+    executor
+        With ``method="durbin"``, takes ranges of indices, each on one thread unless `workers` is
+        given. The other keywords, and the exceptions, are those of `svd`.
+
+    Returns
+    -------
+    EighResult
+        ``eigenvalues`` (k,), ascending; orthonormal ``eigenvectors`` (n, k); and ``.info``.
+
+    Examples
+    --------
+    >>> w, X = iso.eigh(iso.Toeplitz([2, 1j]), method="durbin")
+    >>> w.round(9), X.shape
+    (array([1., 3.]), (2, 2))
+    """
+    a = as_hermitian(A)
+    subset = as_subset(a.shape[0], subset_by_index, subset_by_value)
+    settings = make_settings(
+        vectors=vectors, tol=tol, workers=workers, rng=rng, max_products=max_products
+    )
+    if executor is None:
+        return solve_hermitian(a, subset, method, settings, progress)
+    if method != "durbin":
+        raise ValueError(f"executor needs method='durbin'; method={method!r} runs in one process")
+    return _solve_spread(a, subset, settings, progress, as_executor(executor))
+
+
+def eigvalsh(
+    A: StructuredMatrix,
+    *,
+    subset_by_index: IndexPair | None = None,
+    subset_by_value: ValuePair | None = None,
+    method: str = "auto",
+    tol: Real | None = None,
+    workers: Integer | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+    max_products: Integer | None = None,
+    executor: Executor | None = None,
+) -> RealArray:
+    """Return eigenvalues of a Hermitian matrix, ascending. The arguments are those of `eigh`.
+
+    Examples
+    --------
+    >>> iso.eigvalsh(iso.Toeplitz([1, -50, 0, 1, 7, 43, 9, 0]), subset_by_index=(0, 0)).round(8)
+    array([-129.09896476])
+    """
+    return eigh(
+        A,
+        subset_by_index=subset_by_index,
+        subset_by_value=subset_by_value,
+        vectors=False,
+        method=method,
+        tol=tol,
+        workers=workers,
+        progress=progress,
+        rng=rng,
+        max_products=max_products,
+        executor=executor,
+    ).eigenvalues

@@ -1,0 +1,166 @@
+"""Asks the planner for the routes to an answer, and runs the first that fits and converges."""
+
+import math
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any, NamedTuple, TypeVar, cast
+
+from .._core import memory
+from .._core.backend import core
+from .._core.errors import ConvergenceError
+from .._core.progress import Report, reporting
+from .._core.results import with_info
+from .._core.settings import Progress, Settings
+from .._core.validation import as_choice
+from .._dense.costs import Cost
+from .._matrices.structured import StructuredMatrix
+
+_T = TypeVar("_T")
+
+
+class Question(IntEnum):
+    """Mirrors ``isodiag::detail::Question``."""
+
+    SVD = 0
+    TAKAGI = 1
+    EIGH = 2
+    EIG = 3
+    COUNT = 4
+    REDUCE = 5
+
+
+# LAPACK has no reduction to offer.
+METHODS = {
+    question: (*core.methods[question], *(("dense",) if question != Question.REDUCE else ()))
+    for question in Question
+}
+
+
+class Route(NamedTuple):
+    """One way to an answer. An attempt may give way to the next, and a trial does so silently.
+
+    A step named "look" has the cost of the route after it.
+    """
+
+    name: str
+    seconds: float
+    memory: float
+    is_attempt: bool = False
+    is_trial: bool = False
+
+
+def announce(subject: object, seconds: float, settings: Settings, advice: str) -> None:
+    """Pass the estimated time of what starts now to the bar, and to a warning if it is long."""
+    if seconds < math.inf:
+        settings.notice.consider(subject, seconds, advice)
+        if isinstance(settings.progress, Report):
+            settings.progress.expect(seconds)
+
+
+class Plan:
+    """The routes of one call, best first, of which the first fits in memory.
+
+    `given` is what `core.Call` needs to know of the question, and `dense` is LAPACK's cost.
+    `advice` names a cheaper call, for when no route fits or the first will take long.
+    """
+
+    def __init__(
+        self,
+        a: StructuredMatrix,
+        question: Question,
+        given: object,
+        method: str,
+        settings: Settings,
+        dense: Cost | None,
+        advice: str,
+    ) -> None:
+        as_choice("method", method, METHODS[question])
+        self._a, self._settings, self._advice = a, settings, advice
+        self._dense = dense if method in ("auto", "dense") else None
+        self._call = None
+        if method != "dense":
+            number = core.methods[question][method]
+            self._call = core.Call(a._kernel(), question, given, number, settings)
+        self._rank()
+
+    def _routes(self, room: float) -> list[Route]:
+        if self._call is None:
+            assert self._dense is not None
+            return [Route("dense", *self._dense)]
+        return list(map(Route._make, self._call.plan(self._dense, room, None)))
+
+    def _rank(self) -> None:
+        self.routes = routes = self._routes(math.inf)
+        # Asking the system takes longer than a small call, so it is asked only about these.
+        room = memory.room_for(max(routes[0].memory, routes[routes[0].is_trial].memory))
+        if room < math.inf:
+            self.routes = routes = self._routes(room)
+            if routes[0].memory > room:
+                raise memory.refusal(f"this call on {self._a!r}", routes[0].memory, self._advice)
+
+    @property
+    def seconds(self) -> float:
+        """The estimated time. A trial is expected to give way."""
+        return self.routes[self.routes[0].is_trial].seconds
+
+    def look(self, number: int, settings: Settings) -> tuple[int, int] | None:
+        """Take this step if it is a look, and plan again. Return any positions that it counted."""
+        if self._call is None or self.routes[number].name != "look":
+            return None
+        positions = self._call.look(number, settings)
+        self._rank()
+        return positions
+
+    def run(
+        self,
+        wrap: Callable[[Any], _T],
+        by_lapack: Callable[[], _T] | None,
+        progress: Progress,
+        rest: object = None,
+    ) -> _T:
+        """Return ``wrap(the answer of a kernel)`` or ``by_lapack()``, whichever comes first."""
+        if progress is False:
+            return self._first_answer(wrap, by_lapack, self._settings, rest)
+        with reporting(progress) as report:
+            return self._first_answer(
+                wrap, by_lapack, self._settings._replace(progress=report), rest
+            )
+
+    def _first_answer(
+        self,
+        wrap: Callable[[Any], _T],
+        by_lapack: Callable[[], _T] | None,
+        settings: Settings,
+        rest: object,
+    ) -> _T:
+        number, cause = 0, None
+        while True:
+            route = self.routes[number]
+            announce(self._a, route.seconds, settings, self._advice)
+            if route.name == "look":
+                self.look(number, settings)
+                number = 0
+                continue
+            try:
+                if route.name == "dense":
+                    assert by_lapack is not None
+                    answer: Any = by_lapack()
+                else:
+                    assert self._call is not None
+                    # An attempt is cut short only for a route that can take over.
+                    may_stop = route.is_attempt and self._after(number) is not None
+                    answer = wrap(self._call.run(number, may_stop, settings, rest))
+                break
+            except ConvergenceError as error:
+                following = self._after(number)
+                if following is None:
+                    raise
+                number = following
+                cause = cause or (None if route.is_trial else str(error).partition(";")[0])
+        if cause and hasattr(answer, "info"):
+            with_info(answer, answer.info._replace(fallback=cause))
+        return cast("_T", answer)
+
+    def _after(self, number: int) -> int | None:
+        later = range(number + 1, len(self.routes))
+        return next((i for i in later if memory.fits(self.routes[i].memory)), None)

@@ -1,0 +1,37 @@
+"""The Python folders import only from those above them in the manual, and have no cycle."""
+
+import ast
+import graphlib
+import re
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.once
+
+ROOT = Path(__file__).parents[2]
+PACKAGE = ROOT / "python" / "isodiag"
+
+
+def imports(path):
+    """The package's own files that this one imports, for type checking too."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import | ast.ImportFrom) and not getattr(node, "level", 0):
+            assert "isodiag" not in ast.unparse(node), path
+        elif isinstance(node, ast.ImportFrom):
+            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            targets = (base, *(base / alias.name for alias in node.names))
+            yield from filter(Path.is_file, (target.with_suffix(".py") for target in targets))
+
+
+def test_folders_and_cycles():
+    page = (ROOT / "docs" / "architecture.md").read_text().split("| Package |")[1].split("##")[0]
+    order = re.findall(r"^\| `(\w+)`", page, re.MULTILINE)
+    graph = {path: set(imports(path)) for path in PACKAGE.glob("*/*.py")}
+    assert {path.parent.name for path in graph} == set(order)
+    assert [path.name for path in PACKAGE.glob("*.py")] == ["__init__.py"]
+    assert PACKAGE / "_core" / "memory.py" in graph[PACKAGE / "_solvers" / "routes.py"]
+    for path, targets in graph.items():
+        for target in targets:
+            assert order.index(target.parent.name) <= order.index(path.parent.name), (path, target)
+    graphlib.TopologicalSorter(graph).prepare()

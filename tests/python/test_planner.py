@@ -1,0 +1,73 @@
+"""``method="auto"`` looks at the data, and keeps to the memory that is free."""
+
+import numpy as np
+import pytest
+from contract import assert_within, svd_ratios, value_ratio
+from families import column, series
+
+import isodiag as iso
+from isodiag._core import memory
+
+pytestmark = pytest.mark.once
+
+H = iso.Hankel.from_series
+
+
+@pytest.mark.parametrize("extra", [0, 1, 500])
+@pytest.mark.parametrize("name", ["zero", "ones", "exponentials", "hilbert"])
+def test_a_low_rank_is_found_by_a_few_products(name, extra):
+    a = H(series(name, 5999 + extra), 3000)
+    result = iso.svd(a, vectors=False)
+    assert (result.info.method, result.info.fallback) == ("lanczos", None)
+    assert result.info.products < 150
+    assert value_ratio(result.S[:3], iso.svdvals(a, 3), 3000) <= 1
+
+
+def test_all_values_of_a_low_rank_matrix_that_no_basis_would_hold():
+    n = 300_000
+    values = iso.eigvalsh(iso.Toeplitz(np.cos(np.pi * (np.arange(n) % 8) / 4)))
+    assert value_ratio(values, np.r_[np.zeros(n - 2), n / 2, n / 2], n) <= 1
+
+
+@pytest.mark.parametrize("name", ["decay", "chirp", "exchange"])
+def test_a_trial_that_gives_way_is_no_fallback(name):
+    reports = []
+    a = H(series(name, 4999, float))
+    info = iso.svd(a, vectors=False, progress=lambda done, _: reports.append(done)).info
+    assert (info.method, info.fallback) == ("cauchy", None)
+    assert reports == sorted(set(reports))
+
+
+def test_smooth_data_take_the_cauchy_route_sooner():
+    chosen = [iso.svd(H(series(name, 799)), vectors=False).info for name in ("exchange", "gauss")]
+    assert [info.method for info in chosen] == ["cauchy", "lanczos"]
+    assert chosen[0].rank < 20
+
+
+def test_the_width_of_an_interval_decides():
+    a = iso.Toeplitz(column("gauss", 3000))
+    values = iso.eigvalsh(a)
+    for last, method in ((1500, "durbin"), (2000, "cauchy")):
+        interval = values[1499:1501].mean(), values[last : last + 2].mean()
+        result = iso.eigh(a, subset_by_value=interval, vectors=False)
+        assert result.info.method == method
+        assert value_ratio(result.eigenvalues, values[1500 : last + 1], 3000, values[-1]) <= 1
+
+
+def test_a_route_that_does_not_fit_is_passed_over(monkeypatch):
+    a = iso.Toeplitz(column("half", 1500))
+    expected = iso.eigh(a, subset_by_index=(700, 760))
+    assert expected.info.method != "durbin"
+    monkeypatch.setattr(memory, "available", lambda: 17e6)
+    monkeypatch.setattr(memory, "_last_look", (0.0, 0.0))
+    result = iso.eigh(a, subset_by_index=(700, 760))
+    assert result.info.method == "durbin"
+    assert value_ratio(result.eigenvalues, expected.eigenvalues, 1500, 3) <= 1
+
+
+@pytest.mark.parametrize("extra", [0, 1])
+def test_vectors_after_a_trial_that_ends_early(extra):
+    a = H(series("exponentials", 799 + extra))
+    result = iso.svd(a)
+    assert result.info.products < 100
+    assert_within(svd_ratios(a.toarray(), result, np.linalg.svd(a, compute_uv=False)))
