@@ -71,3 +71,14 @@ def test_vectors_after_a_trial_that_ends_early(extra):
     result = iso.svd(a)
     assert result.info.products < 100
     assert_within(svd_ratios(a.toarray(), result, np.linalg.svd(a, compute_uv=False)))
+
+
+@pytest.mark.parametrize("free", [3e8, 4e8, 6e8])
+def test_no_trial_starts_where_no_sure_route_fits(free, monkeypatch):
+    def refuse(*_):
+        raise AssertionError("a route has started")
+
+    monkeypatch.setattr(memory, "available", lambda: free)
+    monkeypatch.setattr(memory, "_last_look", (0.0, 0.0))
+    with pytest.raises(MemoryError):
+        iso.svdvals(H(series("gauss", 399_999, float)), progress=refuse)

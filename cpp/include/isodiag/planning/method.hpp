@@ -14,6 +14,7 @@
 //
 // A method's header declares the answers and ends by including the "_run.hpp" that defines them.
 // With ISODIAG_SEPARATE it does not, and each of those is compiled alone with ISODIAG_INSTANTIATE.
+// For that, it ends with a line that starts with one of the two macros below.
 #pragma once
 
 #include <cmath>

@@ -48,11 +48,12 @@ void look_at_data(const AnyMatrix<Scalar>& a, Job& job, const Route& route,
   });
 }
 
-// The options of one route. It is cut short only while another can take over.
+// The options of one route. It is cut short only while another can take over, or if it is a trial,
+// which would otherwise outgrow its memory.
 inline Options options_for(const Job& job, const Route& route, bool has_successor,
                            Options options) {
   options.vectors = job.vectors;
-  if (route.is_attempt && has_successor) {
+  if (route.is_attempt && (has_successor || route.cost.is_trial)) {
     // The caller's own limit on an iteration stands in for the planner's.
     options.impatient = !job.has_limit || route.cost.is_trial || route.cost.patience == 0;
     if (options.impatient) options.max_products = route.cost.patience;

@@ -144,7 +144,9 @@ inline std::vector<Route> plan(const Job& job, const Circumstances& around = {})
   const bool is_named = job.method != Method::automatic;
   for_each_candidate(job, [&](const MethodFacts& facts, int place, const Job& own) {
     auto cost = facts.attempt(own, around.rates, best.cost);
-    if (!cost || (cost->is_trial && (is_named || (place == best.place && !look)))) return;
+    // A trial keeps to its memory only by giving way, so it needs a rival that fits.
+    const bool wants_trial = has_rival && !is_named && (place != best.place || look);
+    if (!cost || (cost->is_trial && !wants_trial)) return;
     // A trial is quick to repeat once the look has shown what it must beat.
     if (cost->is_trial && look) cost = facts.attempt(own, around.rates, hoped).value_or(*cost);
     const double share = cost->is_trial ? trial_share : attempt_share;
