@@ -14,8 +14,14 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
 endif()
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 
+set(isodiag_visibility GLOBAL) # Of the dependencies, which may be completed from the top folder.
 include(cmake/Dependencies.cmake)
-isodiag_find_dependencies("")
+if(PROJECT_IS_TOP_LEVEL)
+  isodiag_find_dependencies("")
+else()
+  # Last of all, so that the project's own search for Eigen is not forestalled by ours.
+  cmake_language(DEFER DIRECTORY "${CMAKE_SOURCE_DIR}" CALL isodiag_find_dependencies "")
+endif()
 
 add_library(isodiag INTERFACE)
 add_library(isodiag::isodiag ALIAS isodiag)
