@@ -14,7 +14,8 @@ def add_new_module_names() -> None:
     """Add the names that are missing, and replace none."""
     if not np.__version__.startswith("1."):
         return
-    for name in ("", ".multiarray", ".numeric"):
+    # The package comes last: under its new name it would load its modules a second time.
+    for name in (".multiarray", ".numeric", ""):
         try:
             importlib.import_module(f"numpy._core{name}")
         except ImportError:
