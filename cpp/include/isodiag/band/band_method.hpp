@@ -33,7 +33,3 @@ struct BandMethod : MethodBase {
 };
 
 }  // namespace isodiag::detail
-
-#ifndef ISODIAG_SEPARATE
-#include "isodiag/band/band_method_run.hpp"
-#endif

@@ -50,7 +50,3 @@ struct BilinearMethod : MethodBase {
 };
 
 }  // namespace isodiag::detail
-
-#ifndef ISODIAG_SEPARATE
-#include "isodiag/bilinear/bilinear_method_run.hpp"
-#endif

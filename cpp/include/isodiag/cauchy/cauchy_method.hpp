@@ -73,7 +73,3 @@ struct CauchyMethod : MethodBase {
 };
 
 }  // namespace isodiag::detail
-
-#ifndef ISODIAG_SEPARATE
-#include "isodiag/cauchy/cauchy_method_run.hpp"
-#endif

@@ -34,6 +34,8 @@
 #endif
 
 // For both scalars.
+// NOLINTBEGIN(bugprone-macro-parentheses): the name of a template takes none.
 #define ISODIAG_SHARED_PAIR(unit, name) \
   ISODIAG_SHARED(unit, name<double>);   \
   ISODIAG_SHARED(unit, name<Complex>)
+// NOLINTEND(bugprone-macro-parentheses)

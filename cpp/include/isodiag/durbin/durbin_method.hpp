@@ -47,7 +47,3 @@ struct DurbinMethod : MethodBase {
 };
 
 }  // namespace isodiag::detail
-
-#ifndef ISODIAG_SEPARATE
-#include "isodiag/durbin/durbin_method_run.hpp"
-#endif

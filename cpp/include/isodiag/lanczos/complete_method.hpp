@@ -99,7 +99,3 @@ struct CompleteMethod : MethodBase {
 };
 
 }  // namespace isodiag::detail
-
-#ifndef ISODIAG_SEPARATE
-#include "isodiag/lanczos/complete_method_run.hpp"
-#endif

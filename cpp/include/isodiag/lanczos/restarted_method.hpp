@@ -62,7 +62,3 @@ struct RestartedMethod : MethodBase {
 };
 
 }  // namespace isodiag::detail
-
-#ifndef ISODIAG_SEPARATE
-#include "isodiag/lanczos/restarted_method_run.hpp"
-#endif

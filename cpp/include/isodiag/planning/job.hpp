@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
+#include <variant>
 
 #include "isodiag/core/options.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -31,20 +32,20 @@ struct Job {
   bool is_complex = false;
   bool is_symmetric = false;
   bool is_hermitian = false;
-  std::optional<Index> bandwidth{};     // Of a Hermitian Toeplitz matrix.
-  std::optional<Index> symbol_order{};  // Of a rational one.
+  std::optional<Index> bandwidth = std::nullopt;     // Of a Hermitian Toeplitz matrix.
+  std::optional<Index> symbol_order = std::nullopt;  // Of a rational one.
 
   // The values or the counts that are wanted; for an interval, an estimate until it is counted.
   Index count = 0;
-  Subset subset{};
+  Subset subset = std::monostate();
   Form form = Form::hermitian;
   bool has_start = false;
   bool is_orthogonal = false;  // Whether eig's vectors are to have X^T X = I.
 
   // What a look at the data has shown.
   bool has_looked = false;
-  std::optional<ByIndex> counted{};  // The positions of an interval.
-  std::optional<Index> cauchy_rank{};
+  std::optional<ByIndex> counted = std::nullopt;  // The positions of an interval.
+  std::optional<Index> cauchy_rank = std::nullopt;
 
   [[nodiscard]] double m() const { return static_cast<double>(short_side); }
   [[nodiscard]] double n() const { return static_cast<double>(long_side); }

@@ -12,9 +12,9 @@
 // It needs a cost or an attempt. Its answers are those of the matrix divided by its scale, and it
 // adds to the error estimate of its context only what it drops.
 //
-// A method's header declares the answers and ends by including the "_run.hpp" that defines them.
-// With ISODIAG_SEPARATE it does not, and each of those is compiled alone with ISODIAG_INSTANTIATE.
-// For that, it ends with a line that starts with one of the two macros below.
+// A method's header declares the answers, and its "_run.hpp" defines them. The table includes both.
+// With ISODIAG_SEPARATE each "_run.hpp" is instead compiled alone with ISODIAG_INSTANTIATE, so its
+// last line of code starts with one of the two macros below.
 #pragma once
 
 #include <cmath>

@@ -35,7 +35,3 @@ template <class Scalar>
 using GivensWeightMethod = RationalMethod<Scalar, Method::givens_weight>;
 
 }  // namespace isodiag::detail
-
-#ifndef ISODIAG_SEPARATE
-#include "isodiag/rational/rational_method_run.hpp"
-#endif

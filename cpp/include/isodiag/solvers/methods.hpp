@@ -11,6 +11,16 @@
 #include "isodiag/lanczos/restarted_method.hpp"
 #include "isodiag/rational/rational_method.hpp"
 
+#ifndef ISODIAG_SEPARATE
+#include "isodiag/band/band_method_run.hpp"
+#include "isodiag/bilinear/bilinear_method_run.hpp"
+#include "isodiag/cauchy/cauchy_method_run.hpp"
+#include "isodiag/durbin/durbin_method_run.hpp"
+#include "isodiag/lanczos/complete_method_run.hpp"
+#include "isodiag/lanczos/restarted_method_run.hpp"
+#include "isodiag/rational/rational_method_run.hpp"
+#endif
+
 namespace isodiag::detail {
 
 template <class Scalar>

@@ -31,7 +31,7 @@ struct Route {
 
 struct Circumstances {
   double free_bytes = forever;
-  std::optional<Cost> outsider{};
+  std::optional<Cost> outsider = std::nullopt;
   Rates rates{};
 };
 
