@@ -2,8 +2,8 @@
 # Then come those in a bundle, which an installed package has, or else those in the cmeel-eigen and
 # pythran wheels of the Python environment.
 #
-# A project may get its Eigen or xsimd target after isodiag's, or in another folder. So the choice
-# between that target and our copy is left until the build is generated.
+# A target of Eigen or xsimd that exists is linked at once. But a project may get one after isodiag's,
+# or in another folder. So otherwise the choice between it and our copy waits for the generation.
 
 # The folder that holds `entry` on Python's path, if there is one.
 function(isodiag_find_in_python result entry)
@@ -38,8 +38,8 @@ function(isodiag_find_package name least)
   endif()
 endfunction()
 
-# Adds a library: its `target` where the user of isodiag sees one. Otherwise it is the package, or
-# the copy of `header` under the folder in ARGN. Sets <name>_folders to that fallback.
+# Adds a library: its `target`, if that exists or its package is found. Otherwise it is the copy of
+# `header` under the folder in ARGN, unless a target comes later. Sets <name>_folders to its headers.
 function(isodiag_add_library name least target header)
   if(NOT TARGET ${target})
     isodiag_find_package(${name} ${least})

@@ -82,3 +82,23 @@ def test_no_trial_starts_where_no_sure_route_fits(free, monkeypatch):
     monkeypatch.setattr(memory, "_last_look", (0.0, 0.0))
     with pytest.raises(MemoryError):
         iso.svdvals(H(series("gauss", 399_999, float)), progress=refuse)
+
+
+def test_durbin_gives_way_on_repeated_eigenvalues():
+    n = 512
+    a, top = iso.Toeplitz(column("sparse", n, complex)), (n - 6, n - 1)
+    assert iso.eigh(a, subset_by_index=top, method="durbin").info.precise_recursions > 0
+    result = iso.eigh(a, subset_by_index=top)
+    assert result.info.method != "durbin"
+    # Three chains of (1, 1, 1), two of them equal.
+    chains = [1 + 2 * np.cos(np.pi * np.arange(1, m + 1) / (m + 1)) for m in (171, 171, 170)]
+    assert value_ratio(result.eigenvalues, np.sort(np.concatenate(chains))[-6:], n) <= 1
+
+
+@pytest.mark.parametrize("name", ["hilbert", "cosine", "ones"])
+def test_eig_keeps_lanczos_at_a_low_rank(name):
+    a = iso.Hankel.from_series((1 + 0.5j) * series(name, 399))
+    result = iso.eig(a, vectors=False)
+    assert result.info.method == "lanczos"
+    exact = abs(np.linalg.eigvalsh(a.toarray().real)) * abs(1 + 0.5j)
+    assert value_ratio(abs(result.eigenvalues), np.sort(exact)[::-1], 200) <= 1

@@ -1,7 +1,7 @@
 """Eigenvalues and eigenvectors of square matrices that need not be Hermitian."""
 
 import math
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from .._dense import costs, general
 from .._matrices.structured import StructuredMatrix, as_matrix
 from .._matrices.symmetry import lacking
 from .hermitian import solve_hermitian
-from .routes import Plan, Question
+from .routes import Plan, Question, wrap_as
 
 _ADVICE = "no method finds only a few; svdvals(A, k=20) needs far less"
 
@@ -26,19 +26,14 @@ def _solve_general(
     orthogonal: bool,
     wants_info: bool,
 ) -> EigResult:
-    def wrap(answer: Any) -> EigResult:
-        values, x, report = answer
-        return with_info(EigResult(values, x if settings.vectors else None), Info(*report))
-
     def by_lapack() -> EigResult:
         if wants_info:
             return general.eig(a, settings, orthogonal=orthogonal)
         return with_info(EigResult(general.eigvals(a, settings), None), Info("dense", math.nan))
 
     dense = costs.eig(a, vectors=wants_info)
-    return Plan(a, Question.EIG, orthogonal, method, settings, dense, _ADVICE).run(
-        wrap, by_lapack, progress
-    )
+    plan = Plan(a, Question.EIG, orthogonal, method, settings, dense, _ADVICE)
+    return plan.run(partial(wrap_as, EigResult, settings), by_lapack, progress)
 
 
 def _solve(
@@ -61,6 +56,7 @@ def _solve(
             a, method, settings, progress, orthogonal=orthogonal, wants_info=wants_info
         )
         (values, x), info = result, result.info
+    # Even a kernel's sorted values: NumPy's modulus can round ties the other way.
     order = np.argsort(-abs(values), kind="stable")
     if x is not None and (np.diff(order) != 1).any():
         x = x[:, order]

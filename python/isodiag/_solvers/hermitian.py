@@ -2,12 +2,11 @@
 
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from .._core.progress import reporting
-from .._core.results import EighResult, Info, with_info
+from .._core.results import EighResult
 from .._core.settings import EPSILON, Progress, RandomSource, Settings, make_settings
 from .._core.spread import as_executor
 from .._core.subset import ByIndex, IndexPair, Subset, ValuePair, as_subset, select
@@ -17,7 +16,7 @@ from .._matrices.structured import StructuredMatrix, as_matrix
 from .._matrices.symmetry import lacking
 from .._matrices.toeplitz import Toeplitz
 from .distributed import spread_ranges
-from .routes import Plan, Question, announce
+from .routes import Plan, Question, announce, wrap_as
 
 _ADVICE = "ask for fewer, as in eigh(A, subset_by_index=(0, 19)), and leave method='auto'"
 
@@ -46,11 +45,7 @@ def solve_hermitian(
     a: StructuredMatrix, subset: Subset, method: str, settings: Settings, progress: Progress
 ) -> EighResult:
     """Do the work of `eigh` on checked arguments."""
-
-    def wrap(answer: Any) -> EighResult:
-        values, x, report = answer
-        return with_info(EighResult(values, x if settings.vectors else None), Info(*report))
-
+    wrap = partial(wrap_as, EighResult, settings)
     plan = _plan(a, subset, method, settings)
     return plan.run(wrap, lambda: select(symmetric.eigh(a, settings), subset), progress)
 

@@ -9,7 +9,7 @@ from .._core import memory
 from .._core.backend import core
 from .._core.errors import ConvergenceError
 from .._core.progress import Report, reporting
-from .._core.results import with_info
+from .._core.results import Info, with_info
 from .._core.settings import Progress, Settings
 from .._core.validation import as_choice
 from .._dense.costs import Cost
@@ -55,6 +55,14 @@ def announce(subject: object, seconds: float, settings: Settings, advice: str) -
         settings.notice.consider(subject, seconds, advice)
         if isinstance(settings.progress, Report):
             settings.progress.expect(seconds)
+
+
+def wrap_as(kind: Callable[..., _T], settings: Settings, answer: Any) -> _T:
+    """Return a kernel's answer as a result of this kind. Its matrices are the vectors."""
+    *arrays, report = answer
+    fields = (x if x.ndim == 1 or settings.vectors else None for x in arrays)
+    result: Any = kind(*fields)
+    return cast("_T", with_info(result, Info(*report)))
 
 
 class Plan:

@@ -1,14 +1,14 @@
 """Singular values, the SVD and the Takagi factorisation."""
 
-from typing import Any
+from functools import partial
 
-from .._core.results import Info, SVDResult, TakagiResult, with_info
+from .._core.results import SVDResult, TakagiResult
 from .._core.settings import Progress, RandomSource, Settings, make_settings
 from .._core.validation import Flag, Integer, Real, RealArray, as_integer
 from .._dense import costs, symmetric
 from .._matrices.structured import StructuredMatrix, as_matrix
 from .._matrices.symmetry import lacking
-from .routes import Plan, Question
+from .routes import Plan, Question, wrap_as
 
 _ADVICE = "ask for fewer, as in svd(A, k=20) or svdvals(A, k=20), and leave method='auto'"
 
@@ -29,25 +29,14 @@ def plan_svd(
     )
 
 
-def wrap_svd(answer: Any) -> SVDResult:
-    """Return the result for a kernel's answer."""
-    u, values, vh, report = answer
-    result = SVDResult(u, values, vh) if u.size else SVDResult(None, values, None)
-    return with_info(result, Info(*report))
-
-
-def _wrap_takagi(answer: Any) -> TakagiResult:
-    values, u, report = answer
-    return with_info(TakagiResult(values, u if u.size else None), Info(*report))
-
-
 def _svd(
     A: object, k: Integer | None, method: str, settings: Settings, progress: Progress
 ) -> SVDResult:
     a = as_matrix(A)
     count = _as_count(a, k)
     plan = plan_svd(a, count, method, settings)
-    return plan.run(wrap_svd, lambda: symmetric.svd(a, count, settings), progress)
+    wrap = partial(wrap_as, SVDResult, settings)
+    return plan.run(wrap, lambda: symmetric.svd(a, count, settings), progress)
 
 
 def svd(
@@ -179,4 +168,5 @@ def takagi(
     )
     count, dense = _as_count(a, k), costs.takagi(a, vectors=settings.vectors)
     plan = Plan(a, Question.TAKAGI, count, method, settings, dense, _ADVICE)
-    return plan.run(_wrap_takagi, lambda: symmetric.takagi(a, count, settings), progress)
+    wrap = partial(wrap_as, TakagiResult, settings)
+    return plan.run(wrap, lambda: symmetric.takagi(a, count, settings), progress)

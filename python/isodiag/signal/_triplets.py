@@ -5,18 +5,20 @@ So the triplets of the trend are found first, to the last bit, and the solver th
 left of the matrix without them. Tolerances and the numerical rank refer to that remainder.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from .._core.progress import Report, reporting
-from .._core.results import Info
+from .._core.results import Info, SVDResult
 from .._core.scaling import size_of
 from .._core.settings import EPSILON, Progress, Settings, allowed_error
 from .._core.validation import Array, RealArray
 from .._dense import symmetric
 from .._matrices.hankel import Hankel
-from .._solvers.singular import plan_svd, wrap_svd
+from .._solvers.routes import wrap_as
+from .._solvers.singular import plan_svd
 from ._remainder import Remainder
 from ._trajectory import average_antidiagonals
 
@@ -109,15 +111,16 @@ class Triplets(NamedTuple):
 
 def _next_triplets(a: Hankel, known: Triplets | None, k: int, solver: Solver) -> Triplets:
     method, settings, progress = solver
+    wrap = partial(wrap_as, SVDResult, settings)
     if known is None:
         plan = plan_svd(a, k, method, settings, ADVICE)
-        result = plan.run(wrap_svd, lambda: symmetric.svd(a, k, settings), progress)
+        result = plan.run(wrap, lambda: symmetric.svd(a, k, settings), progress)
         return Triplets(*result, result.info)
     size = size_of(a.series)
     rest = Remainder(a.series / size, known.U, known.Vh.conj().T)
     plan = plan_svd(rest.small, k, method, settings, ADVICE)
     u, values, vh = result = plan.run(
-        wrap_svd, lambda: rest.by_lapack(k, settings), progress, rest.parts
+        wrap, lambda: rest.by_lapack(k, settings), progress, rest.parts
     )
     return Triplets(
         u, values * size, vh, result.info._replace(error_estimate=result.info.error_estimate * size)

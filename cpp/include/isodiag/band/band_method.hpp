@@ -21,9 +21,9 @@ struct BandMethod : MethodBase {
 
   static std::optional<Cost> cost(const Job& job, const Rates& rates) {
     const Index width = job.bandwidth.value_or(job.long_side);
-    if (width == 0) return Cost{.seconds = rates.chase_call / 8, .bytes = 400 * job.n()};
-    if (width == 1) return chase_cost(job, rates, 1, job.is_complex ? 1 : 0, 1);
-    return job.is_complex ? chase_cost(job, rates, std::min(2 * width + 1, job.long_side), 1, 2)
+    // A complex band becomes a wider real one, and a real one splits into halves.
+    const Index real_width = width <= 1 ? width : std::min(2 * width + 1, job.long_side);
+    return job.is_complex ? chase_cost(job, rates, real_width, 1, 2)
                           : chase_cost(job, rates, std::min(width, job.long_side / 2), 0.5, 1);
   }
 

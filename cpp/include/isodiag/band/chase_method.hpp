@@ -19,8 +19,10 @@ inline Cost chase_cost(const Job& job, const Rates& rates, Index width, double b
                        double stored) {
   const auto padded = static_cast<double>(width <= 6 ? width : width + 8);
   const double n = job.n();
-  const double reduction =
-      n * (rates.chase_step + rates.chase_width * padded) + rates.chase_block * padded * padded;
+  if (width == 0) return {.seconds = rates.chase_call / 8, .bytes = 400 * n};
+  const double reduction = width == 1 ? 0
+                                      : n * (rates.chase_step + rates.chase_width * padded) +
+                                            rates.chase_block * padded * padded;
   return {.seconds = rates.chase_call + n * (n * rates.chase_square + bands * reduction),
           .bytes = 8 * stored * (padded + 4) * (n + 2 * padded) + 400 * n};
 }

@@ -46,6 +46,7 @@ inline BilinearForm bilinear_tridiagonalize(Operator<Complex>& op, double norm, 
   const bool impatient = context.options().impatient;
   const double limit =
       std::min(impatient ? 200.0 * static_cast<double>(n) : 1e9, largest_condition);
+  Index closed_blocks = 0;
   for (Index j = 0; j < n; ++j) {
     const double stretch = std::abs(basis.stretch());
     if (!(abs2(stretch) <= limit)) throw defective_matrix();
@@ -57,7 +58,9 @@ inline BilinearForm bilinear_tridiagonalize(Operator<Complex>& op, double norm, 
     subtract_multiple<Complex>(image, alpha[j], basis[j], context);
     beta[j] = basis.append(product_noise * norm * stretch);
     beta[j] /= basis.stretch();
-    if (impatient && context.info().restarts > n / 256) {
+    // A large null space slows LAPACK's iteration more than this one.
+    if (beta[j] == 0.0 && std::abs(alpha[j]) > 1e-10 * norm) ++closed_blocks;
+    if (impatient && closed_blocks > 2 + n / 256) {
       throw ConvergenceError("the matrix has many equal eigenvalues; a dense solver is as fast");
     }
     context.advance(j + 1, n);

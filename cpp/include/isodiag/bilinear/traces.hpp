@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
 #include "isodiag/matrices/any_matrix.hpp"
@@ -39,6 +40,7 @@ inline Traces traces_of(const AnyMatrix<Complex>& a) {
   if (const auto* k = a.as<Tridiagonal>()) {
     return tridiagonal_traces(divided(k->diagonal(), scale), divided(k->offdiagonal(), scale));
   }
+  if (a.as<Hankel>() == nullptr && a.as<Toeplitz>() == nullptr) refuse_method();
   const Index n = a.rows();
   Traces traces{.first = 0, .second = 0, .slack = 16 * root(n) * epsilon * a.sum_of_squares()};
   for (Index i = 0; i < n; ++i) traces.first += a(i, i) / scale;

@@ -1,5 +1,6 @@
-// Extends r orthonormal columns of length n by further ones, in O(n r) operations each: Householder
-// QR of the given columns, whose reflectors are then applied to unit vectors.
+// Extends r orthonormal columns of length n by further ones, in O(n r) operations each. Up to r
+// more are random vectors, orthogonalised. Beyond that, the reflectors of a Householder QR of the
+// given columns are applied to unit vectors.
 #pragma once
 
 #include <Eigen/Householder>
@@ -7,13 +8,25 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/units.hpp"
+#include "isodiag/dense/projection.hpp"
+#include "isodiag/dense/vectors.hpp"
 
 namespace isodiag::detail {
 
 // Fills the columns of q from `known` on.
 template <class Scalar>
 void complete_columns(MatrixRef<Scalar> q, Index known, Context& context) {
-  if (known == q.cols()) return;
+  if (q.cols() <= 2 * known) {
+    for (Index j = known; j < q.cols();) {
+      context.random().fill<Scalar>(q.col(j));
+      const double size =
+          project_thoroughly<Scalar>(q.leftCols(j), q.col(j), norm<Scalar>(q.col(j), context),
+                                     context, Pairing::hermitian, [](double) { return false; });
+      if (size > 0) scale_vector<Scalar>(q.col(j++), 1 / size, context);
+      context.poll();
+    }
+    return;
+  }
   const Index n = q.rows();
   Matrix<Scalar> reflectors = q.leftCols(known);
   Vector<Scalar> weights(known);

@@ -24,7 +24,8 @@ struct DurbinMethod : MethodBase {
     double passes = job.question == Question::count ? 1 + wanted / 4 : 12 + 3 * wanted;
     if (job.vectors) passes = (passes + 10 + 2 * wanted) * (job.method == method ? 1 : 2.5);
     return Cost{.seconds = passes * pass_seconds(job, rates),
-                .bytes = (100 + (job.vectors ? wanted : 0)) * job.pair_bytes() / 2};
+                .bytes = (100 + (job.vectors ? wanted : 0)) * job.pair_bytes() / 2,
+                .setback_seconds = pass_seconds(job, rates)};
   }
 
   // Its cost depends on how many values an interval holds, and it needs that count anyway.

@@ -14,6 +14,7 @@
 #include "isodiag/bisection/bracket.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/double_double.hpp"
+#include "isodiag/core/errors.hpp"
 #include "isodiag/core/floating_mode.hpp"
 #include "isodiag/core/pocketfft.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -107,11 +108,22 @@ class ShiftedToeplitz {
   }
 
  private:
+  // The patience of an impatient call is in passes of eight shifts in doubles.
+  void count_setback(Index shifts, Precision precision) {
+    context_->info().precise_recursions += shifts;
+    setbacks_ += ceil_div(shifts, 8) * (precision == Precision::double_double ? 10 : 40);
+    const Options& options = context_->options();
+    if (options.impatient && setbacks_ > options.max_products) {
+      throw ConvergenceError(
+          "close eigenvalues need Durbin's recursion in extra precision; use another method");
+    }
+  }
+
   template <class Body>
   void for_passes(const std::vector<double>& shifts, Precision precision, const Body& body) {
     const Index total = std::ssize(shifts);
     context_->info().recursions += total;
-    if (precision != Precision::plain_double) context_->info().precise_recursions += total;
+    if (precision != Precision::plain_double) count_setback(total, precision);
     const Index grain = lane_count * (1 + 4096 / (size() * size()));
     context_->for_long_pieces(total, grain, [&](Index begin, Index count, const auto& checkpoint) {
       const auto run = [&](auto recursion) {
@@ -161,6 +173,7 @@ class ShiftedToeplitz {
   double lowest_ = 0;
   double highest_ = 0;
   double norm_ = 0;
+  Index setbacks_ = 0;
 };
 
 }  // namespace isodiag::detail

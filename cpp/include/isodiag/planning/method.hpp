@@ -41,6 +41,9 @@ struct Cost {
   Index patience = 0;
   // Whether giving up is only a finding about the data, and no failure to report.
   bool is_trial = false;
+  // For a sure method that some data slow down: the time of one unit of its patience. It then gives
+  // way once those data have cost a share of the next route's time.
+  double setback_seconds = 0;
 };
 
 struct MethodBase {

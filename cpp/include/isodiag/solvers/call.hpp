@@ -35,15 +35,13 @@ Result with_method(int place, const Answer& answer) {
 }
 
 template <class Scalar>
-void look_at_data(const AnyMatrix<Scalar>& a, Job& job, const Route& route,
-                  const Options& options) {
+void look_at_data(const AnyMatrix<Scalar>& a, Job& job, const Route& route, Options options) {
   job.has_looked = true;
+  options.progress = nullptr;
+  options.impatient = false;
   for_each_method<Scalar>([&](auto entry, int place) {
     if (place != route.looker) return;
-    Context context({.tol = options.tol,
-                     .workers = options.workers,
-                     .seed = options.seed,
-                     .poll = options.poll});
+    Context context(options);
     entry.look(a, job, context);
   });
 }

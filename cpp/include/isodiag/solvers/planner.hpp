@@ -110,6 +110,7 @@ inline std::vector<Route> plan(const Job& job, const Circumstances& around = {})
   // The share of the best sure time that may go to an attempt at its luckiest, and to a trial.
   constexpr double attempt_share = 0.6;
   constexpr double trial_share = 0.15;
+  constexpr double setback_share = 0.3;
   // A named method may keep a whole basis instead of restarting, up to this size.
   constexpr double modest_bytes = 0x1p28;
 
@@ -128,6 +129,12 @@ inline std::vector<Route> plan(const Job& job, const Circumstances& around = {})
   for_each_candidate(job, [&](const MethodFacts& facts, int place, const Job& own) {
     if (const auto cost = facts.cost(own, around.rates)) add({.place = place, .cost = *cost});
   });
+  if (routes.size() > 1 && routes[0].cost.setback_seconds > 0 && !job.has_limit) {
+    Cost& cost = routes[0].cost;
+    const double setbacks = setback_share * routes[1].cost.seconds / cost.setback_seconds;
+    cost.patience = static_cast<Index>(std::clamp(setbacks, 1.0, 1e15));
+    routes[0].is_attempt = true;
+  }
   const bool has_rival = !routes.empty() && routes.front().cost.bytes <= around.free_bytes;
   const Route best = has_rival ? routes.front() : Route{};
 
