@@ -137,7 +137,7 @@ def test_no_long_call_keeps_the_gil(monkeypatch):
     exact = 5 * np.sort(abs(np.fft.fft(period)))[::-1]
     assert value_ratio(iso.svdvals(wide, method="dense"), exact, 10_000) <= 1
     assert max(seen) < 7e8
-    a = hankel(260)
+    a = hankel(330)
     values = iso.eigvals(a, method="dense")
     assert seen[-1] == 0
     assert_within(eig_ratios(a.toarray(), (values, None), eig_reference(a.toarray())))

@@ -21,7 +21,7 @@ _T = TypeVar("_T")
 _LOCKED_OUTPUTS = 500
 # The multiplications of a call that may do so, and the order from which `eigvals` has more.
 _LOCKED_WORK = 5e8
-_LOCKED_EIGVALS = 350
+_LOCKED_EIGVALS = 320
 
 
 def _sum_of_squares(m: Array) -> float:
