@@ -121,6 +121,7 @@ class Call {
       for (const auto& [name, field] : detail::rate_fields)
         around.rates.*field = rates[name].cast<double>();
     }
+    job_.free_bytes = free_bytes;
     routes_ = detail::plan(job_, around);
     py::list list;
     for (const detail::Route& route : routes_) {

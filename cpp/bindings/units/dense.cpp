@@ -3,6 +3,7 @@
 
 #include "isodiag/dense/completion.hpp"
 #include "isodiag/dense/ordering.hpp"
+#include "isodiag/dense/orthonormalize.hpp"
 #include "isodiag/dense/products.hpp"
 #include "isodiag/dense/projection.hpp"
 #include "isodiag/dense/vectors.hpp"

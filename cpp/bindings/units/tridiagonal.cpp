@@ -2,6 +2,7 @@
 #define ISODIAG_EXTERN_tridiagonal
 
 #include "isodiag/tridiagonal/bidiagonal_qr.hpp"
+#include "isodiag/tridiagonal/bordered_svd.hpp"
 #include "isodiag/tridiagonal/complex_orthogonal_qr.hpp"
 #include "isodiag/tridiagonal/eigenvalues.hpp"
 #include "isodiag/tridiagonal/factorization.hpp"

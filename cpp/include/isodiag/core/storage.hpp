@@ -34,6 +34,20 @@ Matrix<Scalar> allocate_matrix(Index rows, Index cols) {
   return matrix;
 }
 
+template <class Scalar>
+RowMajorMatrix<Scalar> allocate_rows(Index rows, Index cols) {
+  RowMajorMatrix<Scalar> matrix(rows, cols);
+  prefer_huge_pages(matrix.data(), sizeof(Scalar) * static_cast<std::size_t>(matrix.size()));
+  return matrix;
+}
+
+// The rows as columns.
+template <class Scalar>
+MatrixRef<Scalar> transposed_view(RowMajorMatrix<Scalar>& matrix) {
+  Eigen::Map<Matrix<Scalar>> view(matrix.data(), matrix.cols(), matrix.rows());
+  return view;
+}
+
 // Gives a matrix or vector another size, and undefined entries. Eigen's own resizing, which an
 // assignment of another size does too, frees the old block twice if the new one cannot be had.
 template <class Dense>

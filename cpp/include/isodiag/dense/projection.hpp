@@ -68,14 +68,22 @@ void subtract_combinations(MatrixRef<Scalar> w, const ConstMatrixRef<Scalar>& q,
   });
 }
 
+// A pass that returns Q^H W.
+template <class Scalar, int Count = 1>
+Matrix<Scalar> take_out(const ConstMatrixRef<Scalar>& q, MatrixRef<Scalar> w, Context& context,
+                        Pairing pairing = Pairing::hermitian) {
+  Matrix<Scalar> h = inner_products<Scalar, Count>(q, w, context, pairing);
+  subtract_combinations<Scalar, Count>(w, q, h, context);
+  return h;
+}
+
 template <class Scalar, int Count = 1>
 void project_out(const ConstMatrixRef<Scalar>& q, MatrixRef<Scalar> w, Context& context,
                  Pairing pairing = Pairing::hermitian) {
   const Index rows = q.rows();
   if (q.cols() == 0) return;
   if (rows * parts<Scalar> > 4 * projection_height) {
-    subtract_combinations<Scalar, Count>(
-        w, q, inner_products<Scalar, Count>(q, w, context, pairing), context);
+    take_out<Scalar, Count>(q, w, context, pairing);
     return;
   }
   const Index doubles = q.size() * parts<Scalar>;
@@ -119,6 +127,9 @@ ISODIAG_SHARED_PAIR(dense, subtract_combinations);
 ISODIAG_SHARED_PAIR(dense, project_out);
 ISODIAG_SHARED(dense, inner_products<Complex, 2>);
 ISODIAG_SHARED(dense, subtract_combinations<Complex, 2>);
+ISODIAG_SHARED_PAIR(dense, take_out);
+ISODIAG_SHARED(dense, take_out<double, 2>);
+ISODIAG_SHARED(dense, take_out<Complex, 2>);
 ISODIAG_SHARED(dense, project_out<double, 2>);
 ISODIAG_SHARED(dense, project_out<Complex, 2>);
 

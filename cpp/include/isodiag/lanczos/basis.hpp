@@ -79,15 +79,6 @@ class Basis {
     return append_of_size(norm<Scalar>(candidate(), *context_), negligible, force_projection);
   }
 
-  // The same for a caller who knows that the candidate's overlap with the basis, before it is
-  // normalised, is at most `overlap`. Returns its loss of orthogonality as well.
-  std::pair<double, double> append_bounded(double negligible, double overlap, double allowed_loss) {
-    const double size = norm<Scalar>(candidate(), *context_);
-    if (overlap >= allowed_loss * size) return {append_of_size(size, negligible, true), 0};
-    commit(size);
-    return {size, overlap / size};
-  }
-
   void append_random() {
     double size = 0;
     for (int draw = 0; size == 0; ++draw) {
@@ -111,7 +102,6 @@ class Basis {
     recombine_columns<Scalar>(vectors_.leftCols(x.rows()), x, *context_);
     size_ = x.cols();
   }
-  void append_former(Index j) { vectors_.col(size_++) = vectors_.col(j); }
   void truncate(Index count) { size_ = count; }
 
   // Gives up the storage, cut or orthonormally extended to `count` vectors.

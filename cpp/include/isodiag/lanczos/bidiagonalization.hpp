@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -50,13 +49,7 @@ struct Bidiagonalization {
     const Index j = steps();
     op->apply(plain, right[j].data(), left.candidate().data(), *context);
     if (j > 0) subtract_multiple<Scalar>(left.candidate(), beta[j - 1], left[j - 1], *context);
-    const double noise = product_noise * norm_estimate;
-    if (j > 0 && left_slack > 0) {
-      const double overlap = std::abs(beta[j - 1]) * left_loss + epsilon * norm_estimate;
-      std::tie(alpha[j], left_loss) = left.append_bounded(noise, overlap, left_slack);
-    } else {
-      alpha[j] = left.append(noise, right.was_repaired());
-    }
+    alpha[j] = left.append(product_noise * norm_estimate, right.was_repaired());
     norm_estimate = std::max(norm_estimate, alpha[j]);
     if (j + 1 == op->cols()) return;
 
@@ -72,7 +65,7 @@ struct Bidiagonalization {
     const Index j = steps();
     right.truncate(j);
     const Verdict verdict = probe<Scalar>(
-        Sought::singular_value, {op->cols(), m + 1}, bound, max_products, *context,
+        {op->cols(), m + 1}, bound, max_products, *context,
         [&](int side, const Vector<Scalar>& x, Vector<Scalar>& y) {
           op->apply(side == 0 ? plain : adjoint, x.data(), y.data(), *context);
           if (side == 0) {
@@ -95,10 +88,6 @@ struct Bidiagonalization {
   Vector<double> alpha;
   Vector<double> beta;
   double norm_estimate = 0;  // From below.
-  // While V is orthonormal, u_j inherits its loss of orthogonality from u_{j-1} alone. It need not
-  // be orthogonalised as long as the bound that follows stays below the slack.
-  double left_slack = 0;
-  double left_loss = 0;
 };
 
 }  // namespace isodiag::detail

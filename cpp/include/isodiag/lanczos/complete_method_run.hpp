@@ -64,11 +64,7 @@ TakagiResult CompleteMethod<Scalar>::takagi(const AnyMatrix<Scalar>& a, const Jo
   SymmetricFactors<Scalar> factors =
       factor_symmetric(a, forecast_for(job, a.sum_of_squares(), context.options()), context);
   keep_columns(factors.vectors, job.count);
-  Matrix<Complex> u = as_complex(std::move(factors.vectors));
-  for (Index i = 0; i < u.cols(); ++i) {
-    if (factors.values[i] < 0) u.col(i) *= Complex(0, 1);
-  }
-  return {.S = factors.values.head(job.count).cwiseAbs(), .U = std::move(u), .info = {}};
+  return takagi_of<Scalar>(factors.values.head(job.count), std::move(factors.vectors));
 }
 
 template <class Scalar>

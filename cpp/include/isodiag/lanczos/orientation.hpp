@@ -38,13 +38,19 @@ SVDResult<Scalar> on_hankel_form(const AnyMatrix<Scalar>& a, const Solve& solve)
   return result;
 }
 
+// From vectors x with A conj(x) = value x, where a value may be negative.
 template <class Scalar>
-Matrix<Complex> as_complex(Matrix<Scalar> matrix) {
+TakagiResult takagi_of(const Vector<double>& values, Matrix<Scalar> vectors) {
+  TakagiResult result{.S = values.cwiseAbs(), .U = {}, .info = {}};
   if constexpr (is_complex<Scalar>) {
-    return matrix;
+    result.U = std::move(vectors);
   } else {
-    return matrix.template cast<Complex>();
+    result.U = vectors.template cast<Complex>();
   }
+  for (Index i = 0; i < result.U.cols(); ++i) {
+    if (values[i] < 0) result.U.col(i) *= Complex(0, 1);
+  }
+  return result;
 }
 
 }  // namespace isodiag::detail

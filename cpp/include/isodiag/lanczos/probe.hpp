@@ -19,23 +19,45 @@
 
 namespace isodiag::detail {
 
-enum class Sought : std::uint8_t { singular_value, eigenvalue };
 enum class Verdict : std::uint8_t { nothing_above, something_above, undecided };
 
-// Side 0 is the domain and side 1 the range, of these lengths. apply(side, x, y) maps x on that
-// side to y on the other; project(side, x) confines x to the subspace and returns its norm.
+// p_j(bound), by the pivots of the bound minus the tridiagonal matrix.
+class Growth {
+ public:
+  Growth(double bound, Index length) : bound_(bound), enough_(1e9 * root(length)) {}
+
+  // Takes the next row, and tells whether the bound still exceeds every Ritz value.
+  bool admits(double diagonal, double coupling_before) {
+    pivot_ = bound_ - diagonal - coupling_before * coupling_before / pivot_;
+    return pivot_ >= 0;
+  }
+
+  // Takes the coupling after that row.
+  bool suffices(double coupling) {
+    if (growth_ < enough_) growth_ *= pivot_ / coupling;
+    return growth_ >= enough_;
+  }
+
+ private:
+  double bound_;
+  double enough_;
+  double pivot_ = 1;
+  double growth_ = 1;
+};
+
+// For a singular value. Side 0 is the domain and side 1 the range, of these lengths. apply(side, x,
+// y) maps x on that side to y on the other; project(side, x) confines x to the subspace and returns
+// its norm.
 template <class Scalar, class Apply, class Project>
-Verdict probe(Sought sought, std::array<Index, 2> lengths, double bound, Index max_products,
-              Context& context, const Apply& apply, const Project& project) {
+Verdict probe(std::array<Index, 2> lengths, double bound, Index max_products, Context& context,
+              const Apply& apply, const Project& project) {
   std::array<Vector<Scalar>, 2> vectors{Vector<Scalar>(lengths[0]),
                                         Vector<Scalar>::Zero(lengths[1])};
   Vector<Scalar> image;
   context.random().fill<Scalar>(vectors[0]);
   double size = project(0, vectors[0]);
   double coupling = 0;
-  double pivot = 1;  // p_{j+1} / p_j times the next coupling.
-  double growth = 1;
-  const double enough = 1e9 * root(lengths[0]);
+  Growth growth(bound, lengths[0]);
   for (Index step = 0; step < max_products; ++step) {
     if (size == 0) return Verdict::nothing_above;
     const int from = static_cast<int>(step % 2);
@@ -44,17 +66,10 @@ Verdict probe(Sought sought, std::array<Index, 2> lengths, double bound, Index m
     resize_safely(image, lengths[to]);
     apply(from, vectors[from], image);
     subtract_multiple<Scalar>(image, coupling, vectors[to], context);
-    double diagonal = 0;
-    if (sought == Sought::eigenvalue) {
-      diagonal = std::real(dot<Scalar>(vectors[from], image, context));
-      subtract_multiple<Scalar>(image, diagonal, vectors[from], context);
-    }
-    pivot = bound - diagonal - coupling * coupling / pivot;
-    if (!(pivot >= 0)) return Verdict::something_above;
+    if (!growth.admits(0, coupling)) return Verdict::something_above;
     vectors[to].swap(image);
     coupling = size = project(to, vectors[to]);
-    growth *= pivot / coupling;
-    if (growth >= enough) return Verdict::nothing_above;
+    if (growth.suffices(coupling)) return Verdict::nothing_above;
     context.poll();
   }
   return Verdict::undecided;

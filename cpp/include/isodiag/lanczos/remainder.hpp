@@ -19,7 +19,7 @@ namespace isodiag::detail {
 template <class Scalar>
 using Sides = std::array<Matrix<Scalar>, 2>;
 
-// It serves the plain and the adjoint product. The matrices must outlive it.
+// The matrices must outlive it.
 template <class Scalar>
 Operator<Scalar> remainder_of(Operator<Scalar> b, const Sides<Scalar>& factors,
                               const Sides<Scalar>& known) {
@@ -34,13 +34,15 @@ Operator<Scalar> remainder_of(Operator<Scalar> b, const Sides<Scalar>& factors,
             auto input = work.head(known[from].rows());
             Eigen::Map<Vector<Scalar>> output(y, known[to].rows());
             input = Eigen::Map<const Vector<Scalar>>(x, input.size());
+            if (action.conjugate_input != action.transpose) input = input.conjugate();
             project_out<Scalar>(known[from], input, context);
-            b.apply(action, input.data(), y, context, factor);
+            b.apply(action.transpose ? adjoint : plain, input.data(), y, context, factor);
             --context.info().products;  // The outer operator has counted it.
             Matrix<Scalar> weights = inner_products<Scalar>(factors[from], input, context);
             weights *= -factor / b.scale();
             subtract_combinations<Scalar>(output, factors[to], weights, context);
             project_out<Scalar>(known[to], output, context);
+            if (action.conjugate_output != action.transpose) output = output.conjugate();
           }};
 }
 

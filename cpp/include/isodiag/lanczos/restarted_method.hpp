@@ -20,6 +20,17 @@ inline Index depth_of(const Job& job) {
   return range->last < from_top ? -(range->last + 1) : from_top;
 }
 
+// The vectors in the basis, on both sides together. A roomy basis takes no more than 1.5 GiB, and
+// is halved until it leaves half the free memory.
+inline Index basis_vectors(const Job& job) {
+  const Index k = std::abs(depth_of(job));
+  const Index sides = job.question == Question::eigh ? 1 : 2;
+  const double bytes = static_cast<double>(sides) * job.pair_bytes() / 2;
+  Index capacity = std::min(roomy_capacity(k), static_cast<Index>(0x1.8p30 / bytes));
+  while (static_cast<double>(capacity) * bytes > job.free_bytes / 2 && capacity > 0) capacity /= 2;
+  return sides * std::min(std::max(capacity, restarted_capacity(k)), job.long_side);
+}
+
 template <class Scalar>
 struct RestartedMethod : MethodBase {
   static constexpr Method method = Method::lanczos;
@@ -34,12 +45,13 @@ struct RestartedMethod : MethodBase {
   static std::optional<Cost> attempt(const Job& job, const Rates& rates, const Cost& rival) {
     const auto k = static_cast<double>(std::abs(depth_of(job)));
     const auto capacity = static_cast<double>(restarted_capacity(std::abs(depth_of(job))));
-    const double sides = job.question == Question::eigh ? 1 : 2;
-    const double step_bytes = job.pair_bytes() * sides / 2;
+    const bool has_symmetry = job.long_side <= job.short_side + 1;
+    const double sides = has_symmetry ? 1 : 2;
+    const double vectors = std::min(static_cast<double>(basis_vectors(job)), sides * job.m());
     const double per_product =
         product_seconds(job, rates) +
         capacity * (rates.projection_entry * job.pair_bytes() / 16 + rates.restart_step / sides);
-    const double stored = capacity + 4 + (job.question == Question::takagi ? k : 0);
+    const double results = job.vectors && job.question != Question::eigh ? 2 * k : 0;
     // When it is asked for by name, only a complete run can take over.
     const double least = job.method == Method::lanczos ? 4 * job.m() : 1;
     const double patience = std::min(std::max(rival.seconds / per_product, least), 500 * capacity);
@@ -49,7 +61,8 @@ struct RestartedMethod : MethodBase {
     const auto width = static_cast<double>(job.bandwidth.value_or(0));
     if (width > 0 && !job.has_limit) lucky = std::max(lucky, job.n() / width);
     return Cost{.seconds = rates.complete_call + lucky * per_product,
-                .bytes = stored * step_bytes + 40 * capacity * capacity + job.product_bytes(),
+                .bytes = (vectors + results + 6) * job.pair_bytes() / 2 +
+                         32 * job.parts() * vectors * vectors + job.product_bytes(),
                 .patience = static_cast<Index>(patience)};
   }
 

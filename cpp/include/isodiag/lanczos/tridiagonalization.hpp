@@ -41,7 +41,7 @@ TridiagonalForm<Scalar> lanczos_tridiagonalize(const AnyMatrix<Scalar>& a, Actio
 
   const auto probe_rest = [&](double bound, Index max_products) {
     return probe<Scalar>(
-        Sought::singular_value, {n, n}, bound, max_products, context,
+        {n, n}, bound, max_products, context,
         [&](int /*side*/, const Vector<Scalar>& x, Vector<Scalar>& y) {
           op.apply(action, x.data(), y.data(), context);
         },

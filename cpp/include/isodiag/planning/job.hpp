@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <variant>
 
@@ -25,6 +26,8 @@ struct Job {
   bool vectors = false;
   double tol = 0;
   bool has_limit = false;  // Whether the caller set max_products.
+  // For a method that is quicker with more memory than it needs.
+  double free_bytes = std::numeric_limits<double>::infinity();
 
   Structure structure = Structure::hankel;
   Index short_side = 0;

@@ -75,6 +75,7 @@ template <class Scalar, class Answer>
 auto run_plan(const AnyMatrix<Scalar>& a, Job job, Options options, const Answer& answer) {
   check_options(options);
   const Circumstances around{.free_bytes = installed_memory()};
+  job.free_bytes = around.free_bytes;
   std::vector<Route> routes = plan(job, around);
   if (routes.empty()) refuse_method();
   // A route that takes over starts its own count again.

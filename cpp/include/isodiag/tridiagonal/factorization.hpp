@@ -47,7 +47,7 @@ Vector<double> factor_takagi_block(const ConstVectorRef<Complex>& diagonal,
   constexpr Index least_for_inverse_iteration = 96;
   const Index n = diagonal.size();
   const Vector<Complex> couplings = offdiagonal.cast<Complex>();
-  if (basis.size() > 0 && n >= least_for_inverse_iteration) {
+  if (basis.rows() >= n && n >= least_for_inverse_iteration) {
     Matrix<Complex> none;
     context.begin_stage(0.25);
     Vector<double> values = takagi_qr(diagonal, couplings, threshold, none, context);

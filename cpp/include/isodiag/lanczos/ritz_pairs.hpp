@@ -1,0 +1,154 @@
+// The small problem of the restarted iteration: coordinates x and y in the basis with
+//
+//   T twisted(y) = value x,   T twisted(x) = value y.
+//
+// Where the two differ, x is on the left side of A and y on the right. A is near the sum of
+// value (Z x) (Z y)^T, or with the linear recurrence of value (Z x) (Z x)^H.
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <utility>
+
+#include "isodiag/core/context.hpp"
+#include "isodiag/core/scalars.hpp"
+#include "isodiag/dense/ordering.hpp"
+#include "isodiag/dense/products.hpp"
+#include "isodiag/lanczos/krylov.hpp"
+#include "isodiag/tridiagonal/bidiagonal_qr.hpp"
+#include "isodiag/tridiagonal/bordered_svd.hpp"
+#include "isodiag/tridiagonal/factorization.hpp"
+#include "isodiag/tridiagonal/symmetric_qr.hpp"
+
+namespace isodiag::detail {
+
+template <class Scalar>
+struct RitzPairs {
+  Vector<double> values;  // Those of a real symmetric matrix have signs.
+  Vector<double> ranks;   // What they descend by: themselves, or their moduli.
+  // All their rows, or only the last. `right` is empty where it equals `left`.
+  Matrix<Scalar> left;
+  Matrix<Scalar> right;
+
+  [[nodiscard]] const Matrix<Scalar>& other() const { return right.size() > 0 ? right : left; }
+
+  // The residuals of the first pairs, if the last coupling is one.
+  [[nodiscard]] Vector<double> ends(Index count) const {
+    Vector<double> sizes(count);
+    for (Index i = 0; i < count; ++i) {
+      sizes[i] = std::sqrt(abs2(left(left.rows() - 1, i)) +
+                           (right.size() > 0 ? abs2(right(right.rows() - 1, i)) : 0));
+    }
+    return sizes;
+  }
+};
+
+// The last rows of the identity.
+template <class Scalar>
+Matrix<Scalar> unit_rows(Index rows, Index order) {
+  Matrix<Scalar> x = Matrix<Scalar>::Zero(rows, order);
+  for (Index i = 1; i <= rows; ++i) x(rows - i, order - i) = 1;
+  return x;
+}
+
+template <class Scalar>
+RitzPairs<Scalar> golub_kahan_pairs(const Vector<double>& beta, Index rows, Context& context) {
+  const Index order = (beta.size() + 1) / 2;
+  Vector<double> diagonal(order);
+  Vector<double> upper(order - 1);
+  for (Index j = 0; j < beta.size(); ++j) (j % 2 == 0 ? diagonal : upper)[j / 2] = beta[j];
+  Matrix<double> x = unit_rows<double>(rows == 1 ? 1 : order, order);
+  Matrix<double> y = unit_rows<double>(rows == 1 ? 0 : order, order);
+  RitzPairs<Scalar> pairs;
+  pairs.values = bidiagonal_qr(diagonal, upper, x, y, context);
+  pairs.left = pairs.right = Matrix<Scalar>::Zero(rows, order);
+  for (Index c = 0; c < order; ++c) {
+    for (Index i = 0; i < x.rows(); ++i) pairs.left(rows == 1 ? 0 : 2 * i + 1, c) = x(i, c);
+    for (Index i = 0; i < y.rows(); ++i) pairs.right(2 * i, c) = y(i, c);
+  }
+  return pairs;
+}
+
+// The last pair is the null vector, with no left side.
+template <class Scalar>
+RitzPairs<Scalar> bordered_pairs(const Vector<Scalar>& alpha, const Vector<double>& beta,
+                                 Index rows, Context& context) {
+  const Index m = alpha.size();
+  RitzPairs<Scalar> pairs{.values = Vector<double>::Zero(m),
+                          .ranks = {},
+                          .left = Matrix<Scalar>::Zero(rows, m),
+                          .right = unit_rows<Scalar>(rows, m)};
+  pairs.left.leftCols(m - 1) = pairs.right.rightCols(m - 1);
+  pairs.values.head(m - 1) =
+      bordered_svd<Scalar>(alpha, beta, pairs.left.leftCols(m - 1), pairs.right, context);
+  return pairs;
+}
+
+template <class Scalar>
+RitzPairs<Scalar> symmetric_pairs(const Vector<Scalar>& alpha, const Vector<double>& beta,
+                                  Index rows, bool is_linear, Context& context) {
+  RitzPairs<Scalar> pairs;
+  if (!is_complex<Scalar> || is_linear) {
+    Matrix<double> x = unit_rows<double>(rows, alpha.size());
+    pairs.values = symmetric_qr(alpha.real(), beta, x, context);
+    pairs.left = x.cast<Scalar>();
+  } else if constexpr (is_complex<Scalar>) {
+    SymmetricFactors<Complex> factors =
+        factor_tridiagonal<Complex>({alpha, beta, unit_rows<Complex>(rows, alpha.size())}, context);
+    pairs.values = std::move(factors.values);
+    pairs.left = std::move(factors.vectors);
+  }
+  reorder_columns<Scalar>(pairs.left, is_linear ? sort_by(pairs.values, std::negate())
+                                                : sort_by_modulus(pairs.values));
+  return pairs;
+}
+
+template <class Scalar>
+RitzPairs<Scalar> ritz_pairs(const Krylov<Scalar>& krylov, bool whole, Context& context) {
+  const Index m = krylov.steps();
+  const Index rows = whole ? m : 1;
+  const Vector<Scalar> alpha = krylov.coefficients().alpha.head(m);
+  const Vector<double> beta = krylov.coefficients().beta.head(m - 1);
+  const Recurrence recurrence = krylov.recurrence();
+  RitzPairs<Scalar> pairs =
+      recurrence.symmetry == Symmetry::none       ? golub_kahan_pairs<Scalar>(beta, rows, context)
+      : recurrence.symmetry == Symmetry::bordered ? bordered_pairs(alpha, beta, rows, context)
+          : symmetric_pairs(alpha, beta, rows, recurrence.is_linear(), context);
+  pairs.ranks = pairs.values;
+  if (!recurrence.is_linear()) pairs.ranks = pairs.values.cwiseAbs();
+  return pairs;
+}
+
+// The first `count` of the whole pairs of T become those of T + C, to first order, which is enough.
+// The true change is as small as the loss of orthogonality, however close two values are. So a
+// larger one is rounding error over a small gap, and is left out.
+template <class Scalar>
+RitzPairs<Scalar> corrected(const RitzPairs<Scalar>& pairs, Index count,
+                            const Krylov<Scalar>& krylov, double norm, Context& context) {
+  const Recurrence recurrence = krylov.recurrence();
+  const bool is_two_sided = pairs.right.size() > 0;
+  RitzPairs<Scalar> result{.values = pairs.values.head(count),
+                           .ranks = pairs.ranks.head(count),
+                           .left = pairs.left.leftCols(count),
+                           .right = pairs.right.leftCols(is_two_sided ? count : 0)};
+  Matrix<Scalar> a = inner_matrix<Scalar>(pairs.left, krylov.defect_of(result.other()), context);
+  Matrix<Scalar> b = recurrence.twisted<Scalar>(
+      is_two_sided ? inner_matrix<Scalar>(pairs.right, krylov.defect_of(result.left), context) : a);
+  const auto quotient = [&](Scalar defect, double gap) {
+    const bool counts = abs2(defect) > abs2(epsilon * norm / 8) && abs2(defect) < abs2(2e-6 * gap);
+    return counts ? defect / (2 * gap) : Scalar{0};
+  };
+  for (Index i = 0; i < count; ++i) {
+    for (Index l = 0; l < a.rows(); ++l) {
+      const Scalar even = quotient(a(l, i) + b(l, i), pairs.values[i] - pairs.values[l]);
+      const Scalar odd = quotient(a(l, i) - b(l, i), pairs.values[i] + pairs.values[l]);
+      a(l, i) = even + odd;
+      b(l, i) = recurrence.twisted(even - odd);
+    }
+  }
+  result.left += product_of<Scalar>(pairs.left, a, context);
+  if (is_two_sided) result.right += product_of<Scalar>(pairs.right, b, context);
+  return result;
+}
+
+}  // namespace isodiag::detail
