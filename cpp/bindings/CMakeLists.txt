@@ -4,7 +4,7 @@ find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 3 CONFIG REQUIRED)
 
 set(tuned units/dense.cpp units/tridiagonal.cpp units/band.cpp)
-set(common units/core.cpp)
+set(common units/core.cpp units/signal.cpp)
 
 # Each method is a unit of its own, and a new one needs no entry here.
 set(include "${PROJECT_SOURCE_DIR}/cpp/include")
@@ -43,7 +43,7 @@ add_library(isodiag_common OBJECT ${common})
 isodiag_precompile(isodiag_common)
 target_link_libraries(isodiag_common PRIVATE isodiag_unit)
 # As one translation unit, so that pybind11 is parsed once.
-add_library(isodiag_glue OBJECT calls.cpp matrices.cpp module.cpp)
+add_library(isodiag_glue OBJECT calls.cpp matrices.cpp module.cpp signal.cpp)
 set_target_properties(isodiag_glue PROPERTIES UNITY_BUILD ON)
 target_link_libraries(isodiag_glue PRIVATE isodiag_unit pybind11::module)
 target_compile_definitions(

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "isodiag/isodiag.hpp"
+#include "isodiag/signal/stack.hpp"
 #include "isodiag/solvers/remainder.hpp"
 #include "matrices.hpp"
 #include "unlocked.hpp"
@@ -71,12 +72,22 @@ py::tuple as_tuple(SVDResult<Scalar> r) {
                         to_numpy(std::move(r.Vh)), as_tuple(r.info));
 }
 
+template <class Scalar>
+py::object as_tuple(detail::Head<Scalar> head) {
+  py::object fit = py::none();
+  if (head.fit) {
+    fit = py::make_tuple(to_numpy(std::move(head.fit->rates)), to_numpy(std::move(head.fit->peaks)));
+  }
+  return py::make_tuple(as_tuple(std::move(head.triplets)), head.is_plain, fit);
+}
+
 template <class Values, class Vectors>
 py::tuple as_tuple(Values& values, Vectors& vectors, const Info& info) {
   return py::make_tuple(to_numpy(std::move(values)), to_numpy(std::move(vectors)), as_tuple(info));
 }
 
 // `given` is k, the subset, whether the vectors are orthogonal, the shifts, or the form and start.
+// The k of a remainder is negative.
 template <class Scalar>
 Job job_of(const AnyMatrix<Scalar>& a, Question question, const py::object& given,
            const Options& options) {
@@ -92,7 +103,9 @@ Job job_of(const AnyMatrix<Scalar>& a, Question question, const py::object& give
       return detail::reduction_job(a, static_cast<detail::Form>(given[py::int_(0)].cast<int>()),
                                    to_vector<Scalar>(given[py::int_(1)]), options);
     default:
-      return detail::singular_job(a, question, given.cast<Index>(), options);
+      Job job = detail::singular_job(a, question, std::abs(given.cast<Index>()), options);
+      job.is_remainder = given.cast<Index>() < 0;
+      return job;
   }
 }
 
@@ -144,7 +157,8 @@ class Call {
     return py::make_tuple(job_.counted->first, job_.counted->last);
   }
 
-  // With `rest`, an SVD is that of a remainder: the factors, the known vectors and the noise.
+  // With `rest`, an SVD is that of a remainder: the factors, the known vectors, the noise and
+  // the precision.
   [[nodiscard]] py::object run(std::size_t number, bool has_successor, const py::object& settings,
                                const py::object& rest) const {
     const detail::Route& route = routes_.at(number);
@@ -152,6 +166,31 @@ class Call {
     return std::visit(
         [&](const auto& a) {
           return answer(a, route.place, options, settings.attr("progress"), rest);
+        },
+        matrix_.any);
+  }
+
+  // The first route of an SVD, on the Hankel matrix of each column of `stack` in place of this
+  // one. For each: None, or the answer, whether it is plain, and None or the rates and peaks.
+  [[nodiscard]] py::list heads(const py::object& stack, bool has_successor,
+                               const py::object& settings, bool wants_fit) const {
+    const detail::Route& route = routes_.at(0);
+    const Options options = detail::options_for(job_, route, has_successor, options_of(settings));
+    return std::visit(
+        [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+          const Columns<Scalar> array(stack);
+          const auto columns = view_of(array);
+          std::vector<std::optional<detail::Head<Scalar>>> found(columns.cols());
+          unlocked_run(options, py::none(), [&](const Options& complete) {
+            for (Index j = 0, failures = 0; j < columns.cols() && 2 * failures < j + 2; ++j) {
+              found[j] = detail::head_of<Scalar>(columns.col(j), a.rows(), job_, route.place,
+                                                 wants_fit, complete);
+              failures += found[j] ? 0 : 1;
+            }
+          });
+          py::list list;
+          for (auto& head : found) list.append(head ? as_tuple(*std::move(head)) : py::object(py::none()));
+          return list;
         },
         matrix_.any);
   }
@@ -174,7 +213,7 @@ class Call {
         return detail::Sides<Scalar>{side(first), side(first + 1)};
       };
       return as_tuple(by(detail::answer_remainder<Scalar>, sides(0), sides(2),
-                         rest[py::int_(4)].cast<double>()));
+                         rest[py::int_(4)].cast<double>(), rest[py::int_(5)].cast<double>()));
     }
     switch (question_) {
       case Question::svd:
@@ -231,6 +270,7 @@ void bind_calls(py::module_& module) {
       .def(py::init<HeldMatrix, int, py::object, int, const py::object&>())
       .def("plan", &Call::plan)
       .def("look", &Call::look)
+      .def("heads", &Call::heads)
       .def("run", &Call::run);
   module.attr("methods") = methods_by_question();
   py::dict rates;

@@ -37,7 +37,6 @@ void bind_shared(py::module_& module) {
   module.def("allowed_residual", detail::allowed_residual);
   module.def("scaled_error", detail::scaled_error);
   module.attr("largest_condition") = detail::largest_condition;
-  module.def("fast_length", detail::fast_real_dft_length);
   module.def("available_cores", available_cores);
   module.def("default_workers", default_workers);
   module.def("all_finite", [](const py::object& x) {
@@ -81,6 +80,7 @@ void bind_all(py::module_& module) {
   bind_shared(module);
   bind_matrices(module);
   bind_calls(module);
+  bind_signal(module);
 }
 
 }  // namespace

@@ -8,3 +8,4 @@
 #include "isodiag/dense/projection.hpp"
 #include "isodiag/dense/vectors.hpp"
 #include "isodiag/matrices/any_matrix.hpp"
+#include "isodiag/matrices/convolution.hpp"

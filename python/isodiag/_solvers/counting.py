@@ -64,7 +64,8 @@ def count_eigenvalues(
     below
         A shift, or an array of shifts. They may be infinite.
     method
-        ``"durbin"`` takes O(n^2) operations a shift and O(n) memory. The other methods of `eigh`
+        ``"durbin"`` takes O(n^2) operations a shift and O(n) memory, and ``"sturm"``, for a
+        `Tridiagonal`, O(n). The other methods of `eigh`
         find all eigenvalues. The other keywords are those of `svd`.
 
     Returns

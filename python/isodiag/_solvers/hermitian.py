@@ -96,7 +96,8 @@ def eigh(
         If False, ``eigenvectors`` is None.
     method
         ``"lanczos"``, ``"dense"``, or ``"auto"`` for the fastest that fits in memory. A `Toeplitz`
-        also takes ``"durbin"``. Without vectors there are also ``"cauchy"`` for a `Hankel` or a
+        also takes ``"durbin"``, and a `Tridiagonal` ``"sturm"``.
+        Without vectors there are also ``"cauchy"`` for a `Hankel` or a
         `Toeplitz`, ``"band"`` for a `Toeplitz`, and ``"quasiseparable"`` and ``"givens-weight"``
         for a `RationalToeplitz`.
     executor

@@ -11,7 +11,7 @@ from .._core.errors import ConvergenceError
 from .._core.progress import Report, reporting
 from .._core.results import Info, with_info
 from .._core.settings import Progress, Settings
-from .._core.validation import as_choice
+from .._core.validation import Array, as_choice
 from .._dense.costs import Cost
 from .._matrices.structured import StructuredMatrix
 
@@ -118,6 +118,13 @@ class Plan:
         positions = self._call.look(number, settings)
         self._rank()
         return positions
+
+    def heads(self, stack: Array, *, fit: bool) -> list[Any]:
+        """Take the first route for each row in place of the matrix's series, if a kernel has it."""
+        if self._call is None or self.routes[0].name in ("dense", "look"):
+            return [None] * len(stack)
+        may_stop = self.routes[0].is_attempt and self._after(0) is not None
+        return self._call.heads(stack.T, may_stop, self._settings, fit)
 
     def run(
         self,

@@ -21,12 +21,17 @@ def _as_count(a: StructuredMatrix, k: Integer | None) -> int:
 
 
 def plan_svd(
-    a: StructuredMatrix, k: int, method: str, settings: Settings, advice: str = _ADVICE
+    a: StructuredMatrix,
+    k: int,
+    method: str,
+    settings: Settings,
+    advice: str = _ADVICE,
+    *,
+    is_remainder: bool = False,
 ) -> Plan:
-    """Return the plan for the k largest values."""
-    return Plan(
-        a, Question.SVD, k, method, settings, costs.svd(a, vectors=settings.vectors), advice
-    )
+    """Return the plan for the k largest values, of `a` or of an operator that is made from it."""
+    dense = costs.svd(a, vectors=settings.vectors)
+    return Plan(a, Question.SVD, -k if is_remainder else k, method, settings, dense, advice)
 
 
 def _svd(
@@ -63,7 +68,8 @@ def svd(
         If False, ``U`` and ``Vh`` are None.
     method
         ``"lanczos"``, ``"dense"``, ``"cauchy"`` (all values in O(n log n) memory, and no vectors),
-        or ``"auto"`` for the fastest that fits in memory.
+        ``"gram"`` (for a side at least four times the other), or ``"auto"`` for the fastest
+        that fits in memory.
     tol
         Wanted error relative to the 2-norm of A. None is full accuracy.
     workers

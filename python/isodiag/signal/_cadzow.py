@@ -89,7 +89,7 @@ def _passes(x: Array, k: int, rows: int, solver: Solver) -> Iterator[_Pass]:
         else:
             triplets = None
         triplets = triplets or leading_triplets(x, k, rows, solver)
-        before, x = x, triplets.series()
+        before, x = x, triplets.series(workers=solver.settings.workers)
         change = frobenius_norm(x - before, rows)
         removed = max(removed, change)
         # Where all k components are trend, what was removed from it sets the scale.

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebval
 from numpy.typing import ArrayLike
 
+from .._core.backend import core
 from .._core.results import Info
 from .._core.scaling import size_of
 from .._core.settings import Progress, RandomSource
@@ -108,7 +109,16 @@ class ESPRITResult(Versioned):
 
 
 def _esprit(k: int, rows: int, dt: float, x: Array, solver: Solver) -> ESPRITResult:
-    triplets, size = leading_triplets(x, k, rows, solver), size_of(x)
+    triplets, settings = leading_triplets(x, k, rows, solver), solver.settings
+    u, values, vh, info = triplets
+    plain = (
+        solver.head.fit
+        if solver.head
+        else core.plain_fit(x, u, values, vh.T, settings.tol, settings.workers)
+    )
+    if plain:
+        return ESPRITResult(x.copy(), dt, values, info, *plain)
+    size = size_of(x)
     signal = triplets.take(slice(triplets.rank(x, solver.settings.tol)))
     fit = fit_sum(x / size, signal._replace(S=signal.S / size))
     rates, peaks = fit.rates, fit.peaks
@@ -196,4 +206,4 @@ def esprit(
     rows = choose_window(series.values.shape, k, window, spare_rows=1)
     work = partial(_esprit, int(k), rows, as_interval(dt))
     solver = make_solver(method, tol, workers, progress, rng, max_products)
-    return for_each_series(work, series, solver, executor, k=int(k), rows=rows)
+    return for_each_series(work, series, solver, executor, k=int(k), rows=rows, start="fit")

@@ -4,23 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from .._core.backend import core
 from .._core.settings import EPSILON
 from .._core.validation import Array
 from .._matrices.hankel import Hankel
-from ._triplets import Triplets, has_offset
-
-
-def _inner_products(left: Array, right: Array) -> Array:
-    """Return ``left^H right``, in pieces too small for BLAS to wake its threads.
-
-    They would go on spinning, and take the cores from the next SVD or the other rows of a stack.
-    """
-    k = left.shape[1]
-    step = max(16, 30_000 // k**2)
-    total = np.zeros((k, k), left.dtype)
-    for first in range(0, len(left), step):
-        total += left[first : first + step].conj().T @ right[first : first + step]
-    return total
+from ._triplets import Triplets
 
 
 def _increment(basis: Array, first_steps: Array | None) -> Array:
@@ -28,13 +16,10 @@ def _increment(basis: Array, first_steps: Array | None) -> Array:
     last, steps = basis[-1], basis[1:] - basis[:-1]
     if first_steps is not None:
         steps[:, 0] = first_steps
-    room = 1 - np.linalg.norm(last) ** 2
-    if room < 1e-3:
-        shift: Array = np.linalg.lstsq(basis[:-1], basis[1:], rcond=None)[0]
-        return shift - np.eye(last.size)
-    # The columns are orthonormal, so the normal equations differ from I by a term of rank one.
-    increment = _inner_products(basis[:-1], steps)
-    return increment + np.outer(last.conj(), last @ increment / room)
+    if 1 - np.linalg.norm(last) ** 2 >= core.least_room:
+        return core.shift_increment(basis, steps)
+    shift: Array = np.linalg.lstsq(basis[:-1], basis[1:], rcond=None)[0]
+    return shift - np.eye(last.size)
 
 
 def _graded_eigenvalues(m: Array, small: int) -> Array:
@@ -59,12 +44,6 @@ def order_of(rates: Array) -> Array:
     return np.lexsort((-rates.real, rates.imag))
 
 
-def _logarithms(poles: Array) -> Array:
-    # A pole at zero is an impulse, and so is one this small.
-    rates: Array = np.log(np.maximum(abs(poles), 1e-100)) + 1j * np.angle(poles)
-    return rates
-
-
 def shift_rates(x: Array, triplets: Triplets) -> Array:
     """Return the rates of the shift within the left vectors, which are triplets of `x`.
 
@@ -72,13 +51,10 @@ def shift_rates(x: Array, triplets: Triplets) -> Array:
     """
     u, values, vh, _ = triplets
     first_steps = None
-    if has_offset(x):
+    if core.has_offset(x):
         # The rounding of the first vector hides its steps. The data have them without the offset.
         first_steps = Hankel._build(np.diff(x), len(u) - 1) @ vh[0].conj() / values[0]
-    steps = _graded_eigenvalues(_increment(u, first_steps), triplets.trend()).astype(complex)
-    rates, near = _logarithms(1 + steps), abs(steps) < 0.5
-    rates.real[near] = np.log1p(2 * steps[near].real + abs(steps[near]) ** 2) / 2
-    return rates
+    return core.rates_of_steps(_graded_eigenvalues(_increment(u, first_steps), triplets.trend()))
 
 
 def separated(rates: Array, length: int) -> Array:
@@ -97,6 +73,6 @@ def separated(rates: Array, length: int) -> Array:
             radius = EPSILON ** (1 / (2 * m - 1)) * max(abs(1 - abs(centre)), 1 / length)
             if abs(poles[group] - centre).max() < radius:
                 turns = np.exp(1j * np.pi * np.arange(1 - m, m, 2) / m)
-                rates[group] = _logarithms(centre + radius * turns)
+                rates[group] = core.rates_of_steps(centre + radius * turns - 1)
                 free = np.setdiff1d(free, group)
     return rates

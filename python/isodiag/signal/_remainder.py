@@ -59,15 +59,16 @@ class Remainder:
         level = x.mean()
         smooth = _smooth_part(x - level)
         rough = x - level - chebyshev.chebval(positions(x.size), smooth)
-        # Below the first term the data have no digits, and below the second the products.
-        noise = EPSILON * math.hypot(np.linalg.norm(x), 16 * frobenius_norm(rough, len(left)))
+        # Below these the data have no digits, and the products. The solver goes a little further.
+        data, products = np.linalg.norm(x), 16 * frobenius_norm(rough, len(left))
+        noise, precision = (EPSILON * math.hypot(data / far, products) for far in (1, 100))
         # The remainder is the projection of this matrix plus F G^H; the kernels take it so.
         self.small = Hankel._build(rough, len(left))
-        self.parts = (*_factors(smooth, level, left, right), left, right, noise)
+        self.parts = (*_factors(smooth, level, left, right), left, right, noise, precision)
 
     def by_lapack(self, k: int, settings: Settings) -> SVDResult:
         """Return the k largest triplets."""
-        f, g, left, right, _ = self.parts
+        f, g, left, right, *_ = self.parts
 
         def solve() -> tuple[Array, Array, Array]:
             rest = _outside(left, self.small._dense() + f @ g.conj().T)

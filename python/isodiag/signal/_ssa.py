@@ -80,7 +80,7 @@ class SSAResult(Versioned):
 
     def reconstruct(self, indices: Indices = None) -> Array:
         """Return the sum of a group of components, a series of length N."""
-        return self._triplets.series(as_indices(indices, self.singular_values.size))
+        return self._triplets.series(as_indices(indices, self.singular_values.size), workers=0)
 
     _fitted = reconstruct
 
@@ -210,4 +210,4 @@ def ssa(
     rows = choose_window(series.values.shape, k, window)
     solver = make_solver(method, tol, workers, progress, rng, max_products)
     work = partial(_ssa, int(k), rows)
-    return for_each_series(work, series, solver, executor, k=int(k), rows=rows)
+    return for_each_series(work, series, solver, executor, k=int(k), rows=rows, start="triplets")

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -23,9 +23,10 @@ from .._solvers.routes import announce
 from .._solvers.singular import plan_svd
 from ._input import Series
 from ._labels import index_of, pandas
-from ._triplets import ADVICE, Solver
+from ._triplets import ADVICE, Head, Solver, heads_of
 
 _T = TypeVar("_T")
+_Heads: TypeAlias = Callable[..., list[Head | None]]
 
 # A task takes rows of about this many samples in all: far more work than handing it over.
 _TASK_SAMPLES = 2**13
@@ -72,14 +73,19 @@ def make_solver(
 
 
 def _run_rows(
-    work: Callable[[Array, Solver], _T], solver: Solver, line: str, task: tuple[int, Array]
+    work: Callable[[Array, Solver], _T],
+    heads: _Heads | None,
+    solver: Solver,
+    line: str,
+    task: tuple[int, Array],
 ) -> list[_T]:
     first, rows = task
     results = []
+    found = heads(rows, solver=solver) if heads else [None] * len(rows)
     with limited_blas(solver.settings.workers):
-        for number, row in enumerate(rows, first):
+        for number, (row, head) in enumerate(zip(rows, found, strict=True), first):
             try:
-                results.append(work(row, solver))
+                results.append(work(row, solver._replace(head=head)))
             except ConvergenceError as error:
                 raise ConvergenceError(f"{line} {number} of x: {error}", error.partial) from error
             except (ValueError, OverflowError, MemoryError) as error:
@@ -90,7 +96,11 @@ def _run_rows(
 
 
 def _run_stack(
-    work: Callable[[Array, Solver], _T], series: Series, solver: Solver, executor: Executor | None
+    work: Callable[[Array, Solver], _T],
+    heads: _Heads | None,
+    series: Series,
+    solver: Solver,
+    executor: Executor | None,
 ) -> list[_T]:
     x, report = series.values, solver.progress if callable(solver.progress) else None
     workers = solver.settings.workers or core.default_workers()
@@ -98,7 +108,7 @@ def _run_stack(
     tasks = [(first, x[first : first + step]) for first in range(0, len(x), step)]
     if executor is not None:
         alone = solver.changed(False, workers=solver.settings.workers or 1)
-        parts = spread(executor, partial(_run_rows, work, alone, series.line), tasks, report)
+        parts = spread(executor, partial(_run_rows, work, heads, alone, series.line), tasks, report)
     else:
         abandoned = threading.Event()
 
@@ -113,7 +123,9 @@ def _run_stack(
         pool = DaemonPool(threads)
         try:
             with limited_blas(shared.settings.workers):
-                parts = spread(pool, partial(_run_rows, work, shared, series.line), tasks, report)
+                parts = spread(
+                    pool, partial(_run_rows, work, heads, shared, series.line), tasks, report
+                )
         finally:
             abandoned.set()
             pool.shutdown()
@@ -135,10 +147,12 @@ def for_each_series(
     k: int,
     rows: int,
     decompositions: int = 1,
+    start: Literal["triplets", "fit"] | None = None,
 ) -> _T | list[_T]:
     """Return ``work(x, solver)``, or a list of that for a stack. `work` must pickle.
 
-    It takes about so many `decompositions`, each into k triplets with a window of `rows`.
+    It takes about so many `decompositions`, each into k triplets with a window of `rows`. For
+    short series, the kernels find its `start` for many at once.
     """
     if executor is not None:
         as_executor(executor)
@@ -155,7 +169,11 @@ def for_each_series(
         if x.ndim == 1:
             with limited_blas(solver.settings.workers):
                 return _labelled(work(x, solver), series.times, series.names)
-        results = _run_stack(work, series, solver, executor)
+        is_short = x.shape[1] <= _TASK_SAMPLES
+        heads = (
+            partial(heads_of, k=k, rows=rows, fit=start == "fit") if start and is_short else None
+        )
+        results = _run_stack(work, heads, series, solver, executor)
     if series.times is None and series.names is None:
         return results
     names = [None] * count if series.names is None else series.names

@@ -8,8 +8,6 @@ from .._core.backend import core
 from .._core.scaling import size_of
 from .._core.validation import Array, RealArray, as_integer
 
-# Entries in the transforms that are held at once.
-_BATCH = 2**20
 # The sums at each end that have too few terms to average the error of a transform away.
 _END = 64
 
@@ -50,23 +48,7 @@ def frobenius_norm(x: Array, rows: int) -> float:
     return float(np.sqrt((multiplicities(rows, x.size + 1 - rows) * abs(x) ** 2).sum()))
 
 
-def _convolved(first: Array, weights: RealArray, second: Array) -> Array:
-    """Return the weighted sum of the convolutions of the rows of `first` with those of `second`."""
-    count = first.shape[1] + second.shape[1] - 1
-    length, is_real = core.fast_length(count), first.dtype.kind == "f"
-    forward = np.fft.rfft if is_real else np.fft.fft
-    step = max(1, _BATCH // length)
-    total = np.zeros(length // 2 + 1 if is_real else length, complex)
-    for begin in range(0, weights.size, step):
-        part = slice(begin, begin + step)
-        spectra = forward(first[part] * weights[part, None], length)
-        spectra *= forward(second[part], length)
-        total += spectra.sum(axis=0)
-    sums: Array = np.fft.irfft(total, length) if is_real else np.fft.ifft(total)
-    return sums[:count]
-
-
-def _convolved_exactly(u: Array, v: Array) -> Array:
+def _convolved_exactly(u: Array, v: Array, workers: int) -> Array:
     """Return the convolution with each entry good to its own rounding, even at the ends.
 
     The error of a transform is relative to the largest sum. But the leading bits of the vectors are
@@ -76,8 +58,9 @@ def _convolved_exactly(u: Array, v: Array) -> Array:
     units = [size_of(x) / 2**bits for x in (u, v)]
     u, v = u / units[0], v / units[1]
     whole_u, whole_v = np.round(u), np.round(v)
-    sums: Array = np.round(_convolved(whole_u[None], np.ones(1), whole_v[None]))
-    sums += _convolved(np.array([whole_u, u - whole_u]), np.ones(2), np.array([v - whole_v, v]))
+    sums: Array = np.round(core.antidiagonal_sums(whole_u, np.ones(1), whole_v, workers))
+    first, second = np.array([whole_u, u - whole_u]), np.array([v - whole_v, v])
+    sums += core.antidiagonal_sums(first.T, np.ones(2), second.T, workers)
     end = min(_END, u.size, v.size)
     sums[:end] = np.convolve(u[:end], v[:end])[:end]
     sums[-end:] = np.convolve(u[-end:], v[-end:])[-end:]
@@ -85,14 +68,16 @@ def _convolved_exactly(u: Array, v: Array) -> Array:
     return sums
 
 
-def average_antidiagonals(left: Array, weights: RealArray, right: Array, large: int = 0) -> Array:
+def average_antidiagonals(
+    left: Array, weights: RealArray, right: Array, large: int, workers: int
+) -> Array:
     """Return the series whose matrix is nearest to ``left @ diag(weights) @ right``.
 
     The anti-diagonal sums of a matrix of rank one are the convolution of its two vectors. The first
     `large` terms get a slower one, whose error at the ends does not swamp the other terms.
     """
     size = size_of(np.append(weights, 0))
-    sums = _convolved(left.T[large:], weights[large:] / size, right[large:])
+    sums = core.antidiagonal_sums(left[:, large:], weights[large:] / size, right[large:].T, workers)
     for i in reversed(range(large)):
-        sums += _convolved_exactly(left[:, i], right[i]) * (weights[i] / size)
+        sums += _convolved_exactly(left[:, i], right[i], workers) * (weights[i] / size)
     return sums / multiplicities(left.shape[0], right.shape[1]) * size

@@ -6,10 +6,11 @@ left of the matrix without them. Tolerances and the numerical rank refer to that
 """
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._core.backend import core
 from .._core.progress import Report, reporting
 from .._core.results import Info, SVDResult
 from .._core.scaling import size_of
@@ -26,8 +27,6 @@ ADVICE = "lower k or shorten the window, and leave method='auto'"
 
 # At full accuracy, a trend is set apart when it is this many times the rest.
 _DWARFS = 100
-# A vector belongs to the trend if it has fewer cycles than this.
-_SLOW_CYCLES = 4
 
 _COUNTS = ("products", "sweeps", "restarts", "reorthogonalizations")
 
@@ -38,24 +37,11 @@ class Solver(NamedTuple):
     method: str
     settings: Settings
     progress: Progress
+    head: "Head | None" = None
 
     def changed(self, progress: Progress, **settings: float) -> "Solver":
         """Return the solver of a step."""
         return Solver(self.method, self.settings._replace(**settings), progress)  # type: ignore[arg-type]
-
-
-def _is_slow(vector: Array) -> bool:
-    # Means over stretches are blind to the noise that a loose tolerance leaves in the vector.
-    count = min(vector.size, 64)
-    edges = np.arange(count + 1) * vector.size // count
-    means = np.add.reduceat(vector, edges[:-1]) / (edges[1:] - edges[:-1])
-    square = np.vdot(means, means).real
-    if square * vector.size < 0.8 * count:
-        return False
-    steps = means[1:] - means[:-1]
-    return bool(
-        np.vdot(steps, steps).real <= min(2 * np.pi * _SLOW_CYCLES / count, 0.6) ** 2 * square
-    )
 
 
 def rounding_level(x: Array) -> float:
@@ -79,7 +65,9 @@ class Triplets(NamedTuple):
     def trend(self) -> int:
         """Return how many of the first triplets are an offset or vary slowly."""
         vectors = self.Vh if self.Vh.shape[1] >= len(self.U) else self.U.T
-        return next((i for i, vector in enumerate(vectors) if not _is_slow(vector)), self.S.size)
+        return next(
+            (i for i, vector in enumerate(vectors) if not core.is_slow(vector)), self.S.size
+        )
 
     def large(self) -> int:
         """Return the same, or zero unless those are several times the rest."""
@@ -101,16 +89,27 @@ class Triplets(NamedTuple):
             rank -= 1
         return rank
 
-    def series(self, chosen: list[int] | None = None) -> Array:
+    def series(self, chosen: list[int] | None = None, workers: int = 1) -> Array:
         """Return the series that is nearest to the sum of the triplets, or of those chosen."""
-        large = self.large()
-        if chosen is None:
-            return average_antidiagonals(*self[:3], large)
-        return average_antidiagonals(*self.take(sorted(chosen))[:3], sum(i < large for i in chosen))
+        large, terms = self.large(), self
+        if chosen is not None and sorted(chosen) != list(range(self.S.size)):
+            large, terms = sum(i < large for i in chosen), self.take(sorted(chosen))
+        return average_antidiagonals(terms.U, terms.S, terms.Vh, large, workers)
+
+
+class Head(NamedTuple):
+    """What the kernels found for one series of a stack: its first triplets, and perhaps more.
+
+    Plain triplets have no trend, and are final. The fit is ESPRIT's rates and peaks.
+    """
+
+    triplets: Triplets
+    is_plain: bool
+    fit: tuple[Array, Array] | None
 
 
 def _next_triplets(a: Hankel, known: Triplets | None, k: int, solver: Solver) -> Triplets:
-    method, settings, progress = solver
+    method, settings, progress = solver.method, solver.settings, solver.progress
     wrap = partial(wrap_as, SVDResult, settings)
     if known is None:
         plan = plan_svd(a, k, method, settings, ADVICE)
@@ -118,13 +117,24 @@ def _next_triplets(a: Hankel, known: Triplets | None, k: int, solver: Solver) ->
         return Triplets(*result, result.info)
     size = size_of(a.series)
     rest = Remainder(a.series / size, known.U, known.Vh.conj().T)
-    plan = plan_svd(rest.small, k, method, settings, ADVICE)
+    plan = plan_svd(rest.small, k, method, settings, ADVICE, is_remainder=True)
     u, values, vh = result = plan.run(
         wrap, lambda: rest.by_lapack(k, settings), progress, rest.parts
     )
     return Triplets(
         u, values * size, vh, result.info._replace(error_estimate=result.info.error_estimate * size)
     )
+
+
+def heads_of(stack: Array, k: int, rows: int, solver: Solver, *, fit: bool) -> list[Head | None]:
+    """Return what the kernels can do for each of these series in one call."""
+    plan = plan_svd(Hankel._build(stack[0], rows), k, solver.method, solver.settings, ADVICE)
+
+    def head(answer: Any, is_plain: bool, fitted: tuple[Array, Array] | None) -> Head:
+        u, values, vh, report = answer
+        return Head(Triplets(u, values, vh, Info(*report)), is_plain, fitted)
+
+    return [found and head(*found) for found in plan.heads(stack, fit=fit)]
 
 
 def _orthonormal_to(columns: Array, vector: Array) -> tuple[Array, float]:
@@ -177,12 +187,6 @@ def _polish(a: Hankel, triplets: Triplets, first: int, end: int) -> None:
         u[:, j], values[j] = _orthonormal_to(u[:, :j], centred @ right + level * right.sum())
 
 
-def has_offset(x: Array) -> bool:
-    """Tell whether the mean is so large that its triplet is best found alone."""
-    x = x / size_of(x)
-    return bool(abs(x.mean()) ** 2 * x.size > 0.99 * np.vdot(x, x).real)
-
-
 def _set_apart(found: Triplets, tol: float, level: float) -> int:
     """Return how many of these triplets are a trend that spoils the accuracy of the others."""
     values, trend = found.S, found.trend()
@@ -197,6 +201,9 @@ def _set_apart(found: Triplets, tol: float, level: float) -> int:
 
 def leading_triplets(x: Array, k: int, rows: int, solver: Solver) -> Triplets:
     """Return the k largest triplets."""
+    head = solver.head
+    if head and head.is_plain:
+        return head.triplets
     a, tol, known, done = Hankel._build(x, rows), solver.settings.tol, None, 0
 
     def part(report: Report | None, share: float, tol: float) -> Solver:
@@ -204,10 +211,14 @@ def leading_triplets(x: Array, k: int, rows: int, solver: Solver) -> Triplets:
 
     with reporting(solver.progress) as report:
         while done < k:
-            if not done and has_offset(x):
+            if not done and core.has_offset(x):
                 found, large = _next_triplets(a, None, 1, part(report, 0.1, 0)), 1
             else:
-                found = _next_triplets(a, known, k - done, part(report, 0.95, tol))
+                found = (
+                    head.triplets
+                    if head and not done
+                    else _next_triplets(a, known, k - done, part(report, 0.95, tol))
+                )
                 large = _set_apart(found, tol, rounding_level(x))
                 if large and tol:
                     found = _next_triplets(a, known, large, part(report, 0.1, 0))

@@ -22,6 +22,11 @@ inline double rounding_error(Index n) { return allowed_error(n) / 2; }
 inline constexpr double allowed_single_residual = 1e-12;
 inline double allowed_residual(Index n) { return 30 * epsilon * static_cast<double>(n); }
 
+// The residual at which a few vectors of length n have converged, relative to the norm.
+inline double residual_tolerance(Index n, double tol) {
+  return std::min(allowed_error(n, tol) / 4, std::max(allowed_single_residual / 5, tol));
+}
+
 // The estimate for a method that dropped this much. Rounding alone can exceed its share where
 // nothing was dropped: it has been seen at 0.7 of the contract.
 inline double whole_error(double dropped, double norm, Index n) {

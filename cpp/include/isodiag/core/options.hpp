@@ -15,7 +15,9 @@ enum class Method : std::uint8_t {
   quasiseparable,
   givens_weight,
   band,
-  cauchy
+  cauchy,
+  sturm,
+  gram
 };
 
 struct Options {

@@ -22,6 +22,9 @@
 #ifndef ISODIAG_EXTERN_band
 #define ISODIAG_EXTERN_band extern
 #endif
+#ifndef ISODIAG_EXTERN_signal
+#define ISODIAG_EXTERN_signal extern
+#endif
 
 #define ISODIAG_SHARED(unit, ...) ISODIAG_EXTERN_##unit template decltype(__VA_ARGS__) __VA_ARGS__
 #define ISODIAG_SHARED_CLASS(unit, ...) ISODIAG_EXTERN_##unit template class __VA_ARGS__

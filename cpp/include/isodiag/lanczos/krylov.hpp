@@ -27,11 +27,10 @@
 
 namespace isodiag::detail {
 
-// The estimated loss at which a vector is orthogonalised, and the measured loss that values bear.
-inline constexpr double usual_loss = 2e-8;
-inline constexpr double most_loss = 4e-8;
+// The estimated loss at which a vector is orthogonalised. The errors that remain are its square.
+inline double bearable_overlap(double tol) { return std::clamp(std::sqrt(tol) / 30, 2e-8, 1e-5); }
 
-// The estimate was too low. The iteration must start again, and bear no loss.
+// The estimate was too low. The iteration must start again, and bear less.
 struct LostOrthogonality : std::exception {};
 
 template <class Scalar>
@@ -132,7 +131,7 @@ class Krylov {
     for (int pass = 0; pass < 6 && size > 0; ++pass) {
       const double removed = remove(side, count, w).norm();
       size = norm<Scalar>(w, *context_);
-      if (removed <= 1e-6 * size) return size;
+      if (removed * (bearable_ + 64 * epsilon) <= 64 * epsilon * size) return size;
     }
     return 0;
   }
@@ -264,7 +263,7 @@ class Krylov {
   void account_for_last(const Vector<Scalar>& c) {
     const Index j = steps_ - 1;
     const Index count = c.size();
-    if (!(c.norm() <= most_loss)) throw LostOrthogonality();
+    if (!(c.norm() <= 2 * std::max(bearable_, bearable_overlap(0)))) throw LostOrthogonality();
     Vector<Scalar> change = Vector<Scalar>::Zero(count + 1);
     for (Index l = 0; l < count; ++l) {
       const Scalar twisted = recurrence_.twisted(c[l]);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <utility>
@@ -35,25 +36,18 @@ struct Leading {
   double norm = 0;  // Of the operator, from below.
 };
 
-// Vectors overlap by their residuals over the gap of their values, so this checks those too.
 template <class Scalar>
-void orthonormalize_ritz_vectors(MatrixRef<Scalar> x, const Vector<double>& values,
-                                 double allowance, Context& context) {
+void orthonormalize_ritz_vectors(MatrixRef<Scalar> x, Context& context) {
   const Matrix<Scalar> gram = gram_matrix<Scalar>(x, context);
-  for (Index j = 0; j < x.cols(); ++j) {
-    for (Index i = 0; i <= j; ++i) {
-      const double loss = std::abs(gram(i, j) - (i == j ? 1.0 : 0.0));
-      if (!(loss <= 1e-4 && loss * std::abs(values[i] - values[j]) <= allowance)) {
-        throw LostOrthogonality();
-      }
-    }
+  if (!((gram - Matrix<Scalar>::Identity(x.cols(), x.cols())).norm() <= 1e-2)) {
+    throw LostOrthogonality();
   }
   orthonormalize<Scalar>(x, gram, context);
 }
 
 template <class Scalar>
 void form_vectors(Leading<Scalar>& found, Krylov<Scalar>& krylov, RitzPairs<Scalar> pairs,
-                  bool is_tall, double allowance, Context& context) {
+                  bool is_tall, Context& context) {
   const Index k = pairs.values.size();
   const bool has_border = krylov.recurrence().symmetry == Symmetry::bordered;
   found.values = pairs.values;
@@ -61,7 +55,7 @@ void form_vectors(Leading<Scalar>& found, Krylov<Scalar>& krylov, RitzPairs<Scal
   if (pairs.right.size() > 0) {
     found.right = allocate_rows<Scalar>(k, krylov.length(0) - (is_tall ? 1 : 0));
     krylov.combine(0, pairs.right, transposed_view(found.right));
-    orthonormalize_ritz_vectors<Scalar>(transposed_view(found.right), found.values, allowance, context);
+    orthonormalize_ritz_vectors<Scalar>(transposed_view(found.right), context);
   }
   if (has_border && !is_tall) {
     found.left = allocate_matrix<Scalar>(krylov.length(0) - 1, k);
@@ -69,29 +63,67 @@ void form_vectors(Leading<Scalar>& found, Krylov<Scalar>& krylov, RitzPairs<Scal
   } else {
     found.left = krylov.release(krylov.sides() - 1, pairs.left);
   }
-  orthonormalize_ritz_vectors<Scalar>(found.left, found.values, allowance, context);
+  orthonormalize_ritz_vectors<Scalar>(found.left, context);
 }
 
-// Replaces the values by Rayleigh quotients, and checks the residuals with actual products.
+// The product with a vector of the result, either of which may lack the border.
 template <class Scalar>
-bool refine_values(Leading<Scalar>& found, Krylov<Scalar>& krylov, double allowed,
-                   Context& context) {
+Vector<Scalar> image_of(Krylov<Scalar>& krylov, Index side, const ConstVectorRef<Scalar>& x,
+                        Index length) {
+  const auto part = [&](Vector<Scalar>& whole, Index size) {
+    return whole.segment(krylov.recurrence().border == 0 ? whole.size() - size : 0, size);
+  };
+  Vector<Scalar> in = Vector<Scalar>::Zero(krylov.length(side));
+  Vector<Scalar> out(krylov.length(1 - side));
+  part(in, x.size()) = x;
+  krylov.apply(side, in.data(), out.data());
+  if (length == out.size()) return out;
+  return part(out, length);
+}
+
+// The residual of one combination with random signs, which is about that of all the vectors together.
+template <class Scalar>
+double sampled_residual(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context& context) {
+  const Index k = found.values.size();
   const bool has_right = found.right.size() > 0;
-  Vector<Scalar> work(std::max(krylov.length(0), krylov.length(1)));
+  const std::array<MatrixRef<Scalar>, 2> sides{
+      has_right ? transposed_view(found.right) : MatrixRef<Scalar>(found.left), found.left};
+  Matrix<Scalar> signs(k, 1);
+  Matrix<Scalar> values(k, 1);
+  for (Index i = 0; i < k; ++i) {
+    signs(i) = context.random().uniform() < 0 ? -1 : 1;
+    values(i) = -signs(i) * found.values[i];
+  }
+  double worst = 0;
+  for (Index side = 0; side < (has_right ? 2 : 1); ++side) {
+    Vector<Scalar> x = Vector<Scalar>::Zero(sides[side].rows());
+    subtract_combinations<Scalar>(x, sides[side], signs, context);
+    Vector<Scalar> image = image_of<Scalar>(krylov, side % krylov.sides(), x, sides[1 - side].rows());
+    subtract_combinations<Scalar>(image, sides[1 - side], values, context);
+    worst = std::max(norm<Scalar>(image, context), worst);
+  }
+  return worst;
+}
+
+// Replaces the values by Rayleigh quotients, and returns the largest residual.
+template <class Scalar>
+double refine_values(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context& context) {
+  const std::array<MatrixRef<Scalar>, 2> sides{
+      found.right.size() > 0 ? transposed_view(found.right) : MatrixRef<Scalar>(found.left), found.left};
+  double worst = 0;
   for (Index i = 0; i < found.values.size(); ++i) {
-    const VectorRef<Scalar> u = found.left.col(i);
-    const VectorRef<Scalar> v = has_right ? VectorRef<Scalar>(transposed_view(found.right).col(i)) : u;
     for (Index side = 0; side < krylov.sides(); ++side) {
-      const VectorRef<Scalar>& to = side == 0 ? u : v;
-      const VectorRef<Scalar> image = work.head(to.size());
-      krylov.apply(side, (side == 0 ? v : u).data(), work.data());
-      found.values[i] = std::real(dot<Scalar>(to, image, context)) / abs2(norm<Scalar>(to, context));
+      const ConstVectorRef<Scalar> from = sides[side].col(i);
+      const ConstVectorRef<Scalar> to = sides[1 - side].col(i);
+      Vector<Scalar> image = image_of<Scalar>(krylov, side, from, to.size());
+      found.values[i] = std::real(dot<Scalar>(to, image, context)) /
+                        (norm<Scalar>(to, context) * norm<Scalar>(from, context));
       subtract_multiple<Scalar>(image, found.values[i], to, context);
-      if (!(norm<Scalar>(image, context) <= allowed)) return false;
+      worst = std::max(norm<Scalar>(image, context), worst);
     }
     context.poll();
   }
-  return true;
+  return worst;
 }
 
 template <class Scalar>
@@ -104,33 +136,37 @@ std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const Lea
   ThickRestart<Scalar> iteration(krylov, task.k, unit, context);
   if (!iteration.solve()) return {};
   Leading<Scalar> found{.values = iteration.values(), .norm = iteration.norm()};
-  // Each restart adds rounding errors that the recurrence does not see.
-  const bool needs_check = iteration.restarts() > 8;
-  if (context.options().vectors || needs_check) {
-    const double allowed = std::max({std::min(allowed_single_residual, allowed_residual(n)) * found.norm,
-                                     context.options().tol * found.norm, iteration.allowance()});
-    form_vectors(found, krylov, iteration.leading(task.k), task.is_tall, 2 * allowed, context);
-    if (needs_check && !refine_values(found, krylov, allowed, context)) {
+  // Each restart adds errors that the recurrence does not see.
+  const bool wants_vectors = context.options().vectors;
+  const bool needs_refining = iteration.restarts() > (wants_vectors ? 8 : 0);
+  if (wants_vectors || needs_refining) {
+    form_vectors(found, krylov, iteration.leading(task.k), task.is_tall, context);
+    const double relative =
+        std::max(std::min(allowed_single_residual, allowed_residual(n)), context.options().tol);
+    const double residual = needs_refining ? refine_values(found, krylov, context)
+                                           : sampled_residual(found, krylov, context);
+    if (!(residual <= std::max(relative * found.norm, wants_vectors ? 0 : 2 * iteration.allowance()))) {
+      if (iteration.restarts() <= 8) throw LostOrthogonality();
       throw ConvergenceError(
           "rounding errors from many restarts left the residuals too large; loosen tol, ask for "
           "more values, or use another method",
           iteration.values() * unit);
     }
-    if (!context.options().vectors) found = {.values = found.values, .norm = found.norm};
+    if (!wants_vectors) found = {.values = found.values, .norm = found.norm};
   }
-  context.info().error_estimate += iteration.error();
+  context.info().error_estimate += iteration.error() + (bearable > bearable_overlap(0) ? 16 * abs2(bearable) * found.norm : 0);
   return found;
 }
 
 // Nothing if a recurrence with a border does not suffice. The values are nearly in order.
 template <class Scalar>
 std::optional<Leading<Scalar>> leading_values(Operator<Scalar>& op, const LeadingTask& task,
-                                              Context& context, double bearable = usual_loss) {
+                                              Context& context, double bearable) {
   try {
     return leading_with_loss(op, task, bearable, context);
   } catch (const LostOrthogonality&) {
     ++context.info().restarts;
-    if (bearable > 0) return leading_values(op, task, context, 0);
+    if (bearable > 0) return leading_values(op, task, context, bearable > 1e-9 ? bearable / 100 : 0);
     throw ConvergenceError(
         "rounding errors spoiled the Lanczos vectors; loosen tol, or use another method");
   }

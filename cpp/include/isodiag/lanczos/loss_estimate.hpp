@@ -37,7 +37,8 @@ class LossEstimate {
     const double inverse = 1 / step.after;
     for (Index l = step.side; l <= last; l += sides) {
       for (Index run = 0; run < runs; ++run) {
-        Scalar sum = draw(step.noise);
+        // The errors of the coefficients themselves fall wholly on the last two vectors.
+        Scalar sum = draw(l + 1 < last ? step.noise : 12 * step.noise);
         if (l < last) {
           const Scalar* at = &latest_(run, l);
           Scalar image = times(recurrence_.twisted(t.alpha[l]), *at) + t.beta[l] * at[runs];

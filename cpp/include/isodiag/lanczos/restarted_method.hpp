@@ -58,7 +58,8 @@ struct RestartedMethod : MethodBase {
     // The extreme eigenvalues of a band have gaps of the order of (width / n)^2. A caller
     // who sets a limit has asked for a try all the same.
     double lucky = sides * (k + 4);
-    const auto width = static_cast<double>(job.bandwidth.value_or(0));
+    const bool is_tridiagonal = job.structure == Structure::tridiagonal && job.question == Question::eigh;
+    const auto width = static_cast<double>(job.bandwidth.value_or(is_tridiagonal ? 1 : 0));
     if (width > 0 && !job.has_limit) lucky = std::max(lucky, job.n() / width);
     return Cost{.seconds = rates.complete_call + lucky * per_product,
                 .bytes = (vectors + results + 6) * job.pair_bytes() / 2 +

@@ -17,7 +17,7 @@ template <class Scalar>
 Leading<Scalar> leading_for(Operator<Scalar> op, Recurrence recurrence, const Job& job,
                             Context& context) {
   const LeadingTask task{recurrence, std::abs(depth_of(job)), basis_vectors(job)};
-  return leading_values(op, task, context).value();  // NOLINT(bugprone-unchecked-optional-access)
+  return leading_values(op, task, context, bearable_overlap(job.tol)).value_or(Leading<Scalar>{});
 }
 
 // A Hankel matrix with one more column than rows, or one fewer, is a square one without a line. The
@@ -39,7 +39,7 @@ std::optional<Leading<Scalar>> leading_with_border(const Hankel<Scalar>& a, cons
                          .k = job.count,
                          .capacity = basis_vectors(job),
                          .is_tall = a.rows() > n},
-                        context);
+ context, bearable_overlap(job.tol));
 }
 
 template <class Scalar>

@@ -13,7 +13,6 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/dense/ordering.hpp"
-#include "isodiag/dense/products.hpp"
 #include "isodiag/lanczos/krylov.hpp"
 #include "isodiag/tridiagonal/bidiagonal_qr.hpp"
 #include "isodiag/tridiagonal/bordered_svd.hpp"
@@ -117,38 +116,6 @@ RitzPairs<Scalar> ritz_pairs(const Krylov<Scalar>& krylov, bool whole, Context& 
   pairs.ranks = pairs.values;
   if (!recurrence.is_linear()) pairs.ranks = pairs.values.cwiseAbs();
   return pairs;
-}
-
-// The first `count` of the whole pairs of T become those of T + C, to first order, which is enough.
-// The true change is as small as the loss of orthogonality, however close two values are. So a
-// larger one is rounding error over a small gap, and is left out.
-template <class Scalar>
-RitzPairs<Scalar> corrected(const RitzPairs<Scalar>& pairs, Index count,
-                            const Krylov<Scalar>& krylov, double norm, Context& context) {
-  const Recurrence recurrence = krylov.recurrence();
-  const bool is_two_sided = pairs.right.size() > 0;
-  RitzPairs<Scalar> result{.values = pairs.values.head(count),
-                           .ranks = pairs.ranks.head(count),
-                           .left = pairs.left.leftCols(count),
-                           .right = pairs.right.leftCols(is_two_sided ? count : 0)};
-  Matrix<Scalar> a = inner_matrix<Scalar>(pairs.left, krylov.defect_of(result.other()), context);
-  Matrix<Scalar> b = recurrence.twisted<Scalar>(
-      is_two_sided ? inner_matrix<Scalar>(pairs.right, krylov.defect_of(result.left), context) : a);
-  const auto quotient = [&](Scalar defect, double gap) {
-    const bool counts = abs2(defect) > abs2(epsilon * norm / 8) && abs2(defect) < abs2(2e-6 * gap);
-    return counts ? defect / (2 * gap) : Scalar{0};
-  };
-  for (Index i = 0; i < count; ++i) {
-    for (Index l = 0; l < a.rows(); ++l) {
-      const Scalar even = quotient(a(l, i) + b(l, i), pairs.values[i] - pairs.values[l]);
-      const Scalar odd = quotient(a(l, i) - b(l, i), pairs.values[i] + pairs.values[l]);
-      a(l, i) = even + odd;
-      b(l, i) = recurrence.twisted(even - odd);
-    }
-  }
-  result.left += product_of<Scalar>(pairs.left, a, context);
-  if (is_two_sided) result.right += product_of<Scalar>(pairs.right, b, context);
-  return result;
 }
 
 }  // namespace isodiag::detail

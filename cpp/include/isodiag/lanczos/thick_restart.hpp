@@ -24,17 +24,13 @@
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/lanczos/capacity.hpp"
 #include "isodiag/lanczos/condense.hpp"
+#include "isodiag/lanczos/correction.hpp"
 #include "isodiag/lanczos/krylov.hpp"
 #include "isodiag/lanczos/outside_probe.hpp"
 #include "isodiag/lanczos/pace.hpp"
 #include "isodiag/lanczos/ritz_pairs.hpp"
 
 namespace isodiag::detail {
-
-// The residual of a converged set of Ritz vectors of length n, relative to the norm.
-inline double residual_tolerance(Index n, double tol) {
-  return std::min(allowed_error(n, tol) / 4, std::max(allowed_single_residual / 5, tol));
-}
 
 template <class Scalar>
 class ThickRestart {

@@ -43,6 +43,7 @@ struct Job {
   Subset subset = std::monostate();
   Form form = Form::hermitian;
   bool has_start = false;
+  bool is_remainder = false;   // Whether the SVD is of an operator, and so needs `triplets`.
   bool is_orthogonal = false;  // Whether eig's vectors are to have X^T X = I.
 
   // What a look at the data has shown.

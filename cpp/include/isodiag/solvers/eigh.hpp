@@ -47,6 +47,10 @@ Job hermitian_job(const AnyMatrix<Scalar>& a, const Subset& subset, const Option
   if (interval != nullptr && job.structure == Structure::toeplitz && a.rows() >= 256) {
     job.count = likely_count(*a.template as<Toeplitz>(), *interval);
   }
+  if (interval != nullptr && job.structure == Structure::tridiagonal) {
+    Context context({.workers = 1});
+    SturmMethod<Scalar>::look(a, job, context);
+  }
   return job;
 }
 

@@ -11,11 +11,11 @@
 namespace isodiag::detail {
 
 // The leading triplets of remainder_of, by a method that takes any operator. The tolerance is
-// relative to the first of them, but stops at the absolute error `noise`. If nothing is above that,
-// all are zero.
+// relative to the first of them, but stops at the absolute error `precision`. If nothing is above
+// `noise`, all are zero.
 template <class Scalar>
 SVDResult<Scalar> answer_remainder(const AnyMatrix<Scalar>& a, const Sides<Scalar>& factors,
-                                   const Sides<Scalar>& known, double noise, const Job& job,
+                                   const Sides<Scalar>& known, double noise, double precision, const Job& job,
                                    int place, Context& outer) {
   for (const Sides<Scalar>* sides : {&factors, &known}) {
     require((*sides)[0].rows() == a.rows() && (*sides)[1].rows() == a.cols() &&
@@ -32,7 +32,7 @@ SVDResult<Scalar> answer_remainder(const AnyMatrix<Scalar>& a, const Sides<Scala
             .Vh = RowMajorMatrix<Scalar>::Zero(job.count, a.cols()),
             .info = {.method = method_facts[place].method, .error_estimate = noise}};
   }
-  options.tol = std::max(options.tol, std::min(0.5, noise / norm));
+  options.tol = std::max(options.tol, std::min(0.5, precision / norm));
   Context context(std::move(options));
   auto result = with_method<Scalar, SVDResult<Scalar>>(place, [&]<class M>(M /*entry*/) {
     if constexpr (requires { M::triplets; }) return M::triplets(std::move(op), job, 0, context);

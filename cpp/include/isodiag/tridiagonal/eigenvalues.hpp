@@ -19,11 +19,11 @@ namespace isodiag::detail {
 inline constexpr Index least_for_bisection = 300;
 
 ISODIAG_LAZY
-Vector<double> sturm_eigenvalues(const SturmCounter& counter, Index first, Index last,
+Vector<double> sturm_eigenvalues(const SturmCounter& counter, Index first, Index last, double tol,
                                  Context& context) {
   constexpr Index task_values = 256;
   const double extent = std::max(counter.highest(), -counter.lowest());
-  const double target = std::max(epsilon, context.options().tol / 32) * extent;
+  const double target = std::max(epsilon, tol / 32) * extent;
   context.info().error_estimate += target * counter.scale();
   Vector<double> values(last - first + 1);
   context.for_long_pieces(
@@ -69,7 +69,7 @@ Vector<double> tridiagonal_eigenvalues(const Vector<double>& diagonal,
     error = error_before;
     values.segment(first, size) = size < least_for_bisection
                                       ? symmetric_qr(d, e, none, context)
-                                      : sturm_eigenvalues(SturmCounter(d, e), 0, size - 1, context);
+                                      : sturm_eigenvalues(SturmCounter(d, e), 0, size - 1, context.options().tol, context);
     worst = std::max(worst, error);
   }
   error = worst;
@@ -77,6 +77,7 @@ Vector<double> tridiagonal_eigenvalues(const Vector<double>& diagonal,
   return values;
 }
 
+ISODIAG_SHARED(tridiagonal, sturm_eigenvalues<>);
 ISODIAG_SHARED(tridiagonal, tridiagonal_eigenvalues<>);
 
 }  // namespace isodiag::detail

@@ -1,0 +1,118 @@
+// The kernels of the signal tools. Each takes real or complex arrays, by the type of its first.
+#include <optional>
+#include <utility>
+
+#include "isodiag/matrices/convolution.hpp"
+#include "isodiag/signal/stack.hpp"
+#include "matrices.hpp"
+#include "unlocked.hpp"
+
+namespace isodiag::bindings {
+namespace {
+
+// Returns call(a scalar of the array's type).
+template <class Call>
+py::object by_type_of(const py::array& x, const Call& call) {
+  return x.dtype().kind() == 'c' ? py::object(call(Complex{})) : py::object(call(double{}));
+}
+
+// Returns work(context) without the GIL.
+template <class Work>
+auto with_context(Options options, const Work& work) {
+  const Unlocked unlocked;
+  options.poll = [&] { unlocked.check_signals(); };
+  detail::Context context(std::move(options));
+  return work(context);
+}
+
+py::object antidiagonal_sums(const py::array& left, const py::object& weights,
+                             const py::array& right, int workers) {
+  return by_type_of(left, [&]<class Scalar>(Scalar /*type*/) {
+    const Columns<Scalar> u(left);
+    const Columns<Scalar> v(right);
+    const auto first = view_of(u);
+    const auto second = view_of(v);
+    const Vector<double> s = to_vector<double>(weights);
+    detail::require(first.cols() == s.size() && second.cols() == s.size(), "the terms do not fit");
+    return to_numpy(with_context({.workers = workers}, [&](detail::Context& context) {
+      return detail::antidiagonal_sums<Scalar>(first, s, second, context);
+    }));
+  });
+}
+
+py::object shift_increment(const py::array& basis, const py::array& differences) {
+  return by_type_of(basis, [&]<class Scalar>(Scalar /*type*/) {
+    const Columns<Scalar> u(basis);
+    const Columns<Scalar> steps(differences);
+    const auto first = view_of(u);
+    const auto second = view_of(steps);
+    detail::require(second.rows() + 1 == first.rows() && second.cols() == first.cols(),
+                    "the steps do not fit");
+    return to_numpy(with_context({.workers = 1}, [&](detail::Context& context) {
+      return detail::shift_increment<Scalar>(first, second, context);
+    }));
+  });
+}
+
+py::object plain_fit(const py::array& x, const py::array& left, const py::object& values,
+                     const py::array& right, double tol, int workers) {
+  return by_type_of(x, [&]<class Scalar>(Scalar /*type*/) -> py::object {
+    const Columns<Scalar> u(left);
+    const Columns<Scalar> v(right);
+    const auto first = view_of(u);
+    const auto second = view_of(v);
+    const Vector<Scalar> series = to_vector<Scalar>(x);
+    const Vector<double> s = to_vector<double>(values);
+    auto fit = with_context({.tol = tol, .workers = workers}, [&](detail::Context& context) {
+      return detail::plain_fit<Scalar>(series, first, s, second, context);
+    });
+    if (!fit) return py::none();
+    return py::make_tuple(to_numpy(std::move(fit->rates)), to_numpy(std::move(fit->peaks)));
+  });
+}
+
+py::object fit_peaks(const py::object& rates, const py::object& x) {
+  const Vector<Complex> exponents = to_vector<Complex>(rates);
+  const Vector<Complex> series = to_vector<Complex>(x);
+  detail::require(exponents.size() > 0 && series.size() > 0, "there is nothing to fit");
+  detail::ExponentialFit fit = with_context({.workers = 1}, [&](detail::Context& context) {
+    return detail::fit_peaks(exponents, series, context);
+  });
+  return py::make_tuple(to_numpy(std::move(fit.peaks)), fit.independence,
+                        to_numpy(std::move(fit.triangle)));
+}
+
+py::object sum_exponentials(const py::object& rates, const py::object& peaks, Index length) {
+  const Vector<Complex> exponents = to_vector<Complex>(rates);
+  const Vector<Complex> weights = to_vector<Complex>(peaks);
+  detail::require(exponents.size() == weights.size() && length > 0, "each rate needs a peak");
+  return to_numpy(with_context({.workers = 1}, [&](detail::Context& context) {
+    return detail::sum_exponentials(exponents, weights, length, context);
+  }));
+}
+
+}  // namespace
+
+void bind_signal(py::module_& module) {
+  module.def("antidiagonal_sums", antidiagonal_sums);
+  module.def("shift_increment", shift_increment);
+  module.def("plain_fit", plain_fit);
+  module.def("fit_peaks", fit_peaks);
+  module.def("sum_exponentials", sum_exponentials);
+  module.attr("least_room") = detail::least_room;
+  module.def("rates_of_steps", [](const py::object& steps) {
+    return to_numpy(detail::rates_of_steps(to_vector<Complex>(steps)));
+  });
+  module.def("has_offset", [](const py::array& x) {
+    return by_type_of(x, [&]<class Scalar>(Scalar /*type*/) {
+      return py::bool_(detail::has_offset(to_vector<Scalar>(x)));
+    });
+  });
+  module.def("is_slow", [](const py::array& x) {
+    return by_type_of(x, [&]<class Scalar>(Scalar /*type*/) {
+      return py::bool_(detail::is_slow<Scalar>(to_vector<Scalar>(x)));
+    });
+  });
+}
+
+}  // namespace isodiag::bindings

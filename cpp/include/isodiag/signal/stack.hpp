@@ -1,0 +1,69 @@
+// What the signal tools do with an ordinary series: one SVD, and perhaps ESPRIT's fit. A stack of
+// short series then needs its caller only for those with a trend, a low rank or repeated poles.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <stdexcept>
+#include <utility>
+
+#include "isodiag/signal/esprit.hpp"
+#include "isodiag/signal/trend.hpp"
+#include "isodiag/solvers/svd.hpp"
+
+namespace isodiag::detail {
+
+// Whether the triplets start with no trend, and all stand clear of the solver's error.
+template <class Scalar>
+bool are_plain(const ConstMatrixRef<Scalar>& u, const Vector<double>& values,
+               const ConstMatrixRef<Scalar>& v, double tol) {
+  return values[values.size() - 1] > std::max(1e-6, tol) * values[0] &&
+         !is_slow<Scalar>(v.rows() >= u.rows() ? v.col(0) : u.col(0));
+}
+
+// Nothing unless the series is ordinary. Many poles are left to a caller with a blocked eigensolver.
+template <class Scalar>
+std::optional<signal::Exponentials> plain_fit(const Vector<Scalar>& x,
+                                              const ConstMatrixRef<Scalar>& u,
+                                              const Vector<double>& values,
+                                              const ConstMatrixRef<Scalar>& v, Context& context) {
+  constexpr Index most_poles = 128;
+  if (values.size() > most_poles || has_offset(x) ||
+      !are_plain<Scalar>(u, values, v, context.options().tol)) {
+    return {};
+  }
+  try {
+    return fit_distinct_poles<Scalar>(x, u, context);
+  } catch (const ConvergenceError&) {
+    return {};
+  }
+}
+
+template <class Scalar>
+struct Head {
+  SVDResult<Scalar> triplets;
+  bool is_plain = false;
+  std::optional<signal::Exponentials> fit;
+};
+
+// By the method at this place. Nothing if the series has an offset, or if that method fails.
+template <class Scalar>
+std::optional<Head<Scalar>> head_of(const Vector<Scalar>& x, Index rows, const Job& job, int place,
+                                    bool wants_fit, const Options& options) {
+  if (has_offset(x)) return {};
+  try {
+    const auto a = Hankel<Scalar>::from_series(x, rows);
+    Context context(options);
+    Head<Scalar> head{.triplets = answer_svd(AnyMatrix(a), job, place, context), .fit = {}};
+    auto& [u, values, vh, info] = head.triplets;
+    head.is_plain = are_plain<Scalar>(u, values, transposed_view(vh), options.tol);
+    if (wants_fit) head.fit = plain_fit<Scalar>(x, u, values, transposed_view(vh), context);
+    return head;
+  } catch (const ConvergenceError&) {
+    return {};
+  } catch (const std::overflow_error&) {
+    return {};
+  }
+}
+
+}  // namespace isodiag::detail
