@@ -41,9 +41,15 @@ CALLS = {
         partial(iso.count_eigenvalues, below=np.arange(-9, 9, 0.02), method="durbin"),
     ),
     "eigh by sturm": (tridiagonal, partial(iso.eigh, subset_by_value=(0, 0.4), method="sturm")),
-    "gram": (lambda n: iso.Hankel.from_series(series("gauss", 12 * n), n // 2), partial(iso.svd, k=5, method="gram")),
+    "gram": (
+        lambda n: iso.Hankel.from_series(series("gauss", 12 * n), n // 2),
+        partial(iso.svd, k=5, method="gram"),
+    ),
     "svd with k and a border": (partial(hankel, extra=1), partial(iso.svd, k=5, method="lanczos")),
-    "svd with k, wide": (lambda n: hankel(n, float, extra=n), partial(iso.svd, k=5, method="lanczos")),
+    "svd with k, wide": (
+        lambda n: hankel(n, float, extra=n),
+        partial(iso.svd, k=5, method="lanczos"),
+    ),
     "quasiseparable": (rational, partial(iso.eigvalsh, method="quasiseparable")),
     "givens-weight": (partial(rational, q=2), partial(iso.eigvalsh, method="givens-weight")),
     "cauchy": (hankel, partial(iso.svdvals, method="cauchy")),

@@ -167,7 +167,7 @@ def test_product_limit_raises_with_the_partial_result():
 
 @pytest.mark.parametrize(("method", "limit"), [("auto", 100), ("lanczos", 10**6)])
 def test_clustered_top_of_the_spectrum(method, limit):
-    n = 1000
+    n = 1000 if method == "auto" else 6000
     result = iso.svd(
         iso.Toeplitz(column("laplace", n)), 3, vectors=False, method=method, max_products=limit
     )

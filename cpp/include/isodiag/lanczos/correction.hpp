@@ -1,10 +1,10 @@
 // Ritz pairs of T become those of T + C, to first order, which is enough.
 //
-// In the basis of T's pairs, the change along another pair is a defect over the gap of their values.
-// Its true size is that of the loss of orthogonality, however close they are, so a small gap only
-// magnifies rounding error and the quotient is damped. The true changes also cancel in the last
-// coordinate, which couples to the next Lanczos vector. What the damped ones leave there is moved to
-// where it costs least residual.
+// In the basis of T's pairs, the change along another pair is a defect over the gap of their
+// values. Its true size is that of the loss of orthogonality, however close they are, so a small
+// gap only magnifies rounding error and the quotient is damped. The true changes also cancel in the
+// last coordinate, which couples to the next Lanczos vector. What the damped ones leave there is
+// moved to where it costs least residual.
 #pragma once
 
 #include <algorithm>
@@ -26,8 +26,8 @@ void solve_correction(const Vector<double>& values, Index i, const Matrix<Scalar
                       double damping, double negligible, Scalar* a, Scalar* b) {
   // The sum of the two sides feels the difference of two values, and their difference the sum.
   const auto weights = [&](Index l) {
-    return std::array{l == i ? 0 : 1 / (abs2(values[i] - values[l]) + abs2(damping)),
-                      l == i ? 0 : 1 / (abs2(values[i] + values[l]) + abs2(damping))};
+    return std::array{1 / (abs2(values[i] - values[l]) + abs2(damping)),
+                      1 / (abs2(values[i] + values[l]) + abs2(damping))};
   };
   const auto counted = [&](Scalar defect) { return abs2(defect) > abs2(negligible) ? defect : 0; };
   std::array<Scalar, 2> left_over{};
@@ -47,7 +47,8 @@ void solve_correction(const Vector<double>& values, Index i, const Matrix<Scalar
   const double floor = 2 + 64 * epsilon * (reach[0] + reach[1]);
   const double determinant = (reach[0] + floor) * (reach[1] + floor) - abs2(shared);
   const Scalar first = ((reach[1] + floor) * left_over[0] - shared * left_over[1]) / determinant;
-  const Scalar second = ((reach[0] + floor) * left_over[1] - conj(shared) * left_over[0]) / determinant;
+  const Scalar second =
+      ((reach[0] + floor) * left_over[1] - conj(shared) * left_over[0]) / determinant;
   for (Index l = 0; l < values.size(); ++l) {
     const auto [near, far] = weights(l);
     const Scalar x = times(conj(ends(0, l)), first);
@@ -84,7 +85,8 @@ RitzPairs<Scalar> corrected(const RitzPairs<Scalar>& pairs, Index count,
   }
   result.left += product_of<Scalar>(pairs.left, a, context);
   if (is_two_sided) {
-    result.right += product_of<Scalar>(pairs.right, recurrence.twisted<Scalar>(std::move(b)), context);
+    result.right +=
+        product_of<Scalar>(pairs.right, recurrence.twisted<Scalar>(std::move(b)), context);
   }
   return result;
 }

@@ -90,7 +90,8 @@ class Krylov {
       subtract_multiple<Scalar>(next, overlap, current, *context_);
     }
     if (recurrence_.symmetry == Symmetry::bordered) {
-      removed_.push_back({j, Vector<Scalar>::Constant(1, std::exchange(next[recurrence_.border], 0))});
+      removed_.push_back(
+          {j, Vector<Scalar>::Constant(1, std::exchange(next[recurrence_.border], 0))});
     }
     double& beta = t_.beta[j] = norm<Scalar>(next, *context_);
     norm_ = std::max(norm_, std::sqrt(abs2(t_.alpha[j]) + abs2(std::max(before, beta))));
@@ -117,8 +118,8 @@ class Krylov {
     const ConstMatrixRef<Scalar> z = vectors_[side].leftCols(on_side(side, count));
     Matrix<Scalar> all = Matrix<Scalar>::Zero(count, w.cols());
     if (z.cols() == 0) return all;
-    const Matrix<Scalar> own = w.cols() == 1 ? take_out<Scalar, 1>(z, w, *context_)
-                                             : take_out<Scalar, 2>(z, w, *context_);
+    const Matrix<Scalar> own =
+        w.cols() == 1 ? take_out<Scalar, 1>(z, w, *context_) : take_out<Scalar, 2>(z, w, *context_);
     for (Index c = 0; c < w.cols(); ++c) {
       for (Index i = 0; i < own.rows(); ++i) all(side + i * sides(), c) = own(i, c);
     }
@@ -133,6 +134,7 @@ class Krylov {
       size = norm<Scalar>(w, *context_);
       if (removed * (bearable_ + 64 * epsilon) <= 64 * epsilon * size) return size;
     }
+    w.setZero();
     return 0;
   }
 

@@ -81,7 +81,8 @@ Vector<Scalar> image_of(Krylov<Scalar>& krylov, Index side, const ConstVectorRef
   return part(out, length);
 }
 
-// The residual of one combination with random signs, which is about that of all the vectors together.
+// The residual of one combination with random signs, which is about that of all the vectors
+// together.
 template <class Scalar>
 double sampled_residual(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context& context) {
   const Index k = found.values.size();
@@ -98,7 +99,8 @@ double sampled_residual(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context&
   for (Index side = 0; side < (has_right ? 2 : 1); ++side) {
     Vector<Scalar> x = Vector<Scalar>::Zero(sides[side].rows());
     subtract_combinations<Scalar>(x, sides[side], signs, context);
-    Vector<Scalar> image = image_of<Scalar>(krylov, side % krylov.sides(), x, sides[1 - side].rows());
+    Vector<Scalar> image =
+        image_of<Scalar>(krylov, side % krylov.sides(), x, sides[1 - side].rows());
     subtract_combinations<Scalar>(image, sides[1 - side], values, context);
     worst = std::max(norm<Scalar>(image, context), worst);
   }
@@ -109,7 +111,8 @@ double sampled_residual(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context&
 template <class Scalar>
 double refine_values(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context& context) {
   const std::array<MatrixRef<Scalar>, 2> sides{
-      found.right.size() > 0 ? transposed_view(found.right) : MatrixRef<Scalar>(found.left), found.left};
+      found.right.size() > 0 ? transposed_view(found.right) : MatrixRef<Scalar>(found.left),
+      found.left};
   double worst = 0;
   for (Index i = 0; i < found.values.size(); ++i) {
     for (Index side = 0; side < krylov.sides(); ++side) {
@@ -138,14 +141,15 @@ std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const Lea
   Leading<Scalar> found{.values = iteration.values(), .norm = iteration.norm()};
   // Each restart adds errors that the recurrence does not see.
   const bool wants_vectors = context.options().vectors;
-  const bool needs_refining = iteration.restarts() > (wants_vectors ? 8 : 0);
+  const bool needs_refining = iteration.restarts() > 0;
   if (wants_vectors || needs_refining) {
     form_vectors(found, krylov, iteration.leading(task.k), task.is_tall, context);
     const double relative =
         std::max(std::min(allowed_single_residual, allowed_residual(n)), context.options().tol);
     const double residual = needs_refining ? refine_values(found, krylov, context)
                                            : sampled_residual(found, krylov, context);
-    if (!(residual <= std::max(relative * found.norm, wants_vectors ? 0 : 2 * iteration.allowance()))) {
+    if (!(residual <=
+          std::max(relative * found.norm, wants_vectors ? 0 : 2 * iteration.allowance()))) {
       if (iteration.restarts() <= 8) throw LostOrthogonality();
       throw ConvergenceError(
           "rounding errors from many restarts left the residuals too large; loosen tol, ask for "
@@ -154,7 +158,8 @@ std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const Lea
     }
     if (!wants_vectors) found = {.values = found.values, .norm = found.norm};
   }
-  context.info().error_estimate += iteration.error() + (bearable > bearable_overlap(0) ? 16 * abs2(bearable) * found.norm : 0);
+  context.info().error_estimate +=
+      iteration.error() + (bearable > bearable_overlap(0) ? 16 * abs2(bearable) * found.norm : 0);
   return found;
 }
 
@@ -166,7 +171,8 @@ std::optional<Leading<Scalar>> leading_values(Operator<Scalar>& op, const Leadin
     return leading_with_loss(op, task, bearable, context);
   } catch (const LostOrthogonality&) {
     ++context.info().restarts;
-    if (bearable > 0) return leading_values(op, task, context, bearable > 1e-9 ? bearable / 100 : 0);
+    if (bearable > 0)
+      return leading_values(op, task, context, bearable > 1e-9 ? bearable / 100 : 0);
     throw ConvergenceError(
         "rounding errors spoiled the Lanczos vectors; loosen tol, or use another method");
   }

@@ -39,28 +39,36 @@ class OutsideProbe {
     if (krylov.coupling() > 0) stand_in_for(pairs, k);
   }
 
-  Verdict run(Index max_products) {
+  Verdict run(Index max_products, double slack) {
     context_->random().template fill<Scalar>(vector(0));
     double size = krylov_->remove_thoroughly(0, m_, vector(0), 1);
     loss_.start(m_);
-    Growth above(bound_, krylov_->length(0));
-    Growth below(bound_, krylov_->length(0));
-    const bool has_two_ends = !recurrence_.is_linear();
-    for (Index step = 0; step < max_products; ++step) {
-      if (size == 0) return Verdict::nothing_above;
+    // A Ritz value within the slack of the bound may be rounding error, and decides nothing.
+    const Index n = krylov_->length(0);
+    std::array<Growth, 2> tight{Growth(bound_, n), Growth(bound_, n)};
+    std::array<Growth, 2> loose{Growth(bound_ + slack, n), Growth(bound_ + slack, n)};
+    bool is_marginal = false;
+    const auto at_both_ends = [&](std::array<Growth, 2>& ends, const auto& test) {
+      const bool holds_above = test(ends[0], 1);
+      return (recurrence_.is_linear() || test(ends[1], -1)) && holds_above;
+    };
+    for (Index step = 0; step < max_products && size > 0; ++step) {
       scale_vector<Scalar>(vector(step), 1 / size, *context_);
       extra_[step % 3] /= size;
       const double before = step > 0 ? size : 0;
       const double diagonal = advance(step, before);
-      if (!above.admits(diagonal, before) || (has_two_ends && !below.admits(-diagonal, before))) {
-        return Verdict::something_above;
-      }
+      const auto admits = [&](Growth& end, double sign) {
+        return end.admits(sign * diagonal, before);
+      };
+      if (!at_both_ends(loose, admits)) return Verdict::something_above;
+      is_marginal = is_marginal || !at_both_ends(tight, admits);
       size = cleaned_size(step, diagonal, before);
-      const bool is_clear_above = above.suffices(size);
-      if ((!has_two_ends || below.suffices(size)) && is_clear_above) return Verdict::nothing_above;
+      const auto suffices = [&](Growth& end, double /*sign*/) { return end.suffices(size); };
+      const bool is_loosely_clear = at_both_ends(loose, suffices);
+      if (is_marginal ? is_loosely_clear : at_both_ends(tight, suffices)) size = 0;
       context_->poll();
     }
-    return Verdict::undecided;
+    return size > 0 || is_marginal ? Verdict::undecided : Verdict::nothing_above;
   }
 
  private:
@@ -107,7 +115,6 @@ class OutsideProbe {
     krylov_->apply(side(step), x.data(), y.data());
     if (side(step) == 0) {
       next_extra += coupling_ * recurrence_.twisted(dot<Scalar>(krylov_->vector(m_), x, *context_));
-      take_out<Scalar, 1>(krylov_->vector(m_ - 1), y, *context_);
     }
     if (side(step + 1) == 0) {
       subtract_multiple<Scalar>(y, Scalar(-coupling_ * extra), krylov_->vector(m_), *context_);
@@ -116,18 +123,34 @@ class OutsideProbe {
       subtract_multiple<Scalar>(y, before, vector(step - 1), *context_);
       next_extra -= before * extra_[(step - 1) % 3];
     }
-    if (recurrence_.sides() == 2) return 0;
-    const double diagonal =
-        std::real(dot<Scalar>(x, y, *context_) + conj(extra_[step % 3]) * next_extra);
-    subtract_multiple<Scalar>(y, diagonal, x, *context_);
-    next_extra -= diagonal * extra_[step % 3];
+    const double diagonal = recurrence_.sides() == 1 ? take_along(step, step + 1) : 0;
+    // Of the basis, only the last vector couples to the outside.
+    if (side(step) == 0) take_out<Scalar, 1>(krylov_->vector(m_ - 1), y, *context_);
     return diagonal;
+  }
+
+  // Takes from one of the probe's vectors its part along another, and returns that.
+  double take_along(Index known, Index next) {
+    const double overlap = std::real(dot<Scalar>(vector(known), vector(next), *context_) +
+                                     conj(extra_[known % 3]) * extra_[next % 3]);
+    subtract_multiple<Scalar>(vector(next), overlap, vector(known), *context_);
+    extra_[next % 3] -= overlap * extra_[known % 3];
+    return overlap;
+  }
+
+  double length(Index step) {
+    return std::hypot(norm<Scalar>(vector(step), *context_), std::abs(extra_[step % 3]));
   }
 
   double cleaned_size(Index step, double diagonal, double before) {
     const VectorRef<Scalar> y = vector(step + 1);
-    const double extra = std::abs(extra_[(step + 1) % 3]);
-    const double size = std::hypot(norm<Scalar>(y, *context_), extra);
+    double size = length(step + 1);
+    // After a cancellation, rounding errors along the last two vectors would build up.
+    if (4 * size < std::abs(diagonal) + before) {
+      if (step > 0) take_along(step - 1, step + 1);
+      if (recurrence_.sides() == 1) take_along(step, step + 1);
+      size = length(step + 1);
+    }
     if (size == 0) return 0;
     loss_.advance(krylov_->coefficients(), m_ - 1,
                   {.alpha = diagonal,
@@ -153,7 +176,8 @@ class OutsideProbe {
     if (needs_both) loss_.reset_previous(count);
     if (removed > 1e-4 * size) {
       loss_.reset_latest(m_, epsilon);
-      return std::hypot(krylov_->remove_thoroughly(side(step + 1), m_, y, size), extra);
+      krylov_->remove_thoroughly(side(step + 1), m_, y, size);
+      return length(step + 1);
     }
     loss_.reset_latest(count, epsilon + removed / size * krylov_->bearable());
     return std::sqrt((size - removed) * (size + removed));

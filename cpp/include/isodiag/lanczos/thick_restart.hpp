@@ -43,24 +43,28 @@ class ThickRestart {
         k_(k),
         n_(std::max(krylov.length(0), krylov.length(1))),
         unit_(unit),
-        uses_gap_(!context.options().vectors) {}
+        needs_vectors_(context.options().vectors),
+        uses_gap_(!needs_vectors_) {}
 
   // False if a recurrence with a border would have to restart, which it cannot.
   bool solve() {
     Verdict verdict = Verdict::undecided;
     for (;;) {
-      if (!converge(k_, false)) return false;
+      if (!converge(k_)) return false;
       verdict = probe();
       if (verdict == Verdict::nothing_above) break;
       if (std::exchange(uses_gap_, false) && gap_ > 0) continue;
       locked_ = ritz_.ranks.head(k_);
       if (verdict == Verdict::something_above && gains_by_going_on()) continue;
       if (symmetry_ == Symmetry::bordered) return false;
-      // After a positive verdict only a new value will do. Otherwise it is enough that the best
-      // value of a fresh Krylov space converges without entering the first k.
-      if (!converge(k_, false)) return false;
+      needs_vectors_ = true;
+      converge(k_);
+      if (has_gained()) continue;
+      // It is enough that the best value of a fresh Krylov space converges without entering the
+      // first k. But what the probe has seen may show late, or be its own rounding error.
       restart(k_, true);
-      converge(k_ + 1, verdict == Verdict::something_above);
+      converge(k_ + 1,
+               verdict == Verdict::something_above ? 3 * context_->info().products + 60 : 0);
       if (!has_gained()) break;
     }
     context_->info().restarts += restarts_;
@@ -93,7 +97,9 @@ class ThickRestart {
   [[nodiscard]] double tol() const { return context_->options().tol; }
   [[nodiscard]] double value_tolerance() const { return allowed_error(n_, tol()) / 4 * norm_; }
   [[nodiscard]] double target() const {
-    return std::max(residual_tolerance(n_, tol()) * norm_, std::sqrt(value_tolerance() * gap_));
+    const double whole = residual_tolerance(n_, tol()) * norm_;
+    const double left = std::sqrt(std::max(abs2(whole) - abs2(dropped_), abs2(whole / 4)));
+    return std::max(left, std::sqrt(value_tolerance() * gap_));
   }
   [[nodiscard]] Vector<double> residuals(Index count) const {
     return krylov_->coupling() * ritz_.ends(count);
@@ -124,8 +130,9 @@ class ThickRestart {
     update_ritz(krylov_->steps() == krylov_->capacity() && symmetry_ != Symmetry::bordered);
   }
 
-  // Iterates until `count` values have converged.
-  bool converge(Index count, bool needs_gain) {
+  // Iterates until `count` values have converged, and a new one has appeared or the products have
+  // reached `patience`.
+  bool converge(Index count, Index patience = 0) {
     Schedule schedule;
     const Index least = steps_for(count);
     if (krylov_->steps() < least) {
@@ -138,7 +145,12 @@ class ThickRestart {
         if (gap_ < 100 * value_tolerance()) gap_ = 0;
       }
       const Vector<double> sizes = residuals(count);
-      if (sizes.norm() <= target() && (!needs_gain || has_gained())) return true;
+      if (sizes.norm() <= target() && (context_->info().products >= patience || has_gained())) {
+        if (!needs_vectors_ || ritz_.left.rows() == krylov_->steps()) return true;
+        // Among equal values, the whole solution may pick other vectors.
+        update_ritz(true);
+        continue;
+      }
       const Index most = report(sizes.norm());
       double digits = 0;
       for (const double size : sizes) digits += std::log(std::max(size / target(), 1.0));
@@ -214,7 +226,7 @@ class ThickRestart {
         static_cast<Index>(tol() > 1e-10 ? 40 / std::sqrt(std::max(tol(), 1e-4)) : 0);
     const double bound = ritz_.ranks[k_ - 1] + (gap_ > 0 ? -gap_ : value_tolerance());
     return OutsideProbe<Scalar>(*krylov_, ritz_, k_, bound, *context_)
-        .run(60 + context_->info().products + decisive);
+        .run(60 + context_->info().products + decisive, allowed_error(n_) / 4 * norm_);
   }
 
   Krylov<Scalar>* krylov_;
@@ -223,6 +235,7 @@ class ThickRestart {
   Index k_;
   Index n_;
   double unit_;
+  bool needs_vectors_;
   bool uses_gap_;
   RitzPairs<Scalar> ritz_;
   Pace pace_;
