@@ -17,11 +17,11 @@ void complete_golub_kahan(benchmark::State& state) {
 }
 BENCHMARK(complete_golub_kahan)->Arg(1024)->Apply(in_milliseconds);
 
-void restarted_golub_kahan(benchmark::State& state) {
+void restarted_with_border(benchmark::State& state) {
   const auto a = random_hankel(2 * state.range());
   for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(svd(a, 20));
 }
-BENCHMARK(restarted_golub_kahan)->Arg(10'000)->Apply(in_milliseconds);
+BENCHMARK(restarted_with_border)->Arg(10'000)->Apply(in_milliseconds);
 
 // The arguments are the order and the rows of vectors.
 template <class Scalar, class Solve>

@@ -90,14 +90,18 @@ def _child(call, summarise, budget, pipe):
     pipe.send(Measurement(best_time(call, budget, first), peak, summary))
 
 
-def measure(call, summarise=lambda result: result, budget=6.0) -> Measurement:
-    """Run `call` in a fork. The peak is how far the first call raises resident memory."""
+def measure(call, summarise=lambda result: result, budget=6.0, limit=None) -> Measurement | None:
+    """Run `call` in a fork. The peak is how far the first call raises resident memory.
+
+    After `limit` seconds it is stopped, and there is no measurement.
+    """
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_child, args=(call, summarise, budget, sender))
     process.start()
     sender.close()
-    measurement = receiver.recv()
+    measurement = receiver.recv() if receiver.poll(limit) else None
+    process.kill()
     process.join()
     return measurement
 

@@ -90,7 +90,7 @@ def measurements():
         yield time_lapack(costs.svd, partial(symmetric.svd, k=1), noise(), vectors)
         yield time_lapack(costs.eigh, symmetric.eigh, hankel("gauss", 3000, float)(), vectors)
     yield time_lapack(costs.eig, general.eigvals, hankel("gauss", 1200, complex)(), False)
-    for n, k, dtype in product((128, 512, 4096), (6, 25), (float, complex)):
+    for n, k, dtype in product((128, 512, 4096, 20_000), (6, 25), (float, complex)):
         yield time_kernel("restarted", "lanczos", hankel("gauss", n, dtype), Question.SVD, k, True)
     for n, vectors in product(SIZES, (False, True)):
         yield time_lapack(costs.eigh, symmetric.eigh, hankel("gauss", n, float)(), vectors)
@@ -107,6 +107,15 @@ def measurements():
         for width in (2, 24, min(n, 256)):
             build = partial(iso.Toeplitz, noise * (np.arange(n) <= width))
             yield time_kernel("band", "band", build, Question.EIGH, None)
+    for n, k, vectors in product((200, 5000, 100_000), (2, 20), (False, True)):
+        build = partial(iso.Tridiagonal, column("gauss", n), column("gauss", n - 1))
+        yield time_kernel("sturm", "sturm", build, Question.EIGH, (0, k - 1), vectors)
+    for (n, extra), dtype, vectors in product(
+        ((20, 100_000), (100, 20_000), (300, 1000)), (float, complex), (False, True)
+    ):
+        yield time_kernel(
+            "gram", "gram", hankel("gauss", n, dtype, extra), Question.SVD, 10, vectors
+        )
     for n, q, method in product((256, 2048), (2, 10), ("quasiseparable", "givens-weight")):
         build = partial(iso.RationalToeplitz, *with_poles(q, "spread"), n)
         yield time_kernel(method, method, build, Question.EIGH, None)

@@ -13,6 +13,7 @@ import isodiag as iso
 sys.path.append(str(Path(__file__).parents[2] / "tests" / "python"))
 
 SUITES = (
+    "leading",
     "singular",
     "hermitian",
     "rational",

@@ -98,5 +98,5 @@ def run():
     ssa()
     esprit("ESPRIT, N = 4096, complex", signal(4096)[None], "50x")
     stack = np.array([signal(1024, seed) for seed in range(1000)])
-    esprit("ESPRIT, 1000 series of 1024", stack, "20x")
+    esprit("ESPRIT, 1000 series of 1024", stack, "30x")
     long_series()

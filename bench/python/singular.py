@@ -3,9 +3,9 @@
 import numpy as np
 import scipy.fft
 import scipy.linalg
-from families import damped_exponentials, noise, series
+from families import series
 from harness import against_reference, compare, comparison_header, measure
-from scipy.sparse.linalg import LinearOperator, svds
+from scipy.sparse.linalg import LinearOperator
 
 import isodiag as iso
 
@@ -51,37 +51,8 @@ def product(kind, n=8192):
     compare(f"one product, n = {n}, {kind}", ours, "`scipy.fft`", peer, "3x")
 
 
-def leading_triplets(kind, length, k=20):
-    rng = np.random.default_rng(0)
-    x = damped_exponentials(np.arange(length), rng) + 0.1 * noise(length, rng)
-    x = x.real.copy() if kind == "real" else x
-    operator, _ = cached_operator(x, (length + 1) // 2)
-
-    def residual(result):
-        u, values, vh = result
-        worst = max(
-            max(
-                np.linalg.norm(operator.matvec(v) - value * left),
-                np.linalg.norm(operator.rmatvec(left) - value * v),
-            )
-            for left, value, v in zip(u.T, values, vh.conj(), strict=True)
-        )
-        return worst / values.max()
-
-    ours = measure(lambda: iso.svd(iso.Hankel.from_series(x), k), residual)
-    peers = {
-        solver: measure(lambda solver=solver: svds(operator, k, solver=solver, rng=0), residual)
-        for solver in ("arpack", "propack")
-    }
-    name = min(peers, key=lambda solver: peers[solver].seconds)
-    job = f"top {k} triplets, N = {length:,}, {kind}"
-    compare(job, ours, f"`svds`, {name.upper()}", peers[name], "3x, no more memory")
-
-
-def all_values(job, x, rows, target):
-    ours = measure(
-        lambda: iso.svdvals(iso.Hankel.from_series(x, rows), method="lanczos"), budget=10
-    )
+def all_values(job, x, rows, method, target):
+    ours = measure(lambda: iso.svdvals(iso.Hankel.from_series(x, rows), method=method), budget=10)
     peer = measure(lambda: scipy.linalg.svdvals(dense_hankel(x, rows)))
     compare(job, ours, "`svdvals`", peer, target, against_reference(ours.summary, peer.summary))
 
@@ -105,9 +76,10 @@ def run():
     comparison_header()
     for kind in KINDS:
         product(kind)
-    for length in (10**5, 10**6):
-        for kind in KINDS:
-            leading_triplets(kind, length)
-    all_values("all values by Lanczos, n = 4096, complex", series("gauss", 8191), 4096, "8x")
+    all_values(
+        "all values by Lanczos, n = 4096, complex", series("gauss", 8191), 4096, "lanczos", "8x"
+    )
     full_takagi()
-    all_values("all values, 200 x 1,000,000, real", series("fid", 1_000_199, float), 200, "")
+    all_values(
+        "all values, 200 x 1,000,000, real", series("fid", 1_000_199, float), 200, "gram", ""
+    )

@@ -60,6 +60,13 @@ def singular_trials(a, rng):
             yield name, method, partial(solve, a), judge
             yield f"{name}, k", method, partial(solve, a, k), judge
     yield at_random_tol("svd, k", "lanczos", partial(iso.svd, a, k), reference, reference[0], rng)
+    if not isinstance(a, iso.Tridiagonal) and max(a.shape) >= 4 * min(a.shape):
+        yield (
+            "svd, k",
+            "gram",
+            partial(iso.svd, a, k),
+            partial(svd_ratios, dense, reference=reference),
+        )
     if not isinstance(a, iso.Tridiagonal):
         judge = partial(svd_ratios, dense, reference=reference)
         for method in ("auto", "lanczos", "cauchy", "dense"):
@@ -83,7 +90,7 @@ def hermitian_trials(a, rng, methods):
             yield "eigvalsh", method, partial(iso.eigh, a, vectors=False), judge
         if method in ("auto", "lanczos", "dense"):
             yield "eigh", method, partial(iso.eigh, a), judge
-        if method in ("auto", "lanczos", "durbin"):
+        if method in ("auto", "lanczos", "durbin", "sturm"):
             yield "eigh, subset", method, subset, partial(judge, first=first)
 
     def judge_form(k):
@@ -109,7 +116,7 @@ def general_trials(a):
 
 def hankel_trials(name, n, seed, rng):
     dtype = (float, complex)[rng.integers(2)]
-    cols = rng.choice([n, n, n + 1, rng.integers(1, 2 * n + 2)])
+    cols = rng.choice([n, n, n + 1, rng.integers(1, 2 * n + 2), rng.integers(1, n // 4 + 2)])
     yield from singular_trials(
         iso.Hankel.from_series(series(name, n + cols - 1, dtype, seed), n), rng
     )
@@ -140,7 +147,7 @@ def tridiagonal_trials(name, n, seed, rng):
     yield from singular_trials(a, rng)
     yield from general_trials(a)
     yield from hermitian_trials(
-        iso.Tridiagonal(*(x.real for x in diagonals)), rng, ("lanczos", "dense")
+        iso.Tridiagonal(*(x.real for x in diagonals)), rng, ("lanczos", "sturm", "dense")
     )
 
 

@@ -10,6 +10,8 @@
 #include "test_durbin.hpp"
 #include "test_interface.hpp"
 #include "test_kernels.hpp"
+#include "test_leading.hpp"
+#include "test_signal.hpp"
 #include "test_tridiagonal.hpp"
 
 int main(int argc, char** argv) try {
@@ -19,6 +21,7 @@ int main(int argc, char** argv) try {
       {"test_cauchy", tests::test_cauchy},   {"test_core", tests::test_core},
       {"test_durbin", tests::test_durbin},   {"test_interface", tests::test_interface},
       {"test_kernels", tests::test_kernels}, {"test_tridiagonal", tests::test_tridiagonal},
+      {"test_leading", tests::test_leading}, {"test_signal", tests::test_signal},
   };
   for (const auto& [name, run] : suites) {
     if (argc < 2 || name == argv[1]) run();

@@ -45,7 +45,10 @@ CALLS = {
         lambda n: iso.Hankel.from_series(series("gauss", 12 * n), n // 2),
         partial(iso.svd, k=5, method="gram"),
     ),
-    "svd with k and a border": (partial(hankel, extra=1), partial(iso.svd, k=5, method="lanczos")),
+    "svd with k and a border": (
+        lambda n: hankel(n + 700, float, extra=1),
+        partial(iso.svd, k=5, method="lanczos"),
+    ),
     "svd with k, wide": (
         lambda n: hankel(n, float, extra=n),
         partial(iso.svd, k=5, method="lanczos"),

@@ -51,6 +51,16 @@ def test_any_shape(name, dtype, rows, extra, k, is_reversed, seed):
         assert_within(takagi_ratios(dense, result, exact))
 
 
+@pytest.mark.parametrize("name", SERIES)
+def test_a_border_at_either_end(name):
+    for seed, (n, dtype) in enumerate(((700, float), (701, float), (1700, complex))):
+        x = series(name, 2 * n, dtype, seed)
+        a = H(x[:: -1 if seed == 1 else 1], n + seed % 2)
+        result = iso.svd(a, 5, method="lanczos", rng=seed)
+        dense = a.toarray()
+        assert_within(svd_ratios(dense, result, iso.svdvals(a, method="cauchy")))
+
+
 @settings(max_examples=60)
 @given(
     st.sampled_from(list(COLUMNS)),
@@ -69,10 +79,10 @@ def test_either_end(name, dtype, n, k, seed):
 
 @pytest.mark.parametrize("dtype", [float, complex])
 @pytest.mark.parametrize("level", [0.1, 1e-4, 1e-9])
-@pytest.mark.parametrize("extra", [0, 1, -1, 2000])
+@pytest.mark.parametrize("extra", [0, 1, -1, 4000])
 def test_values_inside_the_noise(dtype, level, extra):
     # Most vectors are never orthogonalised, so these residuals rest on the correction.
-    a = H(lines_in_noise(7999 + extra, dtype, level), 4000)
+    a = H(lines_in_noise(15_999 + extra, dtype, level), 8000)
     u, values, vh = result = iso.svd(a, 30, method="lanczos")
     assert np.linalg.norm(a @ vh.conj().T - u * values, axis=0).max() < 3e-13 * values[0]
     assert np.linalg.norm(u.conj().T @ a - values[:, None] * vh, axis=1).max() < 3e-13 * values[0]
@@ -108,7 +118,7 @@ def test_less_work_for_values_alone_and_for_a_loose_tolerance():
 @pytest.mark.parametrize("k", [3, 7, 12])
 def test_copies_of_a_value_behind_a_border(k):
     # With its first column repeated, a left circulant gains one value and keeps the other copies.
-    n, rng = 600, np.random.default_rng(k)
+    n, rng = 1100, np.random.default_rng(k)
     moduli = np.concatenate(([5] * 4, [4.999] * 3, [3] * 4, rng.random(n - 11)))
     period = np.fft.ifft(rng.permutation(moduli) * np.exp(2j * np.pi * rng.random(n)))
     a = H(np.resize(period, 2 * n))

@@ -469,3 +469,29 @@ def test_long_series_takes_a_few_hundred_vectors():
         """,
     )
     assert growth < 100 * 8 * 200_000
+
+
+def test_a_stack_gives_the_bits_of_its_series_alone():
+    # Ordinary rows are done by the kernels, and these others each need more.
+    t = np.arange(600)
+    lines = np.cos(0.3 * t) + np.cos(1.1 * t) + 0.01 * series("gauss", 600, float)
+    stack = np.array([lines, 2 * lines, lines + 3, lines, lines + 1e9, t * np.cos(t), 0 * t] * 3)
+    for row, fit, parts in zip(
+        stack, iso.signal.esprit(stack, 4), iso.signal.ssa(stack, 4), strict=True
+    ):
+        alone = iso.signal.esprit(row, 4)
+        assert fit.info == alone.info
+        assert np.array_equal(fit.frequencies, alone.frequencies)
+        assert np.array_equal(fit.model(), alone.model())
+        assert np.array_equal(parts.reconstruct(), iso.signal.ssa(row, 4).reconstruct())
+
+
+def test_ordinary_rows_are_not_solved_one_by_one(monkeypatch):
+    monkeypatch.setattr("isodiag._solvers.routes.Plan.run", None)
+    t, rates = np.arange(1024), np.linspace(0.1, 0.3, 12)
+    fits = iso.signal.esprit(np.exp((2j * np.pi * rates[:, None] - 0.001) * t), 1)
+    assert abs(np.concatenate([fit.frequencies for fit in fits]) - rates).max() < 1e-14
+
+
+def test_more_poles_than_lines_stays_with_lanczos():
+    assert iso.signal.esprit(mrs_signal(), 25).info.method == "lanczos"

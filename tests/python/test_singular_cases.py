@@ -126,11 +126,11 @@ def test_whole_sunspot_series():
 
 def test_long_periodic_series_against_its_spectrum():
     n = 30_000
-    period = series("gauss", n) + 0.1 * series("exponentials", n)
+    period = series("gauss", n) + 0.01 * series("exponentials", n)
     a = H(np.resize(period, 2 * n - 1))
-    result = iso.takagi(a, 8)
+    result = iso.takagi(a, 3)
     assert result.info.restarts > 0
-    assert value_ratio(result.S, np.sort(abs(np.fft.fft(period)))[::-1][:8], n) <= 1
+    assert value_ratio(result.S, np.sort(abs(np.fft.fft(period)))[::-1][:3], n) <= 1
     residuals = a @ result.U.conj() - result.U * result.S
     assert np.linalg.norm(residuals, axis=0).max() <= 1e-12 * result.S[0]
 

@@ -39,10 +39,6 @@ inline Index fast_dft_length(Index least) {
   return static_cast<Index>(pocketfft::detail::util::good_size_cmplx(least));
 }
 
-inline Index fast_real_dft_length(Index least) {
-  return static_cast<Index>(pocketfft::detail::util::good_size_real(least));
-}
-
 ISODIAG_SHARED(core, dft<>);
 
 }  // namespace isodiag::detail

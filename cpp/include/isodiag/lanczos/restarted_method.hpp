@@ -31,6 +31,14 @@ inline Index basis_vectors(const Job& job) {
   return sides * std::min(std::max(capacity, restarted_capacity(k)), job.long_side);
 }
 
+// A border halves the products, but its small problem is dearer. That pays if the vectors are long
+// beside the steps that values in the noise would take.
+inline bool suits_border(const Job& job) {
+  const auto steps = static_cast<double>(4 * job.count + 80);
+  return job.long_side == job.short_side + 1 && !job.is_remainder &&
+         steps * steps <= (job.is_complex ? 6 : 16) * job.m();
+}
+
 template <class Scalar>
 struct RestartedMethod : MethodBase {
   static constexpr Method method = Method::lanczos;
@@ -45,7 +53,8 @@ struct RestartedMethod : MethodBase {
   static std::optional<Cost> attempt(const Job& job, const Rates& rates, const Cost& rival) {
     const auto k = static_cast<double>(std::abs(depth_of(job)));
     const auto capacity = static_cast<double>(restarted_capacity(std::abs(depth_of(job))));
-    const bool has_symmetry = job.long_side <= job.short_side + 1;
+    const bool has_symmetry =
+        (job.long_side == job.short_side && !job.is_remainder) || suits_border(job);
     const double sides = has_symmetry ? 1 : 2;
     const double vectors = std::min(static_cast<double>(basis_vectors(job)), sides * job.m());
     const double per_product =
@@ -58,7 +67,8 @@ struct RestartedMethod : MethodBase {
     // The extreme eigenvalues of a band have gaps of the order of (width / n)^2. A caller
     // who sets a limit has asked for a try all the same.
     double lucky = sides * (k + 4);
-    const bool is_tridiagonal = job.structure == Structure::tridiagonal && job.question == Question::eigh;
+    const bool is_tridiagonal =
+        job.structure == Structure::tridiagonal && job.question == Question::eigh;
     const auto width = static_cast<double>(job.bandwidth.value_or(is_tridiagonal ? 1 : 0));
     if (width > 0 && !job.has_limit) lucky = std::max(lucky, job.n() / width);
     return Cost{.seconds = rates.complete_call + lucky * per_product,

@@ -34,12 +34,13 @@ std::optional<Leading<Scalar>> leading_with_border(const Hankel<Scalar>& a, cons
   longer.segment(is_in_front ? 1 : 0, 2 * n) = series;
   const auto square = Hankel<Scalar>::from_series(std::move(longer));
   Operator<Scalar> op = AnyMatrix(square).make_operator();
-  return leading_values(op,
-                        {.recurrence = {.symmetry = Symmetry::bordered, .border = is_in_front ? 0 : n},
-                         .k = job.count,
-                         .capacity = basis_vectors(job),
-                         .is_tall = a.rows() > n},
- context, bearable_overlap(job.tol));
+  return leading_values(
+      op,
+      {.recurrence = {.symmetry = Symmetry::bordered, .border = is_in_front ? 0 : n},
+       .k = job.count,
+       .capacity = basis_vectors(job),
+       .is_tall = a.rows() > n},
+      context, bearable_overlap(job.tol));
 }
 
 template <class Scalar>
@@ -49,11 +50,13 @@ SVDResult<Scalar> as_triplets(Leading<Scalar> found, Context& context) {
   reorder_columns<Scalar>(transposed_view(found.right), order);
   if (found.left.size() > 0 && found.right.size() == 0) {
     found.right = allocate_rows<Scalar>(found.left.cols(), found.left.rows());
-    context.for_pieces(found.left.cols(), 1 + 8192 / found.left.rows(), [&](Index first, Index count) {
-      for (Index i = first; i < first + count; ++i) {
-        transposed_view(found.right).col(i) = found.left.col(i) * (found.values[i] < 0 ? -1.0 : 1.0);
-      }
-    });
+    context.for_pieces(found.left.cols(), 1 + 8192 / found.left.rows(),
+                       [&](Index first, Index count) {
+                         for (Index i = first; i < first + count; ++i) {
+                           transposed_view(found.right).col(i) =
+                               found.left.col(i) * (found.values[i] < 0 ? -1.0 : 1.0);
+                         }
+                       });
   }
   return {.U = std::move(found.left),
           .S = found.values.cwiseAbs(),
@@ -74,7 +77,7 @@ SVDResult<Scalar> RestartedMethod<Scalar>::svd(const AnyMatrix<Scalar>& a, const
   context.begin_stage(1);
   return on_hankel_form(a, [&](const AnyMatrix<Scalar>& b) {
     std::optional<Leading<Scalar>> found;
-    if (job.long_side == job.short_side + 1 && b.structure() == Structure::hankel) {
+    if (suits_border(job) && b.structure() == Structure::hankel) {
       found = leading_with_border(*b.template as<Hankel>(), job, context);
     }
     const Recurrence recurrence{b.is_symmetric() ? Symmetry::symmetric : Symmetry::none};

@@ -50,7 +50,10 @@ template <class Scalar>
 Vector<Complex> dense_eigenvalues(const Matrix<Scalar>& a) {
   using Solver = std::conditional_t<is_complex<Scalar>, Eigen::ComplexSchur<Matrix<Scalar>>,
                                     Eigen::RealSchur<Matrix<Scalar>>>;
-  const Solver schur(a, false);
+  // In two steps, which spares the compiler the Schur vectors.
+  const Matrix<Scalar> hessenberg = Eigen::HessenbergDecomposition<Matrix<Scalar>>(a).matrixH();
+  Solver schur(a.rows());
+  schur.computeFromHessenberg(hessenberg, Matrix<Scalar>(), false);
   if (schur.info() != Eigen::Success) throw ConvergenceError("the poles did not converge");
   const Matrix<Scalar>& t = schur.matrixT();
   Vector<Complex> values = t.diagonal();
@@ -58,7 +61,8 @@ Vector<Complex> dense_eigenvalues(const Matrix<Scalar>& a) {
     for (Index i = 0; i + 1 < a.rows(); ++i) {
       if (t(i + 1, i) == 0) continue;
       const double half = (t(i, i) - t(i + 1, i + 1)) / 2;
-      values[i] = {t(i + 1, i + 1) + half, std::sqrt(std::abs(half * half + t(i, i + 1) * t(i + 1, i)))};
+      values[i] = {t(i + 1, i + 1) + half,
+                   std::sqrt(std::abs(half * half + t(i, i + 1) * t(i + 1, i)))};
       values[i + 1] = std::conj(values[i]);
     }
   }

@@ -9,35 +9,56 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/units.hpp"
+#include "isodiag/matrices/lane_fft.hpp"
 #include "isodiag/tridiagonal/bidiagonal_qr.hpp"
 
 namespace isodiag::detail {
 
 // Takes (x, y) to (c x + s y, conj(c) y - conj(s) x).
-template <class Scalar>
+template <class ScalarType>
 struct UnitaryRotation {
+  using Scalar = ScalarType;
+  static constexpr Index width = 2;
+
+  Index column = 0;
   Scalar c = 1;
   Scalar s = 0;
 
   // The one that makes y zero. They must be far from overflow, and y counts as zero below 1e-135.
-  static UnitaryRotation zeroing(Scalar x, Scalar y) {
-    if (abs2(y) < 0x1p-900) return {};
+  static UnitaryRotation zeroing(Index column, Scalar x, Scalar y) {
+    if (abs2(y) < 0x1p-900) return {column};
     const double inverse = 1 / std::sqrt(abs2(x) + abs2(y));
-    return {conj(x) * inverse, conj(y) * inverse};
+    return {column, conj(x) * inverse, conj(y) * inverse};
   }
 
-  void apply(Scalar& x, Scalar& y) const {
+  // What a factor needs, to make up for this rotation of the matrix's lines.
+  [[nodiscard]] UnitaryRotation undone() const { return {column, conj(c), conj(s)}; }
+
+  XSIMD_INLINE void apply(Scalar& x, Scalar& y) const {
     const Scalar first = times(c, x) + times(s, y);
     y = times(conj(c), y) - times(conj(s), x);
     x = first;
   }
 
-  // The two columns of a factor that this rotation of its partner's lines is taken from.
-  void undo(MatrixRef<Scalar>& factor, Index first, Index second) const {
-    const UnitaryRotation inverse{conj(c), conj(s)};
-    Scalar* x = factor.data() + first * factor.outerStride();
-    Scalar* y = factor.data() + second * factor.outerStride();
-    for (Index i = 0; i < factor.rows(); ++i) inverse.apply(x[i], y[i]);
+  void apply(Lanes* panel) const {
+    if constexpr (is_complex<Scalar>) {
+      constexpr Index step = panel_vectors;
+      const LanePoint cosine = LanePoint::all(c);
+      const LanePoint sine = LanePoint::all(s);
+      for (Lanes* at = panel; at < panel + step; ++at) {
+        const LanePoint x{at[0], at[step]};
+        const LanePoint y{at[2 * step], at[3 * step]};
+        const LanePoint first = cosine * x + sine * y;
+        const LanePoint second =
+            LanePoint{cosine.real, -cosine.imag} * y - LanePoint{sine.real, -sine.imag} * x;
+        at[0] = first.real;
+        at[step] = first.imag;
+        at[2 * step] = second.real;
+        at[3 * step] = second.imag;
+      }
+    } else {
+      Rotation{column, c, s}.apply(panel);
+    }
   }
 };
 
@@ -56,36 +77,45 @@ Vector<double> bordered_svd(const Vector<Scalar>& diagonal, const Vector<double>
     if (i + 1 < n) at(i, i + 2) = offdiagonal[i + 1];
   }
 
+  Accumulator<UnitaryRotation<Scalar>> lefts(left, context);
+  Accumulator<UnitaryRotation<Scalar>> rights(right, context);
   for (Index start = 0; start + 2 <= n; ++start) {
     for (Index row = start, j = start + 1; j < n; row = j, j += 2) {
-      const auto columns = UnitaryRotation<Scalar>::zeroing(at(row, j), at(row, j + 1));
+      const auto columns = UnitaryRotation<Scalar>::zeroing(j, at(row, j), at(row, j + 1));
       for (Index i = row; i <= std::min(j + 1, n - 1); ++i) columns.apply(at(i, j), at(i, j + 1));
       at(row, j + 1) = 0;
-      columns.undo(right, j, j + 1);
+      rights.record(columns.undone());
       if (j + 1 == n) break;
-      const auto rows = UnitaryRotation<Scalar>::zeroing(at(j, j), at(j + 1, j));
+      const auto rows = UnitaryRotation<Scalar>::zeroing(j, at(j, j), at(j + 1, j));
       for (Index c = j; c <= j + 3; ++c) rows.apply(at(j, c), at(j + 1, c));
       at(j + 1, j) = 0;
-      rows.undo(left, j, j + 1);
+      lefts.record(rows.undone());
     }
+    lefts.end_sweep();
+    rights.end_sweep();
     context.poll();
   }
+  lefts.flush();
+  rights.flush();
 
   // The last column climbs out of the matrix, and is left as the null vector.
   Scalar extra = at(n - 1, n);
   for (Index i = n - 1; i >= 0; --i) {
-    const auto columns = UnitaryRotation<Scalar>::zeroing(at(i, i), extra);
+    const auto columns = UnitaryRotation<Scalar>::zeroing(i, at(i, i), extra);
     columns.apply(at(i, i), extra);
     extra = 0;
     if (i > 0) columns.apply(at(i - 1, i), extra);
-    columns.undo(right, i, n);
+    for (Index row = 0; row < right.rows(); ++row)
+      columns.undone().apply(right(row, i), right(row, n));
   }
 
   Vector<double> main(n);
   Vector<double> upper(n - 1);
   const auto unit = [](Scalar z) -> Scalar {
-    if constexpr (is_complex<Scalar>) return phase(z);
-    else return z < 0 ? -1 : 1;
+    if constexpr (is_complex<Scalar>)
+      return phase(z);
+    else
+      return z < 0 ? -1 : 1;
   };
   Scalar column_phase = 1;
   for (Index i = 0; i < n; ++i) {
