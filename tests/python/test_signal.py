@@ -448,7 +448,12 @@ def test_plot_without_matplotlib(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("name", "finding"), [("solar_cycle", "lasts 10.8 years"), ("water_removal", "3 of 20")]
+    ("name", "finding"),
+    [
+        ("solar_cycle", "lasts 10.8 years"),
+        ("water_removal", "3 of 20"),
+        ("slepian_tapers", "2.9e-10"),
+    ],
 )
 def test_examples(name, finding, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [name, str(tmp_path / "figure.png")])

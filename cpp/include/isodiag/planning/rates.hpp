@@ -13,8 +13,8 @@ namespace isodiag::detail {
 #define ISODIAG_RATES(RATE)                                                                  \
   RATE(product_call, 5e-7)         /* an FFT product and the vector work around it */        \
   RATE(product_entry, 7.8e-10)     /* and each entry and level of it */                      \
-  RATE(projection_entry, 3.1e-10)  /* an entry of a basis, against one vector */             \
-  RATE(restart_step, 3.5e-7)       /* a Ritz value, at each product */                       \
+  RATE(projection_entry, 1.4e-10)  /* an entry of a basis, against one vector */             \
+  RATE(restart_step, 7e-7)         /* a Ritz value, at each product */                       \
   RATE(complete_call, 5.8e-5)      /* a complete Lanczos run */                              \
   RATE(complete_values, 3e-10)     /* r^2 entries of its bases, without vectors */           \
   RATE(complete_vectors, 4.2e-10)  /* and with them */                                       \
@@ -40,12 +40,12 @@ namespace isodiag::detail {
   RATE(cauchy_complex_square, 2.8e-8)                                                        \
   RATE(cauchy_complex_rank, 1.5e-9)                                                          \
   RATE(cauchy_block, 1.3e-8)          /* n r^2, three times if complex */                    \
-  RATE(sturm_value, 6e-6) /* an eigenvalue by Sturm counts */ \
-  RATE(sturm_row, 4e-9) /* n of it */ \
-  RATE(sturm_vector, 6e-8) /* n of its vector */ \
-  RATE(gram_lag, 5e-10) /* n of a lag at 106 bits, four times if complex */ \
-  RATE(gram_cube, 6e-10) /* r^3 of the lag matrix's factor */ \
-  RATE(gram_vector, 4e-9) /* n of a long vector */ \
+  RATE(sturm_value, 5e-6)             /* an eigenvalue by Sturm counts */                    \
+  RATE(sturm_row, 5.7e-9)             /* n of it */                                          \
+  RATE(sturm_vector, 6e-8)            /* n of its vector */                                  \
+  RATE(gram_lag, 1.1e-9)              /* n of a lag at 106 bits, four times if complex */    \
+  RATE(gram_cube, 1e-9)               /* r^3 of the lag matrix's factor */                   \
+  RATE(gram_vector, 3.6e-9)           /* n of a long vector */                               \
   RATE(lapack_call, 7e-5)             /* NumPy's LAPACK, which Python adds as a candidate */ \
   RATE(lapack_svd_square, 1.4e-7)     /* entries of the matrix, for its values */            \
   RATE(lapack_svd_cube, 2e-10)        /* and those times n */                                \
