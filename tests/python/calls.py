@@ -43,13 +43,13 @@ CALLS = {
     "eigh by sturm": (tridiagonal, partial(iso.eigh, subset_by_value=(0, 0.4), method="sturm")),
     "gram": (
         lambda n: iso.Hankel.from_series(series("gauss", 12 * n), n // 2),
-        partial(iso.svd, k=5, method="gram"),
+        partial(iso.svd, k=2, method="gram"),
     ),
-    "svd with k and a border": (
+    "bordered svd with k": (
         lambda n: hankel(n + 700, float, extra=1),
         partial(iso.svd, k=5, method="lanczos"),
     ),
-    "svd with k, wide": (
+    "wide svd with k": (
         lambda n: hankel(n, float, extra=n),
         partial(iso.svd, k=5, method="lanczos"),
     ),

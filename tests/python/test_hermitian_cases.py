@@ -156,10 +156,10 @@ def test_auto_leaves_lanczos_at_a_clustered_end():
 
 
 def test_many_restarts_keep_the_accuracy():
-    a = T(column("laplace", 1300))
+    a = T(column("laplace", 1600))
     result = iso.eigh(a, subset_by_index=(0, 2), method="lanczos", max_products=10**6)
     assert result.info.restarts > 50
-    assert_within(eigh_ratios(a.toarray(), result, laplace_values(1300)))
+    assert_within(eigh_ratios(a.toarray(), result, laplace_values(1600)))
 
 
 @pytest.mark.parametrize("n", [100, 101])

@@ -11,6 +11,7 @@ from families import DATA, column, mrs_signal, series, sunspots
 from numpy.testing import assert_allclose, assert_array_equal
 
 import isodiag as iso
+from isodiag._core import memory
 
 H = iso.Hankel.from_series
 METHODS = pytest.mark.parametrize("method", ["auto", "lanczos", "dense"])
@@ -124,13 +125,15 @@ def test_whole_sunspot_series():
     assert value_ratio(iso.svdvals(a, method="lanczos"), reference, max(a.shape)) <= 1
 
 
-def test_long_periodic_series_against_its_spectrum():
+def test_long_periodic_series_against_its_spectrum(monkeypatch):
     n = 30_000
-    period = series("gauss", n) + 0.01 * series("exponentials", n)
+    period = series("gauss", n) + 0.1 * series("exponentials", n)
     a = H(np.resize(period, 2 * n - 1))
-    result = iso.takagi(a, 3)
+    # A basis with the least room has to restart.
+    monkeypatch.setattr(memory, "room_for", lambda size: 60e6)
+    result = iso.takagi(a, 8)
     assert result.info.restarts > 0
-    assert value_ratio(result.S, np.sort(abs(np.fft.fft(period)))[::-1][:3], n) <= 1
+    assert value_ratio(result.S, np.sort(abs(np.fft.fft(period)))[::-1][:8], n) <= 1
     residuals = a @ result.U.conj() - result.U * result.S
     assert np.linalg.norm(residuals, axis=0).max() <= 1e-12 * result.S[0]
 
@@ -167,7 +170,7 @@ def test_product_limit_raises_with_the_partial_result():
 
 @pytest.mark.parametrize(("method", "limit"), [("auto", 100), ("lanczos", 10**6)])
 def test_clustered_top_of_the_spectrum(method, limit):
-    n = 1000 if method == "auto" else 6000
+    n = 1000 if method == "auto" else 8500
     result = iso.svd(
         iso.Toeplitz(column("laplace", n)), 3, vectors=False, method=method, max_products=limit
     )

@@ -24,6 +24,7 @@ KINDS = {
         rng.standard_normal(n - 1) * 10 ** rng.uniform(-17, -11),
     ),
     "diagonal": lambda n, rng: (rng.integers(-2, 3, n), np.zeros(n - 1)),
+    "identity": lambda n, rng: (np.full(n, 3), np.zeros(n - 1)),
     "shift": lambda n, rng: (np.zeros(n), np.ones(n - 1)),
     "graded": lambda n, rng: graded_tridiagonal(n, float, int(rng.integers(1000))),
     "zero": lambda n, rng: (np.zeros(n), np.zeros(n - 1)),
@@ -85,3 +86,10 @@ def test_an_interval_of_a_long_chain(tol):
     if x is not None:
         assert np.linalg.norm(a @ x - x * w, axis=0).max() < 1e-13
         assert abs(x.T @ x - np.eye(40)).max() < 1e-11
+
+
+@pytest.mark.parametrize("coupling", [0, 1e-300])
+def test_many_vectors_without_any_residual(coupling):
+    a = iso.Tridiagonal(np.ones(5000), np.full(4999, coupling))
+    x = iso.eigh(a, subset_by_index=(0, 39), method="sturm").eigenvectors
+    assert abs(x.T @ x - np.eye(40)).max() < 1e-14

@@ -34,7 +34,7 @@ Matrix<Scalar> inverse_cholesky(Matrix<Scalar> gram, Context& context) {
 template <class Scalar>
 void orthonormalize(MatrixRef<Scalar> q, const Matrix<Scalar>& gram, Context& context) {
   const Index k = q.cols();
-  if ((gram - Matrix<Scalar>::Identity(k, k)).norm() <= 8 * static_cast<double>(k) * epsilon)
+  if ((gram - Matrix<Scalar>::Identity(k, k)).norm() <= 4 * static_cast<double>(k) * epsilon)
     return;
   multiply_tall<Scalar>(q, q, inverse_cholesky(gram, context), context);
 }

@@ -171,8 +171,8 @@ class TridiagonalEigenvectors {
   const Vector<double>* values_;
   Context* context_;
   double unit_;
-  double limit_;  // Of a residual, and the largest so far.
-  double worst_ = 0;
+  double limit_;          // Of a residual.
+  double worst_ = unit_;  // The largest so far. Equal values are neighbours even if that is zero.
   ShiftedTridiagonal shifted_;
   Matrix<double> vectors_;
 };
