@@ -7,7 +7,7 @@
 
 #include "inputs.hpp"
 #include "isodiag/cauchy/spectrum.hpp"
-#include "isodiag/dense/products.hpp"
+#include "isodiag/dense/tall_products.hpp"
 
 namespace isodiag::bench {
 namespace {

@@ -10,6 +10,7 @@
 #include "isodiag/dense/completion.hpp"
 #include "isodiag/dense/products.hpp"
 #include "isodiag/dense/projection.hpp"
+#include "isodiag/dense/tall_products.hpp"
 #include "isodiag/matrices/fft_grid.hpp"
 #include "isodiag/matrices/lane_fft.hpp"
 

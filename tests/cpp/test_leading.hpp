@@ -26,6 +26,21 @@ void check_bordered_svd(Index m, bool has_zeros) {
   check(distance(t.bottomRows(m - 1), expand(x, values, y.leftCols(m - 1))) <= limit);
 }
 
+template <class Scalar>
+void check_tall_products(Index rows, Index depth, Index cols) {
+  detail::Context context;
+  const Matrix<Scalar> a = random_matrix<Scalar>(rows, depth);
+  const Matrix<Scalar> b = random_matrix<Scalar>(depth, cols);
+  const Matrix<Scalar> c = detail::product_of<Scalar>(a, b, context);
+  const auto is_near = [](const Matrix<Complex>& found, const Matrix<Complex>& x,
+                          const Matrix<Complex>& y) {
+    return distance(found, product(x, y)) <= 16 * epsilon * x.norm() * y.norm();
+  };
+  check(is_near(c, a, b));
+  check(is_near(detail::inner_matrix<Scalar>(a, c, context), a.adjoint(), c));
+  check(is_near(detail::gram_matrix<Scalar>(c, context), c.adjoint(), c));
+}
+
 // Products with errors far above rounding make the estimate of the loss far too low.
 inline void check_recovery_from_lost_orthogonality() {
   constexpr Index n = 400;
@@ -74,6 +89,10 @@ inline void test_leading() {
       check_bordered_svd<double>(m, has_zeros);
       check_bordered_svd<Complex>(m, has_zeros);
     }
+  }
+  for (const Index cols : {1, 2, 7, 40, 41}) {
+    check_tall_products<double>(601, 9, cols);
+    check_tall_products<Complex>(601, 9, cols);
   }
   check_recovery_from_lost_orthogonality();
   check_lag_matrix();

@@ -6,6 +6,7 @@
 #include "isodiag/dense/orthonormalize.hpp"
 #include "isodiag/dense/products.hpp"
 #include "isodiag/dense/projection.hpp"
+#include "isodiag/dense/tall_products.hpp"
 #include "isodiag/dense/vectors.hpp"
 #include "isodiag/matrices/any_matrix.hpp"
 #include "isodiag/matrices/convolution.hpp"

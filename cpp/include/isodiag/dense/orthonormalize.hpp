@@ -7,7 +7,7 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/units.hpp"
-#include "isodiag/dense/products.hpp"
+#include "isodiag/dense/tall_products.hpp"
 
 namespace isodiag::detail {
 

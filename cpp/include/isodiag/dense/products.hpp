@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <vector>
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -89,71 +88,6 @@ void multiply_in_place(MatrixRef<Complex> q, const ConstMatrixRef<Complex>& w, C
   }
 }
 
-// C = A B, a panel of rows at a time. C may share its storage with A.
-template <class Scalar>
-void multiply_tall(MatrixRef<Scalar> c, const ConstMatrixRef<Scalar>& a,
-                   const ConstMatrixRef<Scalar>& b, Context& context) {
-  const Index affordable = (Index{1} << 28U) / std::max<Index>(b.size(), 1);
-  const Index grain = std::clamp<Index>(round_up(affordable, 12), 24, 384);
-  context.for_pieces(c.rows(), grain, [&](Index begin, Index size) {
-    Matrix<Scalar> panel = Matrix<Scalar>::Zero(size, b.cols());
-    if constexpr (is_complex<Scalar>) {
-      add_product_tile(panel, 1, a.middleRows(begin, size), LeftFactor::as_given, b);
-    } else {
-      panel.noalias() += a.middleRows(begin, size) * b;
-    }
-    c.middleRows(begin, size) = panel;
-  });
-}
-
-// Q.leftCols(X.cols()) = Q.leftCols(X.rows()) X, for a real X.
-template <class Scalar>
-void recombine_columns(MatrixRef<Scalar> q, const ConstMatrixRef<double>& x, Context& context) {
-  auto view = real_view<Scalar>(q);
-  multiply_tall<double>(view.leftCols(x.cols()), view.leftCols(x.rows()), x, context);
-}
-
-template <class Scalar>
-Matrix<Scalar> product_of(const ConstMatrixRef<Scalar>& a, const ConstMatrixRef<Scalar>& b,
-                          Context& context) {
-  Matrix<Scalar> c(a.rows(), b.cols());
-  multiply_tall<Scalar>(c, a, b, context);
-  return c;
-}
-
-// A^H B
-template <class Scalar>
-Matrix<Scalar> inner_matrix(const ConstMatrixRef<Scalar>& a, const ConstMatrixRef<Scalar>& b,
-                            Context& context) {
-  constexpr Index panel_height = 256;
-  // Few enough pieces that their sums take little memory.
-  const Index grain = round_up(std::max(2 * a.cols(), a.rows() / 32), panel_height);
-  Matrix<Scalar> total = Matrix<Scalar>::Zero(a.cols(), b.cols());
-  std::vector<Matrix<Scalar>> sums(ceil_div(a.rows(), grain), total);
-  context.for_long_pieces(a.rows(), grain, [&](Index begin, Index size, const auto& checkpoint) {
-    for (Index row = begin; row < begin + size; row += panel_height) {
-      const Index height = std::min(panel_height, begin + size - row);
-      if constexpr (is_complex<Scalar>) {
-        add_product_tile(sums[begin / grain], 1, a.middleRows(row, height),
-                         LeftFactor::conjugate_transposed, b.middleRows(row, height));
-      } else {
-        sums[begin / grain].noalias() +=
-            a.middleRows(row, height).transpose() * b.middleRows(row, height);
-      }
-      checkpoint();
-    }
-  });
-  for (const Matrix<Scalar>& sum : sums) total += sum;
-  return total;
-}
-
-template <class Scalar>
-Matrix<Scalar> gram_matrix(const ConstMatrixRef<Scalar>& q, Context& context) {
-  return inner_matrix<Scalar>(q, q, context);
-}
-
-ISODIAG_SHARED_PAIR(dense, multiply_tall);
-ISODIAG_SHARED_PAIR(dense, inner_matrix);
 ISODIAG_SHARED(dense, add_product<>);
 ISODIAG_SHARED(dense, multiply_in_place<>);
 

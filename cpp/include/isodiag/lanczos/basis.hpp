@@ -20,8 +20,8 @@
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/storage.hpp"
 #include "isodiag/dense/completion.hpp"
-#include "isodiag/dense/products.hpp"
 #include "isodiag/dense/projection.hpp"
+#include "isodiag/dense/tall_products.hpp"
 #include "isodiag/dense/vectors.hpp"
 
 namespace isodiag::detail {

@@ -13,7 +13,7 @@
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
-#include "isodiag/dense/products.hpp"
+#include "isodiag/dense/tall_products.hpp"
 #include "isodiag/lanczos/krylov.hpp"
 #include "isodiag/lanczos/ritz_pairs.hpp"
 

@@ -13,6 +13,7 @@
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/storage.hpp"
 #include "isodiag/dense/orthonormalize.hpp"
+#include "isodiag/dense/tall_products.hpp"
 #include "isodiag/lanczos/krylov.hpp"
 #include "isodiag/lanczos/thick_restart.hpp"
 #include "isodiag/matrices/operator.hpp"

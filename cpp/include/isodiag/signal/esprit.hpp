@@ -15,6 +15,7 @@
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
 #include "isodiag/dense/ordering.hpp"
+#include "isodiag/dense/tall_products.hpp"
 #include "isodiag/signal/exponentials.hpp"
 #include "isodiag/signal/poles.hpp"
 
@@ -81,9 +82,10 @@ Exponentials fit_exponentials(const Vector<Scalar>& series, const Matrix<Scalar>
                   "U must be left singular vectors of the series, with more rows than columns");
   detail::require_finite(series, "the series");
   detail::Context context(options);
-  detail::require((detail::gram_matrix<Scalar>(U, context) -
-                   Matrix<Scalar>::Identity(U.cols(), U.cols())).norm() <= 1e-6,
-                  "the columns of U must be orthonormal");
+  detail::require(
+      (detail::gram_matrix<Scalar>(U, context) - Matrix<Scalar>::Identity(U.cols(), U.cols()))
+              .norm() <= 1e-6,
+      "the columns of U must be orthonormal");
   if (auto fit = detail::fit_distinct_poles<Scalar>(series, U, context)) return *std::move(fit);
   throw ConvergenceError(
       "the poles are repeated or nearly infinite; remove the series' trend or its spikes, or take "

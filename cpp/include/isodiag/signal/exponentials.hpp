@@ -14,8 +14,8 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/units.hpp"
-#include "isodiag/dense/products.hpp"
 #include "isodiag/dense/projection.hpp"
+#include "isodiag/dense/tall_products.hpp"
 #include "isodiag/dense/vectors.hpp"
 
 namespace isodiag::detail {
@@ -55,7 +55,8 @@ FactoredExponentials factored_exponentials(const Vector<Complex>& rates, Index l
     for (Index b = 0; b < length / size; ++b) {
       result.factors(j, b) = at(b * size, anchor - anchor_of(rates[j], size));
     }
-    for (Index i = 0; i < length % size; ++i) result.rest(i, j) = at(length - length % size + i, anchor);
+    for (Index i = 0; i < length % size; ++i)
+      result.rest(i, j) = at(length - length % size + i, anchor);
   }
   return result;
 }
@@ -110,7 +111,8 @@ ExponentialFit fit_peaks(const Vector<Complex>& rates, const Vector<Complex>& x,
   const Index spare = terms.rest.rows();
   const Matrix<Complex> r = factor_qr(terms.block, context);
   const Matrix<Complex> targets = inner_matrix<Complex>(
-      terms.block, Eigen::Map<const Matrix<Complex>>(x.data(), terms.block.rows(), blocks), context);
+      terms.block, Eigen::Map<const Matrix<Complex>>(x.data(), terms.block.rows(), blocks),
+      context);
   Matrix<Complex> stacked(k * blocks + spare, k + 1);
   for (Index j = 0; j < k; ++j) {
     for (Index b = 0; b < blocks; ++b) {

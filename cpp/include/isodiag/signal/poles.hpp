@@ -14,7 +14,7 @@
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/units.hpp"
-#include "isodiag/dense/products.hpp"
+#include "isodiag/dense/tall_products.hpp"
 
 namespace isodiag::detail {
 
