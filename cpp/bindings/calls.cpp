@@ -76,7 +76,8 @@ template <class Scalar>
 py::object as_tuple(detail::Head<Scalar> head) {
   py::object fit = py::none();
   if (head.fit) {
-    fit = py::make_tuple(to_numpy(std::move(head.fit->rates)), to_numpy(std::move(head.fit->peaks)));
+    fit =
+        py::make_tuple(to_numpy(std::move(head.fit->rates)), to_numpy(std::move(head.fit->peaks)));
   }
   return py::make_tuple(as_tuple(std::move(head.triplets)), head.is_plain, fit);
 }
@@ -189,7 +190,8 @@ class Call {
             }
           });
           py::list list;
-          for (auto& head : found) list.append(head ? as_tuple(*std::move(head)) : py::object(py::none()));
+          for (auto& head : found)
+            list.append(head ? as_tuple(*std::move(head)) : py::object(py::none()));
           return list;
         },
         matrix_.any);

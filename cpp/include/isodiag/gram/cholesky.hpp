@@ -49,7 +49,8 @@ Matrix<Scalar> cholesky_factor(WideTriangle<Scalar> g, double level, Context& co
       for (Index c = first; c < first + count; ++c) {
         const WideScalar<Scalar> multiple = column[left[c]];
         WideScalar<Scalar>* entries = &g(left[c], left[c]);
-        for (Index r = c; r < size; ++r) entries[left[r] - left[c]].subtract(column[left[r]], multiple);
+        for (Index r = c; r < size; ++r)
+          entries[left[r] - left[c]].subtract(column[left[r]], multiple);
       }
     });
     context.advance(step + 1, n);

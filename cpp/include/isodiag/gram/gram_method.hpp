@@ -17,7 +17,8 @@ struct GramMethod : MethodBase {
   // The contract, which grows with the long side, must leave room for errors that grow with the
   // short one.
   static const char* objection(const Job& job) {
-    const bool is_series = job.structure == Structure::hankel || job.structure == Structure::toeplitz;
+    const bool is_series =
+        job.structure == Structure::hankel || job.structure == Structure::toeplitz;
     return is_series && job.long_side >= 4 * job.short_side && !job.is_remainder
                ? nullptr
                : "needs a Hankel or a Toeplitz with one side at least four times the other; use "

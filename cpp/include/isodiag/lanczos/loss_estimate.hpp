@@ -43,7 +43,8 @@ class LossEstimate {
           const Scalar* at = &latest_(run, l);
           Scalar image = times(recurrence_.twisted(t.alpha[l]), *at) + t.beta[l] * at[runs];
           if (l > 0) image += t.beta[l - 1] * at[-runs];
-          sum += recurrence_.twisted(image) - times(step.alpha, *at) - step.before * before_(run, l);
+          sum +=
+              recurrence_.twisted(image) - times(step.alpha, *at) - step.before * before_(run, l);
         }
         before_(run, l) = sum * inverse;
       }
@@ -70,7 +71,9 @@ class LossEstimate {
 
   // After a pass against `count` vectors that left this much of each.
   void reset_latest(Index count, double level) { reset(latest_, count, level, side_); }
-  void reset_previous(Index count) { reset(before_, count, epsilon, (side_ + 1) % recurrence_.sides()); }
+  void reset_previous(Index count) {
+    reset(before_, count, epsilon, (side_ + 1) % recurrence_.sides());
+  }
 
   // The next vector starts a recurrence against `count` vectors.
   void start(Index count) {

@@ -97,8 +97,8 @@ RitzPairs<Scalar> symmetric_pairs(const Vector<Scalar>& alpha, const Vector<doub
     pairs.values = std::move(factors.values);
     pairs.left = std::move(factors.vectors);
   }
-  reorder_columns<Scalar>(pairs.left, is_linear ? sort_by(pairs.values, std::negate())
-                                                : sort_by_modulus(pairs.values));
+  reorder_columns<Scalar>(
+      pairs.left, is_linear ? sort_by(pairs.values, std::negate()) : sort_by_modulus(pairs.values));
   return pairs;
 }
 
@@ -110,8 +110,9 @@ RitzPairs<Scalar> ritz_pairs(const Krylov<Scalar>& krylov, bool whole, Context& 
   const Vector<double> beta = krylov.coefficients().beta.head(m - 1);
   const Recurrence recurrence = krylov.recurrence();
   RitzPairs<Scalar> pairs =
-      recurrence.symmetry == Symmetry::none       ? golub_kahan_pairs<Scalar>(beta, rows, context)
-      : recurrence.symmetry == Symmetry::bordered ? bordered_pairs(alpha, beta, rows, context)
+      recurrence.symmetry == Symmetry::none ? golub_kahan_pairs<Scalar>(beta, rows, context)
+      : recurrence.symmetry == Symmetry::bordered
+          ? bordered_pairs(alpha, beta, rows, context)
           : symmetric_pairs(alpha, beta, rows, recurrence.is_linear(), context);
   pairs.ranks = pairs.values;
   if (!recurrence.is_linear()) pairs.ranks = pairs.values.cwiseAbs();

@@ -25,7 +25,8 @@ class FftProduct {
     plan_.for_row_groups(context, [&](Index offset) {
       plan_.transform_rows(spectrum_, offset);
       LanePoint* row = &spectrum_[offset];
-      for (Index c = 0; c < plan_.cols(); ++c) row[c] = {row[c].real * factor, row[c].imag * -factor};
+      for (Index c = 0; c < plan_.cols(); ++c)
+        row[c] = {row[c].real * factor, row[c].imag * -factor};
     });
   }
 

@@ -16,7 +16,8 @@ namespace isodiag::signal {
 // component out, make its value zero.
 template <RealOrComplex Scalar>
 Vector<Scalar> average_antidiagonals(const Matrix<Scalar>& U, const Vector<double>& S,
-                                     const RowMajorMatrix<Scalar>& Vh, const Options& options = {}) {
+                                     const RowMajorMatrix<Scalar>& Vh,
+                                     const Options& options = {}) {
   detail::require(U.rows() > 0 && Vh.cols() > 0 && U.cols() == S.size() && Vh.rows() == S.size(),
                   "U needs a column and Vh a row for each value, and neither may be empty");
   detail::require(U.allFinite() && S.allFinite() && Vh.allFinite(),

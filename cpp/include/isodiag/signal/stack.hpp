@@ -21,7 +21,8 @@ bool are_plain(const ConstMatrixRef<Scalar>& u, const Vector<double>& values,
          !is_slow<Scalar>(v.rows() >= u.rows() ? v.col(0) : u.col(0));
 }
 
-// Nothing unless the series is ordinary. Many poles are left to a caller with a blocked eigensolver.
+// Nothing unless the series is ordinary. Many poles are left to a caller with a blocked
+// eigensolver.
 template <class Scalar>
 std::optional<signal::Exponentials> plain_fit(const Vector<Scalar>& x,
                                               const ConstMatrixRef<Scalar>& u,

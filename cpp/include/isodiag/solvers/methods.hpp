@@ -35,9 +35,9 @@ using Methods = std::tuple<RestartedMethod<Scalar>,       //
                            QuasiseparableMethod<Scalar>,  //
                            GivensWeightMethod<Scalar>,    //
                            BandMethod<Scalar>,            //
-                           CauchyMethod<Scalar>, //
- SturmMethod<Scalar>, //
- GramMethod<Scalar>>;
+                           CauchyMethod<Scalar>,          //
+                           SturmMethod<Scalar>,           //
+                           GramMethod<Scalar>>;
 
 // Calls visit(entry, its place in the table) for each.
 template <class Scalar, class Visit>

@@ -15,8 +15,8 @@ namespace isodiag::detail {
 // `noise`, all are zero.
 template <class Scalar>
 SVDResult<Scalar> answer_remainder(const AnyMatrix<Scalar>& a, const Sides<Scalar>& factors,
-                                   const Sides<Scalar>& known, double noise, double precision, const Job& job,
-                                   int place, Context& outer) {
+                                   const Sides<Scalar>& known, double noise, double precision,
+                                   const Job& job, int place, Context& outer) {
   for (const Sides<Scalar>* sides : {&factors, &known}) {
     require((*sides)[0].rows() == a.rows() && (*sides)[1].rows() == a.cols() &&
                 (*sides)[0].cols() == (*sides)[1].cols(),

@@ -67,9 +67,10 @@ Vector<double> tridiagonal_eigenvalues(const Vector<double>& diagonal,
     context.begin_stage(static_cast<double>(size) / static_cast<double>(n - first));
     Matrix<double> none;
     error = error_before;
-    values.segment(first, size) = size < least_for_bisection
-                                      ? symmetric_qr(d, e, none, context)
-                                      : sturm_eigenvalues(SturmCounter(d, e), 0, size - 1, context.options().tol, context);
+    values.segment(first, size) =
+        size < least_for_bisection
+            ? symmetric_qr(d, e, none, context)
+            : sturm_eigenvalues(SturmCounter(d, e), 0, size - 1, context.options().tol, context);
     worst = std::max(worst, error);
   }
   error = worst;

@@ -34,7 +34,8 @@ Vector<double> bidiagonal_singular_values(const Bidiagonal& b, Context& context)
     couplings[i] = (i % 2 == 0 ? b.diagonal : b.offdiagonal)[i / 2];
   }
   const SturmCounter counter(Vector<double>::Zero(2 * n), couplings);
-  Vector<double> values = sturm_eigenvalues(counter, n, 2 * n - 1, context.options().tol, context).cwiseAbs();
+  Vector<double> values =
+      sturm_eigenvalues(counter, n, 2 * n - 1, context.options().tol, context).cwiseAbs();
   std::ranges::sort(values, std::greater());
   return values;
 }

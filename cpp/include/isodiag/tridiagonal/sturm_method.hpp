@@ -27,9 +27,10 @@ struct SturmMethod : MethodBase {
     }
     if (job.count == job.short_side && job.method != method) return {};
     const double vectors = job.vectors ? wanted : 0;
-    return Cost{.seconds = rates.sturm_value * (wanted + 8) +
-                           job.n() * (rates.sturm_row * (wanted + 12) + rates.sturm_vector * vectors),
-                .bytes = 8 * job.n() * (12 + vectors * (job.is_complex ? 3 : 1)) + 200 * wanted};
+    return Cost{
+        .seconds = rates.sturm_value * (wanted + 8) +
+                   job.n() * (rates.sturm_row * (wanted + 12) + rates.sturm_vector * vectors),
+        .bytes = 8 * job.n() * (12 + vectors * (job.is_complex ? 3 : 1)) + 200 * wanted};
   }
 
   // Counts an interval, which is too cheap to wait for a plan.

@@ -30,8 +30,9 @@ struct RealTridiagonal {
     context.for_pieces(shifts.size(), 12 * (1 + 65536 / n), [&](Index first, Index size) {
       std::vector<double> trials(size);
       for (Index i = 0; i < size; ++i) {
-        trials[i] = std::clamp((shifts[first + i] + margin) / counter.scale(),
-                               2 * std::min(counter.lowest(), -1.0), 2 * std::max(counter.highest(), 1.0));
+        trials[i] =
+            std::clamp((shifts[first + i] + margin) / counter.scale(),
+                       2 * std::min(counter.lowest(), -1.0), 2 * std::max(counter.highest(), 1.0));
       }
       const std::vector<Count> results = counter.count(trials);
       for (Index i = 0; i < size; ++i) {
