@@ -104,7 +104,7 @@ def slepian(n):
     compare(f"top 7, Slepian tridiagonal, n = {n:,}", ours, "`eigh_tridiagonal`", peer, "1.5x")
 
 
-def sinc(n=20_000, limit=60):
+def sinc(n=20_000, limit=30):
     c = column("prolate", n)
     judge, top = partial(pair_residual, iso.Toeplitz(c)), (n - 5, n - 1)
     ours = measure(lambda: iso.eigh(iso.Toeplitz(c), subset_by_index=top), judge, 2)

@@ -31,6 +31,7 @@ def settings_for(vectors):
 def time_kernel(route, method, build, question, given, vectors=False):
     """The label, the counts of each rate, and the seconds."""
     settings, reports = settings_for(vectors), []
+    given = (given, False) if question == Question.SVD else given
 
     def prepare(rates=None, call=None):
         number = core.methods[question][method]

@@ -87,8 +87,8 @@ py::tuple as_tuple(Values& values, Vectors& vectors, const Info& info) {
   return py::make_tuple(to_numpy(std::move(values)), to_numpy(std::move(vectors)), as_tuple(info));
 }
 
-// `given` is k, the subset, whether the vectors are orthogonal, the shifts, or the form and start.
-// The k of a remainder is negative.
+// `given` is k and whether it is of a remainder, the subset, whether the vectors are orthogonal,
+// the shifts, or the form and start.
 template <class Scalar>
 Job job_of(const AnyMatrix<Scalar>& a, Question question, const py::object& given,
            const Options& options) {
@@ -104,8 +104,8 @@ Job job_of(const AnyMatrix<Scalar>& a, Question question, const py::object& give
       return detail::reduction_job(a, static_cast<detail::Form>(given[py::int_(0)].cast<int>()),
                                    to_vector<Scalar>(given[py::int_(1)]), options);
     default:
-      Job job = detail::singular_job(a, question, std::abs(given.cast<Index>()), options);
-      job.is_remainder = given.cast<Index>() < 0;
+      Job job = detail::singular_job(a, question, given[py::int_(0)].cast<Index>(), options);
+      job.is_remainder = given[py::int_(1)].cast<bool>();
       return job;
   }
 }

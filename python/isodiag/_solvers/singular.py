@@ -31,7 +31,7 @@ def plan_svd(
 ) -> Plan:
     """Return the plan for the k largest values, of `a` or of an operator that is made from it."""
     dense = costs.svd(a, vectors=settings.vectors)
-    return Plan(a, Question.SVD, -k if is_remainder else k, method, settings, dense, advice)
+    return Plan(a, Question.SVD, (k, is_remainder), method, settings, dense, advice)
 
 
 def _svd(
@@ -173,6 +173,6 @@ def takagi(
         vectors=vectors, tol=tol, workers=workers, rng=rng, max_products=max_products
     )
     count, dense = _as_count(a, k), costs.takagi(a, vectors=settings.vectors)
-    plan = Plan(a, Question.TAKAGI, count, method, settings, dense, _ADVICE)
+    plan = Plan(a, Question.TAKAGI, (count, False), method, settings, dense, _ADVICE)
     wrap = partial(wrap_as, TakagiResult, settings)
     return plan.run(wrap, lambda: symmetric.takagi(a, count, settings), progress)

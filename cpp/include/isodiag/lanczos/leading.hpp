@@ -35,6 +35,11 @@ struct Leading {
   Matrix<Scalar> left{};
   RowMajorMatrix<Scalar> right{};
   double norm = 0;  // Of the operator, from below.
+
+  // The vectors of side 0 and side 1, as columns.
+  std::array<MatrixRef<Scalar>, 2> sides() {
+    return {right.size() > 0 ? transposed_view(right) : MatrixRef<Scalar>(left), left};
+  }
 };
 
 template <class Scalar>
@@ -87,9 +92,7 @@ Vector<Scalar> image_of(Krylov<Scalar>& krylov, Index side, const ConstVectorRef
 template <class Scalar>
 double sampled_residual(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context& context) {
   const Index k = found.values.size();
-  const bool has_right = found.right.size() > 0;
-  const std::array<MatrixRef<Scalar>, 2> sides{
-      has_right ? transposed_view(found.right) : MatrixRef<Scalar>(found.left), found.left};
+  const auto sides = found.sides();
   Matrix<Scalar> signs(k, 1);
   Matrix<Scalar> values(k, 1);
   for (Index i = 0; i < k; ++i) {
@@ -97,7 +100,7 @@ double sampled_residual(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context&
     values(i) = -signs(i) * found.values[i];
   }
   double worst = 0;
-  for (Index side = 0; side < (has_right ? 2 : 1); ++side) {
+  for (Index side = 0; side < (found.right.size() > 0 ? 2 : 1); ++side) {
     Vector<Scalar> x = Vector<Scalar>::Zero(sides[side].rows());
     subtract_combinations<Scalar>(x, sides[side], signs, context);
     Vector<Scalar> image =
@@ -111,9 +114,7 @@ double sampled_residual(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context&
 // Replaces the values by Rayleigh quotients, and returns the largest residual.
 template <class Scalar>
 double refine_values(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context& context) {
-  const std::array<MatrixRef<Scalar>, 2> sides{
-      found.right.size() > 0 ? transposed_view(found.right) : MatrixRef<Scalar>(found.left),
-      found.left};
+  const auto sides = found.sides();
   double worst = 0;
   for (Index i = 0; i < found.values.size(); ++i) {
     for (Index side = 0; side < krylov.sides(); ++side) {
@@ -147,10 +148,11 @@ std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const Lea
     form_vectors(found, krylov, iteration.leading(task.k), task.is_tall, context);
     const double relative =
         std::max(std::min(allowed_single_residual, allowed_residual(n)), context.options().tol);
+    const double allowed =
+        std::max(relative * found.norm, wants_vectors ? 0 : 2 * iteration.allowance());
     const double residual = needs_refining ? refine_values(found, krylov, context)
                                            : sampled_residual(found, krylov, context);
-    if (!(residual <=
-          std::max(relative * found.norm, wants_vectors ? 0 : 2 * iteration.allowance()))) {
+    if (!(residual <= allowed)) {
       if (iteration.restarts() <= 8) throw LostOrthogonality();
       throw ConvergenceError(
           "rounding errors from many restarts left the residuals too large; loosen tol, ask for "
@@ -172,8 +174,8 @@ std::optional<Leading<Scalar>> leading_values(Operator<Scalar>& op, const Leadin
     return leading_with_loss(op, task, bearable, context);
   } catch (const LostOrthogonality&) {
     ++context.info().restarts;
-    if (bearable > 0)
-      return leading_values(op, task, context, bearable > 1e-9 ? bearable / 100 : 0);
+    const double less = bearable > 1e-9 ? bearable / 100 : 0;
+    if (bearable > 0) return leading_values(op, task, context, less);
     throw ConvergenceError(
         "rounding errors spoiled the Lanczos vectors; loosen tol, or use another method");
   }

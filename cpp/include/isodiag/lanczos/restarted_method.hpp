@@ -20,15 +20,21 @@ inline Index depth_of(const Job& job) {
   return range->last < from_top ? -(range->last + 1) : from_top;
 }
 
-// The vectors in the basis, on both sides together. A roomy basis takes no more than 1.5 GiB, and
-// is halved until it leaves half the free memory.
+// Those of so many vectors, and of the small problem.
+inline double basis_bytes(const Job& job, Index vectors) {
+  const auto count = static_cast<double>(vectors);
+  return count * (job.pair_bytes() / 2 + 32 * job.parts() * count);
+}
+
+// The vectors in the basis, on both sides together. It takes more than the least only within
+// 1.5 GiB and half the free memory.
 inline Index basis_vectors(const Job& job) {
   const Index k = std::abs(depth_of(job));
   const Index sides = job.question == Question::eigh ? 1 : 2;
-  const double bytes = static_cast<double>(sides) * job.pair_bytes() / 2;
-  Index capacity = std::min(roomy_capacity(k), static_cast<Index>(0x1.8p30 / bytes));
-  while (static_cast<double>(capacity) * bytes > job.free_bytes / 2 && capacity > 0) capacity /= 2;
-  return sides * std::min(std::max(capacity, restarted_capacity(k)), job.long_side);
+  const double room = std::min(0x1.8p30, job.free_bytes / 2);
+  Index capacity = std::min(roomy_capacity(k), job.short_side + 1);
+  while (capacity > 0 && basis_bytes(job, sides * capacity) > room) capacity = capacity * 7 / 8;
+  return sides * std::max(capacity, restarted_capacity(k));
 }
 
 // A border halves the products, but its small problem is dearer. That pays if the vectors are long
@@ -56,7 +62,7 @@ struct RestartedMethod : MethodBase {
     const bool has_symmetry =
         (job.long_side == job.short_side && !job.is_remainder) || suits_border(job);
     const double sides = has_symmetry ? 1 : 2;
-    const double vectors = std::min(static_cast<double>(basis_vectors(job)), sides * job.m());
+    const Index vectors = std::min(basis_vectors(job), static_cast<Index>(sides * job.m()));
     const double per_product =
         product_seconds(job, rates) +
         capacity * (rates.projection_entry * job.pair_bytes() / 16 + rates.restart_step / sides);
@@ -72,8 +78,8 @@ struct RestartedMethod : MethodBase {
     const auto width = static_cast<double>(job.bandwidth.value_or(is_tridiagonal ? 1 : 0));
     if (width > 0 && !job.has_limit) lucky = std::max(lucky, job.n() / width);
     return Cost{.seconds = rates.complete_call + lucky * per_product,
-                .bytes = (vectors + results + 6) * job.pair_bytes() / 2 +
-                         32 * job.parts() * vectors * vectors + job.product_bytes(),
+                .bytes = basis_bytes(job, vectors) + (results + 6) * job.pair_bytes() / 2 +
+                         job.product_bytes(),
                 .patience = static_cast<Index>(patience)};
   }
 
