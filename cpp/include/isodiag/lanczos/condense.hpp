@@ -33,6 +33,7 @@ std::array<Matrix<Scalar>, 2> tridiagonalize_diagonal(const Vector<double>& valu
   const Index count = values.size();
   const Index sides = recurrence.sides();
   std::vector<Basis<Scalar>> bases;
+  bases.reserve(sides);
   for (Index side = 0; side < sides; ++side) {
     bases.emplace_back(count, count, Orthogonality::full, 0, context);
   }

@@ -85,7 +85,7 @@ class Krylov {
     if (j > 0) subtract_multiple<Scalar>(next, before, vector(j - 1), *context_);
     t_.alpha[j] = 0;
     if (sides() == 1) {
-      const Scalar overlap = dot<Scalar>(current, next, *context_);
+      const auto overlap = dot<Scalar>(current, next, *context_);
       t_.alpha[j] = recurrence_.is_linear() ? std::real(overlap) : overlap;
       subtract_multiple<Scalar>(next, overlap, current, *context_);
     }
