@@ -81,5 +81,9 @@ def run():
     )
     full_takagi()
     all_values(
-        "all values, 200 x 1,000,000, real", series("fid", 1_000_199, float), 200, "gram", ""
+        "all values, 200 x 1,000,000, real, `gram`",
+        series("fid", 1_000_199, float),
+        200,
+        "gram",
+        "",
     )
