@@ -6,6 +6,7 @@
 #include "inputs.hpp"
 #include "isodiag/dense/projection.hpp"
 #include "isodiag/matrices/hankel.hpp"
+#include "isodiag/matrices/multilevel_hankel.hpp"
 
 namespace isodiag::bench {
 namespace {
@@ -41,6 +42,17 @@ void hankel_product(benchmark::State& state) {
 }
 BENCHMARK(hankel_product<double>)->Arg(256)->Arg(8192)->Arg(500'000)->Apply(in_microseconds);
 BENCHMARK(hankel_product<Complex>)->Arg(256)->Arg(8192)->Arg(500'000)->Apply(in_microseconds);
+
+// Eight products, with channels or with a square image.
+void multilevel_product(benchmark::State& state) {
+  const Extents shape{state.range(0), state.range(1)};
+  const bool is_image = shape[0] == shape[1];
+  const Extents window{shape[0] / (is_image ? 2 : 4), is_image ? shape[1] / 2 : 1};
+  const MultilevelHankel<double> a(random_matrix<double>(shape[0] * shape[1]), shape, window);
+  const Matrix<double> x = random_matrix<double>(a.cols(), 8);
+  for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(a.matmat(x));
+}
+BENCHMARK(multilevel_product)->Args({512, 512})->Args({20'000, 32})->Apply(in_milliseconds);
 
 // Two vectors against half a basis, on one thread.
 template <bool WithEigen>

@@ -46,20 +46,25 @@ def by_isodiag(x, rows, k, **keywords):
     return iso.svd(iso.Hankel.from_series(x, rows), k, **keywords)
 
 
+def fastest_svds(operator, k, solvers=("propack", "arpack")):
+    """Its name and measurement. The one that is likely to be slower is stopped once it is."""
+    peers, limit, judge = {}, None, partial(residual, operator)
+    for solver in solvers:
+        if peer := measure(partial(svds, operator, k, solver=solver, rng=0), judge, 2, limit):
+            peers[solver], limit = peer, 1.3 * peer.seconds + 4
+    name = min(peers, key=lambda solver: peers[solver].seconds)
+    return name.upper(), peers[name]
+
+
 def triplets(job, length, kind, parts, target):
     count, k = JOBS[job]
     x, rows = signal(count, length, kind), (length + 1) // parts
     operator = cached_operator(x, rows)[0]
     judge = partial(residual, operator)
     ours = measure(partial(by_isodiag, x, rows, k), judge, 3)
-    # The one that is likely to be slower is stopped once it is.
-    peers, limit = {}, None
-    for solver in ("propack", "arpack")[:: -1 if kind == "complex" and count == 10 else 1]:
-        if peer := measure(partial(svds, operator, k, solver=solver, rng=0), judge, 2, limit):
-            peers[solver], limit = peer, 1.3 * peer.seconds + 4
-    name = min(peers, key=lambda solver: peers[solver].seconds)
+    solvers = ("propack", "arpack")[:: -1 if kind == "complex" and count == 10 else 1]
     title = f"{job}, N = {length:,}, {kind}" + (", window N / 4" if parts == 4 else "")
-    compare(title, ours, name.upper(), peers[name], target)
+    compare(title, ours, *fastest_svds(operator, k, solvers), target)
 
 
 def short_window(length=10**6, rows=50, k=20):

@@ -20,6 +20,8 @@ SUITES = (
     "cauchy",
     "general",
     "signals",
+    "multilevel",
+    "systems",
     "automatic",
     "planner",
     "rates",

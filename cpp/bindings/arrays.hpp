@@ -6,6 +6,7 @@
 
 #include <memory>
 #include <utility>
+#include <vector>
 
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -28,6 +29,12 @@ template <class Scalar>
 Vector<Scalar> to_vector(const py::object& x) {
   const Columns<Scalar> array(x);
   return Eigen::Map<const Vector<Scalar>>(array.data(), array.size());
+}
+
+inline std::vector<Index> to_extents(const py::object& sizes) {
+  std::vector<Index> extents;
+  for (const py::handle size : sizes) extents.push_back(size.cast<Index>());
+  return extents;
 }
 
 // The array takes over the storage.

@@ -26,30 +26,39 @@ auto with_context(Options options, const Work& work) {
 }
 
 py::object antidiagonal_sums(const py::array& left, const py::object& weights,
-                             const py::array& right, int workers) {
+                             const py::array& right, const py::object& shape,
+                             const py::object& window, int workers) {
+  const detail::Levels levels(detail::count_of(to_extents(shape)), to_extents(shape),
+                              to_extents(window));
   return by_type_of(left, [&]<class Scalar>(Scalar /*type*/) {
     const Columns<Scalar> u(left);
     const Columns<Scalar> v(right);
     const auto first = view_of(u);
     const auto second = view_of(v);
     const Vector<double> s = to_vector<double>(weights);
-    detail::require(first.cols() == s.size() && second.cols() == s.size(), "the terms do not fit");
+    detail::require(first.cols() == s.size() && second.cols() == s.size() &&
+                        first.rows() == levels.count(0) && second.rows() == levels.count(1),
+                    "the terms do not fit");
     return to_numpy(with_context({.workers = workers}, [&](detail::Context& context) {
-      return detail::antidiagonal_sums<Scalar>(first, s, second, context);
+      return detail::antidiagonal_sums<Scalar>(first, s, second, levels, context);
     }));
   });
 }
 
-py::object shift_increment(const py::array& basis, const py::array& differences) {
-  return by_type_of(basis, [&]<class Scalar>(Scalar /*type*/) {
-    const Columns<Scalar> u(basis);
-    const Columns<Scalar> steps(differences);
-    const auto first = view_of(u);
-    const auto second = view_of(steps);
-    detail::require(second.rows() + 1 == first.rows() && second.cols() == first.cols(),
-                    "the steps do not fit");
-    return to_numpy(with_context({.workers = 1}, [&](detail::Context& context) {
-      return detail::shift_increment<Scalar>(first, second, context);
+// A^H B, and A B, for a tall A. NumPy's threads would go on spinning beside those of the next
+// product.
+template <bool is_inner>
+py::object with_tall(const py::array& tall, const py::array& other, int workers) {
+  return by_type_of(tall, [&]<class Scalar>(Scalar /*type*/) {
+    const Columns<Scalar> a(tall);
+    const Columns<Scalar> b(other);
+    const auto first = view_of(a);
+    const auto second = view_of(b);
+    detail::require(second.rows() == (is_inner ? first.rows() : first.cols()),
+                    "the factors do not fit");
+    return to_numpy(with_context({.workers = workers}, [&](detail::Context& context) {
+      return is_inner ? detail::inner_matrix<Scalar>(first, second, context)
+                      : detail::product_of<Scalar>(first, second, context);
     }));
   });
 }
@@ -95,7 +104,6 @@ py::object sum_exponentials(const py::object& rates, const py::object& peaks, In
 
 void bind_signal(py::module_& module) {
   module.def("antidiagonal_sums", antidiagonal_sums);
-  module.def("shift_increment", shift_increment);
   module.def("plain_fit", plain_fit);
   module.def("fit_peaks", fit_peaks);
   module.def("sum_exponentials", sum_exponentials);
@@ -103,11 +111,9 @@ void bind_signal(py::module_& module) {
   module.def("rates_of_steps", [](const py::object& steps) {
     return to_numpy(detail::rates_of_steps(to_vector<Complex>(steps)));
   });
-  module.def("has_offset", [](const py::array& x) {
-    return by_type_of(x, [&]<class Scalar>(Scalar /*type*/) {
-      return py::bool_(detail::has_offset(to_vector<Scalar>(x)));
-    });
-  });
+  module.attr("offset_share") = detail::offset_share;
+  module.def("inner_matrix", with_tall<true>);
+  module.def("tall_product", with_tall<false>);
   module.def("is_slow", [](const py::array& x) {
     return by_type_of(x, [&]<class Scalar>(Scalar /*type*/) {
       return py::bool_(detail::is_slow<Scalar>(to_vector<Scalar>(x)));

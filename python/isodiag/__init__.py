@@ -6,7 +6,11 @@ from ._core.config import get_cmake_dir, get_include, show_config
 from ._core.errors import ConvergenceError
 from ._core.numpy_1 import add_new_module_names as _add_new_module_names
 from ._core.results import EighResult, EigResult, Info, SVDResult, TakagiResult
+from ._matrices.block_hankel import BlockHankel
+from ._matrices.block_toeplitz import BlockToeplitz
 from ._matrices.hankel import Hankel
+from ._matrices.multilevel_hankel import MultilevelHankel
+from ._matrices.multilevel_toeplitz import MultilevelToeplitz
 from ._matrices.rational import RationalToeplitz
 from ._matrices.toeplitz import Toeplitz
 from ._matrices.tridiagonal import Tridiagonal
@@ -21,11 +25,15 @@ _add_new_module_names()
 __version__: str = _extension.version
 
 __all__ = [
+    "BlockHankel",
+    "BlockToeplitz",
     "ConvergenceError",
     "EigResult",
     "EighResult",
     "Hankel",
     "Info",
+    "MultilevelHankel",
+    "MultilevelToeplitz",
     "RationalToeplitz",
     "SVDResult",
     "TakagiResult",

@@ -11,17 +11,24 @@
 #include "test_interface.hpp"
 #include "test_kernels.hpp"
 #include "test_leading.hpp"
+#include "test_multilevel.hpp"
 #include "test_signal.hpp"
 #include "test_tridiagonal.hpp"
 
 int main(int argc, char** argv) try {
   namespace tests = isodiag::tests;
   const std::map<std::string, void (*)()> suites{
-      {"test_band", tests::test_band},       {"test_bilinear", tests::test_bilinear},
-      {"test_cauchy", tests::test_cauchy},   {"test_core", tests::test_core},
-      {"test_durbin", tests::test_durbin},   {"test_interface", tests::test_interface},
-      {"test_kernels", tests::test_kernels}, {"test_tridiagonal", tests::test_tridiagonal},
-      {"test_leading", tests::test_leading}, {"test_signal", tests::test_signal},
+      {"test_band", tests::test_band},
+      {"test_bilinear", tests::test_bilinear},
+      {"test_cauchy", tests::test_cauchy},
+      {"test_core", tests::test_core},
+      {"test_durbin", tests::test_durbin},
+      {"test_interface", tests::test_interface},
+      {"test_kernels", tests::test_kernels},
+      {"test_tridiagonal", tests::test_tridiagonal},
+      {"test_leading", tests::test_leading},
+      {"test_signal", tests::test_signal},
+      {"test_multilevel", tests::test_multilevel},
   };
   for (const auto& [name, run] : suites) {
     if (argc < 2 || name == argv[1]) run();

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from families import column, series
+from families import column, field, series
 from symbols import with_poles
 
 import isodiag as iso
@@ -52,6 +52,14 @@ CALLS = {
     "wide svd with k": (
         lambda n: hankel(n, float, extra=n),
         partial(iso.svd, k=5, method="lanczos"),
+    ),
+    "channels with k": (
+        lambda n: iso.MultilevelHankel(field("gauss", (2 * n + 60, 9), float), (n + 30, 1)),
+        partial(iso.svd, k=2, method="lanczos"),
+    ),
+    "image": (
+        lambda n: iso.MultilevelHankel(field("gauss", (n // 2 + 3, 7)), (n // 4, 4)),
+        partial(iso.svdvals, method="lanczos"),
     ),
     "quasiseparable": (rational, partial(iso.eigvalsh, method="quasiseparable")),
     "givens-weight": (partial(rational, q=2), partial(iso.eigvalsh, method="givens-weight")),

@@ -1,5 +1,6 @@
 """The matrix families on which every solver is tested and benchmarked."""
 
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -113,3 +114,59 @@ def graded_tridiagonal(n, dtype=float, seed=0):
         digits = rng.uniform(0, rng.uniform(20, 300), t.size) * (rng.random(t.size) < 0.8)
     z = series("gauss", t.size, dtype, seed) * 10.0 ** -(digits - digits.min())
     return z[::2] * (seed % 4 < 2 or n == 1), z[1::2]
+
+
+def field(name, shape, dtype=complex, seed=0):
+    """The data of a multilevel Hankel matrix: a series laid out in rows, or for an odd seed the
+    product of one along each axis, which on a square grid has exactly double values."""
+    if seed % 2 == 0:
+        return series(name, int(np.prod(shape)), dtype, seed).reshape(shape)
+    return reduce(np.multiply.outer, (series(name, n, dtype, seed) for n in shape))
+
+
+def grid_lags(name, grid, dtype=float):
+    """The lags of a Hermitian multilevel Toeplitz matrix, the Kronecker product of plain ones."""
+    columns = (column(name, n, dtype) for n in grid)
+    return reduce(np.multiply.outer, (np.concatenate((c[:0:-1].conj(), c)) for c in columns))
+
+
+def matern(*distances):
+    """The covariance of smoothness 3/2, for distances in units of its range."""
+    r = np.sqrt(3 * sum(d**2 for d in distances))
+    return (1 + r) * np.exp(-r)
+
+
+def trajectory(x, window):
+    """The dense multilevel Hankel matrix, patch by patch."""
+    places = np.ndindex(*np.subtract(x.shape, window) + 1)
+    patches = (x[tuple(map(slice, j, np.add(j, window)))].ravel() for j in places)
+    return np.column_stack(list(patches))
+
+
+def nino():
+    return np.loadtxt(DATA / "nino_sst_monthly.csv", delimiter=",", skiprows=1)[:, 2:]
+
+
+def co2():
+    return np.genfromtxt(DATA / "co2_weekly_gaps.csv", delimiter=",", skip_header=1)[:, 1]
+
+
+def rssa(name):
+    return np.loadtxt(DATA / "rssa" / f"{name}.csv", delimiter=",", skiprows=1)
+
+
+def stable_system(order, outputs, inputs, seed=0, radii=(0.9, 0.995)):
+    """A, B, C and D with random pairs of poles, and a real one for an odd order."""
+    rng, pairs = np.random.default_rng(seed), order // 2
+    angles = np.pi * (np.arange(pairs) + rng.uniform(0.2, 0.8, pairs)) / max(pairs, 1)
+    a = np.eye(order) * 0.8
+    for i, pole in enumerate(rng.uniform(*radii, pairs) * np.exp(1j * angles)):
+        a[2 * i : 2 * i + 2, 2 * i : 2 * i + 2] = [[pole.real, pole.imag], [-pole.imag, pole.real]]
+    shapes = (order, inputs), (outputs, order), (outputs, inputs)
+    return a, *(rng.standard_normal(shape) for shape in shapes)
+
+
+def responses(system, samples):
+    """Its Markov parameters."""
+    a, b, c, d = system
+    return np.array([d] + [c @ np.linalg.matrix_power(a, t) @ b for t in range(samples - 1)])

@@ -94,6 +94,23 @@ def test_values_inside_the_noise(dtype, level, extra):
 
 
 @pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize("level", [3, 0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-6, 0])
+def test_one_long_side_at_any_range_of_the_values(dtype, level):
+    # The squares serve at the first levels, and give way at the others.
+    x = lines_in_noise(6000, dtype, level)
+    for rows in (200, 5801):
+        a = H(x, rows)
+        dense = a.toarray()
+        reference = singular_reference(dense)
+        assert_within(svd_ratios(dense, iso.svd(a, 24, method="lanczos"), reference))
+        for tol, vectors in ((None, False), (1e-9, False), (1e-5, True), (1e-3, False)):
+            result = iso.svd(a, 24, method="lanczos", tol=tol, vectors=vectors)
+            error = abs(result.S - reference[:24]).max()
+            allowed = max(tol or 0, allowed_error(5801)) * reference[0]
+            assert error <= result.info.error_estimate <= allowed
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
 def test_symmetry_saves_products(dtype):
     x = lines_in_noise(20_001, dtype)
     square, wide, tall, other = (

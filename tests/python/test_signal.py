@@ -230,9 +230,9 @@ def test_cadzow_against_dense(dtype, monkeypatch):
     expected = x
     for _ in range(150):
         expected = dense_group(expected, 60, range(k))
-    starts, warm_start = [], _cadzow._from_warm_start
+    starts, warm_start = [], _cadzow.warm_start
     monkeypatch.setattr(
-        _cadzow, "_from_warm_start", lambda *args: starts.append(warm_start(*args)) or starts[-1]
+        _cadzow, "warm_start", lambda *args: starts.append(warm_start(*args)) or starts[-1]
     )
     clean = cadzow(x, k, 60, tol=1e-11)
     assert sum(start is not None for start in starts) > len(starts) / 2

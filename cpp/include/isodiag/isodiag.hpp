@@ -1,7 +1,11 @@
 // isodiag: fast, accurate decompositions of Hankel and Toeplitz matrices.
 #pragma once
 
+#include "isodiag/matrices/block_hankel.hpp"
+#include "isodiag/matrices/block_toeplitz.hpp"
 #include "isodiag/matrices/hankel.hpp"
+#include "isodiag/matrices/multilevel_hankel.hpp"
+#include "isodiag/matrices/multilevel_toeplitz.hpp"
 #include "isodiag/matrices/rational_toeplitz.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"

@@ -3,7 +3,7 @@
 import numbers
 import operator
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,8 +17,12 @@ Integer: TypeAlias = int | np.integer[Any]
 Real: TypeAlias = float | np.floating[Any] | np.integer[Any]
 Scalar: TypeAlias = complex | np.number[Any]
 Flag: TypeAlias = bool | np.bool_
+# One size for each axis: checked, and as a caller gives them.
+Extents: TypeAlias = tuple[int, ...]
+Sizes: TypeAlias = Integer | Sequence[Integer] | NDArray[np.integer[Any]]
 
 _CLEAN_TYPES = (np.dtype(np.float64), np.dtype(np.complex128))
+_GAPS = "if that is a gap in a signal, interpolate over it with isodiag.signal.fill_gaps"
 
 
 def _first_index(flags: NDArray[np.bool_], time_axis: int | None) -> str:
@@ -93,13 +97,16 @@ def require_finite(name: str, array: Array, time_axis: int | None = None) -> Non
     """Refuse gaps and infinities in doubles. With `time_axis`, the error names the series."""
     if type(array) is not np.ndarray:
         index = _first_index(np.ma.getmaskarray(array), time_axis)
-        raise ValueError(f"{name} has a masked entry at index {index}; fill or interpolate gaps")
+        raise ValueError(f"{name} has a masked entry at index {index}; {_GAPS}")
     # NumPy's own test would add a tenth to the time of a product.
     if not core.all_finite(array.ravel("K").view(np.float64)):
         bad = ~np.isfinite(array)
-        what = "a NaN" if np.isnan(array[bad][0]) else "an infinity"
         index = _first_index(bad, time_axis)
-        raise ValueError(f"{name} has {what} at index {index}; remove it or interpolate over it")
+        if np.isnan(array[bad][0]):
+            raise ValueError(f"{name} has a NaN at index {index}; {_GAPS}")
+        raise ValueError(
+            f"{name} has an infinity at index {index}; remove it or interpolate over it"
+        )
 
 
 def as_array(name: str, value: object, *, flatten: bool = False) -> Array:
@@ -137,6 +144,32 @@ def as_integer(name: str, value: object, lowest: int, highest: int, meaning: str
     if not lowest <= number <= highest:
         raise ValueError(f"{name} is {number}, but must be from {lowest} to {highest}{meaning}")
     return number
+
+
+def is_sequence(value: object) -> TypeGuard[Sequence[Any]]:
+    """Tell whether `value` has one entry for each axis, as opposed to being one number."""
+    return isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def require_entries(name: str, shape: Extents) -> None:
+    """Refuse an array without axes or without entries."""
+    if not shape:
+        raise ValueError(f"{name} needs at least one axis")
+    if 0 in shape:
+        raise ValueError(f"{name} is empty along axis {shape.index(0)}")
+
+
+def as_window(window: object, shape: Extents) -> Extents:
+    """Return a window that fits in an array of this shape."""
+    sizes = window if is_sequence(window) else [window]
+    if len(sizes) != len(shape):
+        raise ValueError(
+            f"window is {window}, but needs one entry for each axis of x, whose shape is {shape}"
+        )
+    return tuple(
+        as_integer(f"window along axis {axis}", size, 1, extent, ", the extent of x there")
+        for axis, (size, extent) in enumerate(zip(sizes, shape, strict=True))
+    )
 
 
 def as_real(name: str, value: object) -> float:

@@ -26,7 +26,7 @@ def _largest_condition(a: StructuredMatrix, x: Array) -> float:
     """Return the largest condition number of an eigenvalue, from the unit eigenvectors."""
     # For a simple eigenvalue the left vector is the right one, reversed for a Toeplitz matrix.
     overlap = abs(np.einsum("ij,ij->j", x, x[::-1] if isinstance(a, Toeplitz) else x)).min()
-    if overlap > 1e-3:
+    if overlap > 1e-3 and (isinstance(a, Toeplitz) or a._is_symmetric()):
         return float(1 / overlap)
     with np.errstate(all="ignore"):
         try:

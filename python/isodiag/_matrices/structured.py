@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .._core import memory
 from .._core.scaling import power_of_two
-from .._core.validation import Array, Scalar, as_array, as_scalar, is_scalar
+from .._core.validation import Array, Extents, Scalar, as_array, as_scalar, is_scalar
 from .._core.versioned import stamped, unstamped
 
 if TYPE_CHECKING:
@@ -98,6 +98,14 @@ class StructuredMatrix(ABC):
     @abstractmethod
     def _is_hermitian(self) -> bool: ...
 
+    def _dense_bytes(self) -> int:
+        """Return those that `_dense` takes, beyond what LAPACK's costs allow for."""
+        return 0
+
+    def _levels(self) -> tuple[Extents, Extents]:
+        """Return the extents of the rows' multi-index, and of the columns'."""
+        return (self._shape[0],), (self._shape[1],)
+
     def _assign(self, shape: tuple[int, int], dtype: np.dtype[Any], **fields: object) -> None:
         vars(self).update(fields, _shape=shape, _dtype=dtype, _cached_kernel=None)
 
@@ -163,7 +171,7 @@ class StructuredMatrix(ABC):
             return self._entries(key[0] % rows, key[1] % cols)[()]
         grids = np.broadcast_arrays(np.arange(rows)[:, None], np.arange(cols))
         i, j = (grid[key] for grid in grids)
-        self._require_room(4 * i.size)  # The indices take room too.
+        self._require_room((2 + 2 * len(self._levels()[0])) * i.size)  # The indices take room too.
         return self._entries(i, j)[()]
 
     def trace(self) -> Any:
@@ -177,7 +185,7 @@ class StructuredMatrix(ABC):
 
     conjugate = conj
 
-    def _multiply(self, x: Array, *, transpose: bool, conjugate: bool) -> Array:
+    def _multiply(self, x: Array, *, transpose: bool, conjugate: bool, workers: int = 0) -> Array:
         length = self._shape[0 if transpose else 1]
         if x.ndim not in (1, 2) or x.shape[0] != length:
             shape = x.shape[::-1] if transpose and not conjugate else x.shape
@@ -187,9 +195,9 @@ class StructuredMatrix(ABC):
             )
         kernel = self._kernel()
         if x.dtype.itemsize <= self._dtype.itemsize:
-            return kernel.multiply(x, transpose, conjugate)
-        y = kernel.multiply(x.real, transpose, False).astype(np.complex128)
-        y.imag = kernel.multiply(x.imag, transpose, False)
+            return kernel.multiply(x, transpose, conjugate, workers)
+        y = kernel.multiply(x.real, transpose, False, workers).astype(np.complex128)
+        y.imag = kernel.multiply(x.imag, transpose, False, workers)
         return y
 
     def matvec(self, x: ArrayLike) -> Array:
@@ -251,6 +259,11 @@ class StructuredMatrix(ABC):
             raise TypeError(f"{self!r} and {other!r} differ in type; call .toarray() on one")
         if other._shape != self._shape:
             raise ValueError(f"{self!r} and {other!r} differ in shape")
+        if other._levels() != self._levels():
+            raise ValueError(
+                f"{self!r} and {other!r} differ in the extents of their rows and columns: "
+                f"{self._levels()} and {other._levels()}"
+            )
         pairs = zip(self._arrays(), other._arrays(), strict=True)
         return self._with_arrays(*(in_range(operation, x, y) for x, y in pairs))
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._core.scaling import size_of
 from .hankel import Hankel
+from .multilevel import MultilevelMatrix
 from .structured import StructuredMatrix
 from .toeplitz import Toeplitz
 
@@ -14,6 +15,8 @@ _NEARLY = 1e-5
 
 
 def _repair(a: StructuredMatrix, *, hermitian: bool) -> str:
+    if isinstance(a, MultilevelMatrix):
+        return f"use (A + A.{'H' if hermitian else 'T'}) / 2"
     if not isinstance(a, Toeplitz):
         return "build it from the real parts"
     return "call Toeplitz(c) with a real c[0]" if hermitian else "call Toeplitz(c, c)"
@@ -31,6 +34,15 @@ def lacking(
         elif isinstance(a, Hankel):
             remedy = f". With rows={(rows + cols) // 2} the same series gives a square one"
         return f"{a!r} is not square; {otherwise}{remedy}"
+
+    down, along = a._levels()
+    if [n for n in down if n > 1] != [n for n in along if n > 1]:
+        return (
+            f"{a!r} does not count as {symmetry}, because its rows have the extents {down} and "
+            f"its columns {along}; {otherwise}"
+        )
+    if a.T._levels() != (down, along):
+        return f"{a!r} is not {symmetry}; {otherwise}"
 
     hermitian = symmetry == "Hermitian"
     own, mirrored = (np.concatenate(m._arrays()) for m in (a, a.H if hermitian else a.T))

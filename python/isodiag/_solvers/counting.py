@@ -65,8 +65,8 @@ def count_eigenvalues(
         A shift, or an array of shifts. They may be infinite.
     method
         ``"durbin"`` takes O(n^2) operations a shift and O(n) memory, and ``"sturm"``, for a
-        `Tridiagonal`, O(n). The other methods of `eigh`
-        find all eigenvalues. The other keywords are those of `svd`.
+        `Tridiagonal`, O(n). The other methods of `eigh` find all eigenvalues. The other keywords
+        are those of `svd`.
 
     Returns
     -------

@@ -79,8 +79,8 @@ def eig(
     Parameters
     ----------
     A
-        A square matrix of this package. A Hermitian one goes to `eigh`, and takes its methods. A
-        Toeplitz matrix that is not Hermitian has no fast path.
+        A square matrix of this package. A Hermitian one goes to `eigh`, and takes its methods. One
+        that is neither Hermitian nor symmetric has no fast path.
     vectors
         If False, ``eigenvectors`` is None.
     normalize

@@ -12,6 +12,7 @@ from .._core.spread import as_executor
 from .._core.subset import ByIndex, IndexPair, Subset, ValuePair, as_subset, select
 from .._core.validation import Flag, Integer, Real, RealArray
 from .._dense import costs, symmetric
+from .._matrices.block_toeplitz import BlockToeplitz
 from .._matrices.structured import StructuredMatrix, as_matrix
 from .._matrices.symmetry import lacking
 from .._matrices.toeplitz import Toeplitz
@@ -33,6 +34,13 @@ def as_hermitian(A: object) -> StructuredMatrix:
         and abs(a.c[0].imag) <= 4 * EPSILON * abs(a.c).max()
     ):
         return Toeplitz(np.concatenate(([a.c[0].real], a.c[1:])))
+    if isinstance(a, BlockToeplitz) and np.array_equal(a.c[1:], a.r[1:].swapaxes(1, 2).conj()):
+        c = a.c / 2
+        if (
+            c.shape[1] == c.shape[2]
+            and abs(c[0] - c[0].conj().T).max() <= 4 * EPSILON * abs(c).max()
+        ):
+            return BlockToeplitz(np.concatenate(([c[0] + c[0].conj().T], a.c[1:])))
     raise ValueError(lacking(a, "Hermitian", "for its singular values call svdvals or svd"))
 
 
@@ -87,7 +95,7 @@ def eigh(
     Parameters
     ----------
     A
-        A Hermitian Toeplitz matrix, or a real square Hankel or tridiagonal one.
+        A Hermitian matrix of this package, such as a real square `Hankel`.
     subset_by_index
         ``(first, last)``: those positions in ascending order, from zero, both included.
     subset_by_value
@@ -96,10 +104,9 @@ def eigh(
         If False, ``eigenvectors`` is None.
     method
         ``"lanczos"``, ``"dense"``, or ``"auto"`` for the fastest that fits in memory. A `Toeplitz`
-        also takes ``"durbin"``, and a `Tridiagonal` ``"sturm"``.
-        Without vectors there are also ``"cauchy"`` for a `Hankel` or a
-        `Toeplitz`, ``"band"`` for a `Toeplitz`, and ``"quasiseparable"`` and ``"givens-weight"``
-        for a `RationalToeplitz`.
+        also takes ``"durbin"``, and a `Tridiagonal` ``"sturm"``. Without vectors there are also
+        ``"cauchy"`` for a `Hankel` or a `Toeplitz`, ``"band"`` for a `Toeplitz`, and
+        ``"quasiseparable"`` and ``"givens-weight"`` for a `RationalToeplitz`.
     executor
         With ``method="durbin"``, takes ranges of indices, each on one thread unless `workers` is
         given. The other keywords, and the exceptions, are those of `svd`.

@@ -84,7 +84,9 @@ class Plan:
     ) -> None:
         as_choice("method", method, METHODS[question])
         self._a, self._settings, self._advice = a, settings, advice
-        self._dense = dense if method in ("auto", "dense") else None
+        self._dense = None
+        if dense and method in ("auto", "dense"):
+            self._dense = dense[0], dense[1] + a._dense_bytes()
         self._call = None
         if method != "dense":
             number = core.methods[question][method]
@@ -123,8 +125,7 @@ class Plan:
         """Take the first route for each row in place of the matrix's series, if a kernel has it."""
         if self._call is None or self.routes[0].name in ("dense", "look"):
             return [None] * len(stack)
-        may_stop = self.routes[0].is_attempt and self._after(0) is not None
-        return self._call.heads(stack.T, may_stop, self._settings, fit)
+        return self._call.heads(stack.T, self._may_stop(0), self._settings, fit)
 
     def run(
         self,
@@ -162,9 +163,7 @@ class Plan:
                     answer: Any = by_lapack()
                 else:
                     assert self._call is not None
-                    # An attempt is cut short only for a route that can take over.
-                    may_stop = route.is_attempt and self._after(number) is not None
-                    answer = wrap(self._call.run(number, may_stop, settings, rest))
+                    answer = wrap(self._call.run(number, self._may_stop(number), settings, rest))
                 break
             except ConvergenceError as error:
                 following = self._after(number)
@@ -175,6 +174,10 @@ class Plan:
         if cause and hasattr(answer, "info"):
             with_info(answer, answer.info._replace(fallback=cause))
         return cast("_T", answer)
+
+    def _may_stop(self, number: int) -> bool:
+        # An attempt is cut short only for a route that can take over.
+        return self.routes[number].is_attempt and self._after(number) is not None
 
     def _after(self, number: int) -> int | None:
         later = range(number + 1, len(self.routes))

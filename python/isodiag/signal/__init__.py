@@ -1,20 +1,29 @@
-"""Singular spectrum analysis, ESPRIT, Cadzow denoising and Pisarenko's method for long series."""
+"""SSA, ESPRIT, denoising, gap filling and system identification: series, channels and images."""
 
 from ._cadzow import cadzow
+from ._era import ERAResult, era
 from ._esprit import ESPRITResult, esprit
+from ._gaps import fill_gaps
 from ._pisarenko import PisarenkoResult, pisarenko
-from ._ssa import SSAResult, ssa
+from ._ssa import SSAResult, mssa, ssa
+from ._ssi import SSIResult, ssi
 from ._stack import LabelledList
 
 __all__ = [
+    "ERAResult",
     "ESPRITResult",
     "LabelledList",
     "PisarenkoResult",
     "SSAResult",
+    "SSIResult",
     "cadzow",
+    "era",
     "esprit",
+    "fill_gaps",
+    "mssa",
     "pisarenko",
     "ssa",
+    "ssi",
 ]
 
 # Pickles and tracebacks name the public path, so that the private modules are free to move.

@@ -2,16 +2,17 @@
 
 To first order the limit is the series of rank k nearest to the data, in the norm of the matrix. A
 window of L out of N samples takes some (N / L)^2 passes to get there, so after a few it is sought
-directly.
+directly. For channels and images, whose arrays of rank k are no simple family, the passes are
+accelerated instead.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
-from itertools import islice
+from itertools import count, islice
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
@@ -21,13 +22,14 @@ from .._core.errors import ConvergenceError
 from .._core.progress import reporting
 from .._core.scaling import size_of
 from .._core.settings import EPSILON, Progress, RandomSource, allowed_error
-from .._core.validation import Array, Integer, Real, as_integer
-from .._matrices.hankel import Hankel
+from .._core.validation import Array, Integer, Real, Sizes, as_integer
+from ._acceleration import Accelerator
 from ._input import ManySeries, OneSeries, as_series
 from ._nearest import nearest_of_rank
 from ._stack import SignalKeywords, for_each_series, make_solver
-from ._trajectory import choose_window, frobenius_norm
-from ._triplets import Solver, Triplets, leading_triplets
+from ._trajectory import Frame, choose_frame
+from ._triplets import Solver, leading_triplets
+from ._warm import off_structure, warm_start
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -40,6 +42,8 @@ _SHORT_WINDOWS = 6
 _PASSES_IF_SHORT = 20
 _PASSES = 200
 _MOST_PASSES = 5000
+# Those that remove the noise and settle which components stay, before any is accelerated.
+_PLAIN_PASSES = 5
 
 
 class _Keywords(SignalKeywords, total=False):
@@ -56,41 +60,21 @@ class _Pass(NamedTuple):
     rounding: float
 
 
-def _from_warm_start(x: Array, before: Triplets, allowed: float) -> Triplets | None:
-    """Return the triplets of `x`, the average of those `before`, if they are quickly found."""
-    u, values, vh, info = before
-    # Averaging is an orthogonal projection, so this bounds the change of the matrix and with it
-    # the (k + 1)-th singular value.
-    square = (values**2).sum()
-    moved = math.sqrt(max(square - frobenius_norm(x, len(u)) ** 2, 0) + 16 * EPSILON * square)
-    if values[-1] <= 3 * moved:
-        return None
-    rate = moved / (values[-1] - moved)
-    a = Hankel._build(x, len(u))
-    image = a @ vh.conj().T
-    error = np.linalg.norm(image - u * values) * rate
-    if error * rate ** (2 * _MOST_WARM_STEPS - 2) > allowed:
-        return None
-    while True:
-        u = np.linalg.qr(image)[0]
-        v, values, turn = np.linalg.svd(a.rmatmat(u), full_matrices=False)
-        if error <= allowed:
-            return Triplets(u @ turn.conj().T, values, v.conj().T, info)
-        image, error = a @ v, error * rate**2
-
-
-def _passes(x: Array, k: int, rows: int, solver: Solver) -> Iterator[_Pass]:
-    """Yield the plain passes on a series of order one, each to the tolerance of the solver."""
-    triplets, allowed, removed = None, 0.0, 0.0
-    while True:
-        # A warm start has the rounding error of the whole norm.
-        if triplets and solver.method != "dense" and allowed >= 16 * EPSILON * triplets.S[0]:
-            triplets = _from_warm_start(x, triplets, allowed)
-        else:
-            triplets = None
-        triplets = triplets or leading_triplets(x, k, rows, solver)
+def _passes(
+    x: Array, k: int, frame: Frame, solver: Solver, accelerator: Accelerator | None = None
+) -> Iterator[_Pass]:
+    """Yield the passes on an array of order one, each to the tolerance of the solver."""
+    triplets, before, allowed, removed = None, x, 0.0, 0.0
+    for done in count():
+        if triplets:
+            beyond = off_structure(triplets, x)
+            if accelerator and done > _PLAIN_PASSES:
+                average, x = x, before + accelerator.step(before, x - before)
+                beyond += frame.norm(x - average)
+            triplets = warm_start(x, triplets, beyond, allowed, _MOST_WARM_STEPS, solver)
+        triplets = triplets or leading_triplets(x, k, frame, solver)
         before, x = x, triplets.series(workers=solver.settings.workers)
-        change = frobenius_norm(x - before, rows)
+        change = frame.norm(x - before)
         removed = max(removed, change)
         # Where all k components are trend, what was removed from it sets the scale.
         signal = triplets.S[triplets.trend() :]
@@ -99,26 +83,28 @@ def _passes(x: Array, k: int, rows: int, solver: Solver) -> Iterator[_Pass]:
         yield _Pass(x, change, float(np.linalg.norm(signal)), 4 * EPSILON * triplets.S[0])
 
 
-def _fixed_passes(k: int, rows: int, count: int, x: Array, solver: Solver) -> Array:
+def _fixed_passes(k: int, frame: Frame, total: int, x: Array, solver: Solver) -> Array:
     size = size_of(x)
     x = x / size
     with reporting(solver.progress) as report:
-        for done, latest in enumerate(islice(_passes(x, k, rows, solver.changed(False)), count), 1):
+        for done, latest in enumerate(
+            islice(_passes(x, k, frame, solver.changed(False)), total), 1
+        ):
             x = latest.series
             if report:
-                report(done, count)
+                report(done, total)
     return x * size
 
 
-def _is_short(rows: int, length: int) -> bool:
-    return _SHORT_WINDOWS * min(rows, length + 1 - rows) < length
-
-
-def _cadzow(k: int, rows: int, limit: int, x: Array, solver: Solver) -> Array:
+def _cadzow(k: int, frame: Frame, limit: int, x: Array, solver: Solver) -> Array:
     size, tol = size_of(x), max(solver.settings.tol, allowed_error(x.size))
-    x, is_short = x / size, _is_short(rows, x.size)
+    x, is_series = x / size, x.ndim == 1
+    is_short = is_series and _SHORT_WINDOWS * min(frame.rows, frame.cols) < x.size
     inner, exact = solver.changed(False, tol=tol / 10), solver.changed(False, tol=0)
-    passes, next_search = _passes(x, k, rows, inner), _PASSES_IF_SHORT if is_short else _PASSES
+    passes = _passes(
+        x, k, frame, inner, None if is_series else Accelerator(frame.multiplicities, x)
+    )
+    next_search = _PASSES_IF_SHORT if is_short else _PASSES
     with reporting(solver.progress) as report:
         for done in range(1, limit + 1):
             latest = next(passes)
@@ -130,10 +116,10 @@ def _cadzow(k: int, rows: int, limit: int, x: Array, solver: Solver) -> Array:
             if done == next_search or (is_hidden and not is_short):
                 # A short window may not tell the components apart, and then its passes lose some.
                 starts = [x, latest.series] if is_short else [latest.series]
-                nearest = nearest_of_rank(starts, k, rows, exact)
+                nearest = nearest_of_rank(starts, k, frame, exact) if is_series else None
                 if nearest is not None:
                     # The next pass must confirm it, or the passes go on from there.
-                    passes = _passes(nearest, k, rows, inner)
+                    passes = _passes(nearest, k, frame, inner)
                     check = next(passes)
                     if check.change <= tol * latest.signal + 4 * check.rounding:
                         return nearest * size
@@ -152,6 +138,14 @@ def _cadzow(k: int, rows: int, limit: int, x: Array, solver: Solver) -> Array:
         )
 
 
+@overload
+def cadzow(
+    x: ArrayLike,
+    k: Integer,
+    window: Sequence[Integer],
+    iterations: Integer | None = None,
+    **keywords: Unpack[_Keywords],
+) -> Array: ...
 @overload
 def cadzow(
     x: ManySeries,
@@ -179,7 +173,7 @@ def cadzow(
 def cadzow(
     x: ArrayLike | ManySeries,
     k: Integer,
-    window: Integer | None = None,
+    window: Sizes | None = None,
     iterations: Integer | None = None,
     *,
     axis: Integer | None = None,
@@ -192,7 +186,7 @@ def cadzow(
     max_products: Integer | None = None,
     executor: Executor | None = None,
 ) -> Any:
-    """Return a series near `x` whose trajectory matrix has rank k.
+    """Return a series, channels or an image near `x` whose trajectory matrix has rank k.
 
     Parameters
     ----------
@@ -224,18 +218,18 @@ def cadzow(
     >>> (clean[1:4] / clean[:3]).round(2)
     array([0.9, 0.9, 0.9])
     """
-    series = as_series(x, axis)
-    rows = choose_window(series.values.shape, k, window)
+    series = as_series(x, axis, window)
+    frame = choose_frame(series.values.shape, k, window)
     if iterations is None:
         limit = _MOST_PASSES if max_iterations is None else max_iterations
-        work = partial(_cadzow, int(k), rows, as_integer("max_iterations", limit, 1, 2**62))
+        work = partial(_cadzow, int(k), frame, as_integer("max_iterations", limit, 1, 2**62))
         tol, expected = 1e-8 if tol is None else tol, 2 * _PASSES_IF_SHORT
     elif max_iterations is None:
         expected = as_integer("iterations", iterations, 0, 2**62)
-        work = partial(_fixed_passes, int(k), rows, expected)
+        work = partial(_fixed_passes, int(k), frame, expected)
     else:
         raise ValueError("give iterations or max_iterations, not both")
     solver = make_solver(method, tol, workers, progress, rng, max_products)
     return for_each_series(
-        work, series, solver, executor, k=int(k), rows=rows, decompositions=expected
+        work, series, solver, executor, k=int(k), frame=frame, decompositions=expected
     )

@@ -3,29 +3,29 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebval
 from numpy.typing import ArrayLike
 
 from .._core.backend import core
 from .._core.results import Info
 from .._core.scaling import size_of
 from .._core.settings import Progress, RandomSource
-from .._core.validation import Array, Integer, Real, RealArray
+from .._core.validation import Array, Extents, Integer, Real, RealArray, Sizes, is_sequence
 from .._core.versioned import Versioned
 from . import _exponentials, _plots
-from ._fit import fit_sum, trend_terms
+from ._fit import fit_sum, polynomial_at, trend_terms
 from ._indices import Indices, as_indices
 from ._input import Interval, ManySeries, OneSeries, as_interval, as_series
-from ._labels import index_of, pandas
+from ._labels import labelled
 from ._poles import order_of
 from ._stack import SignalKeywords, for_each_series, make_solver
-from ._trajectory import choose_window, positions
+from ._trajectory import Frame, choose_frame
 from ._triplets import Solver, leading_triplets
 
 if TYPE_CHECKING:
@@ -37,12 +37,14 @@ if TYPE_CHECKING:
 class ESPRITResult(Versioned):
     """The fit ``sum(amplitudes * exp((-dampings + 2j * pi * frequencies) * t))``, t = 0, dt, ....
 
-    The components go by ascending frequency.
+    The components go by ascending frequency. Where the window moves along d axes, the frequencies
+    and dampings are (k, d), and a term is the product over those. The amplitudes have the other
+    axes, the channels, after their first.
 
     Attributes
     ----------
     series, dt
-        The data and their sampling interval.
+        The data and their sampling interval, or an array of one for each of the d axes.
     singular_values
         The k largest of the trajectory matrix.
     info
@@ -50,7 +52,7 @@ class ESPRITResult(Versioned):
     """
 
     series: Array
-    dt: float
+    dt: Any
     singular_values: RealArray
     info: Info
     # The logarithms of the poles, and each component at the end of the series where it is largest.
@@ -61,27 +63,42 @@ class ESPRITResult(Versioned):
     # The labels of the samples and of the series, where the input had them.
     _times = None
     _name = None
+    # That of an array with several axes.
+    _window: Extents | None = None
 
     def __repr__(self) -> str:
-        return f"<ESPRITResult: {self._rates.size} components of {self.series.size} samples>"
+        size = " x ".join(map(str, self.series.shape))
+        return f"<ESPRITResult: {len(self._rates)} components of {size} samples>"
+
+    @property
+    def _frame(self) -> Frame:
+        return Frame(self.series.shape, self._window or (1,))
+
+    @property
+    def _lengths(self) -> Extents:
+        return tuple(self.series.shape[axis] for axis in self._frame.moving)
 
     @property
     def frequencies(self) -> RealArray:
         """Cycles per unit of `dt`, within plus and minus ``0.5 / dt``."""
-        return self._rates.imag / (2 * np.pi * self.dt)
+        frequencies: RealArray = self._rates.imag / (2 * np.pi * self.dt)
+        return frequencies
 
     @property
     def dampings(self) -> RealArray:
         """Rates of decay per unit of `dt`; negative for a growing component."""
-        return -self._rates.real / self.dt
+        dampings: RealArray = -self._rates.real / self.dt
+        return dampings
 
     @property
     def amplitudes(self) -> Array:
         """Complex values at t = 0. That of a fast-growing component may round to zero."""
-        anchors = _exponentials.anchors(self._rates, self.series.size)
+        rates = self._rates.reshape(-1, len(self._lengths))
+        exponents = -(rates * _exponentials.anchors(rates, self._lengths)).sum(axis=1)
         with np.errstate(under="ignore"):
-            half: Array = np.exp(-self._rates * anchors / 2)
-            return self._peaks * half * half
+            half = np.exp(exponents / 2)
+            amplitudes: Array = (self._peaks.T * half * half).T
+        return amplitudes
 
     def model(self, indices: Indices = None) -> Array:
         """Return the fitted series, or the sum of the components that `indices` or a mask picks.
@@ -89,33 +106,32 @@ class ESPRITResult(Versioned):
         For a real series it is the real part. A sinusoid is then two components, at plus and minus
         its frequency, and one of them alone gives half of it.
         """
-        chosen, length = as_indices(indices, self._rates.size), self.series.size
+        chosen, lengths = as_indices(indices, len(self._rates)), self._lengths
         trend: Array | float = 0
         if self._trend and self._trend[0].issubset(chosen):
             chosen = [i for i in chosen if i not in self._trend[0]]
-            trend = chebval(positions(length), self._trend[1])
-        total = _exponentials.evaluate(self._rates[chosen], self._peaks[chosen], length) + trend
+            trend = polynomial_at(self._trend[1], *lengths)
+        total = _exponentials.evaluate(self._rates[chosen], self._peaks[chosen], *lengths) + trend
+        total = self._frame.in_order(total)
         return total.real.copy() if self.series.dtype.kind == "f" else total
 
     _fitted = model
 
     def to_pandas(self, indices: Indices = None) -> Any:
-        """Return `model` as a pandas Series, with the labels of the data."""
-        return pandas().Series(self.model(indices), index_of(self._times), name=self._name)
+        """Return `model` as a pandas Series or DataFrame, with the labels of the data."""
+        return labelled(self.model(indices), self._times, self._name)
 
     def plot(self) -> Figure:
         """Draw the data, the fit and the residual, in time and in frequency."""
-        return _plots.plot_esprit(self.series, self.model(), self.dt, self.frequencies)
+        return _plots.plot_esprit(self.series, self.model(), self._frame, self.dt, self.frequencies)
 
 
-def _esprit(k: int, rows: int, dt: float, x: Array, solver: Solver) -> ESPRITResult:
-    triplets, settings = leading_triplets(x, k, rows, solver), solver.settings
-    u, values, vh, info = triplets
-    plain = (
-        solver.head.fit
-        if solver.head
-        else core.plain_fit(x, u, values, vh.T, settings.tol, settings.workers)
-    )
+def _esprit(k: int, frame: Frame, dt: Any, x: Array, solver: Solver) -> ESPRITResult:
+    triplets, settings = leading_triplets(x, k, frame, solver), solver.settings
+    u, values, vh, info, _ = triplets
+    plain = solver.head.fit if solver.head else None
+    if x.ndim == 1 and not solver.head:
+        plain = core.plain_fit(x, u, values, vh.T, settings.tol, settings.workers)
     if plain:
         return ESPRITResult(x.copy(), dt, values, info, *plain)
     size = size_of(x)
@@ -123,18 +139,41 @@ def _esprit(k: int, rows: int, dt: float, x: Array, solver: Solver) -> ESPRITRes
     fit = fit_sum(x / size, signal._replace(S=signal.S / size))
     rates, peaks = fit.rates, fit.peaks
     if fit.slow.size:
-        slow, slow_peaks = trend_terms(fit, x.size)
-        rates, peaks = np.append(slow, rates), np.append(slow_peaks, peaks)
+        slow, slow_peaks = trend_terms(fit, x.shape[frame.moving[0]])
+        rates, peaks = np.concatenate((slow, rates)), np.concatenate((slow_peaks, peaks))
     if not math.isfinite(float(abs(peaks).max(initial=0)) * size):
         raise OverflowError("the amplitudes exceed the range of a double; scale the series down")
     order = order_of(rates)
     members = frozenset(np.flatnonzero(order < fit.slow.size).tolist())
     trend = (members, fit.polynomial * size) if members else None
+    window = frame.window if x.ndim > 1 else None
     return ESPRITResult(
-        x.copy(), dt, triplets.S, triplets.info, rates[order], peaks[order] * size, trend
+        x.copy(), dt, values, info, rates[order], peaks[order] * size, trend, window
     )
 
 
+def _as_intervals(dt: Any, frame: Frame) -> Any:
+    """Return the interval of the moving axes: a number, or an array if they each have one."""
+    if not is_sequence(dt) or len(frame.shape) == 1:
+        return as_interval(dt)
+    if len(dt) not in (len(frame.shape), len(frame.moving)):
+        raise ValueError(
+            f"dt has {len(dt)} entries, but needs one for each axis of x, or for each of the axes "
+            f"{frame.moving} along which the window moves"
+        )
+    given = [dt[axis] for axis in frame.moving] if len(dt) == len(frame.shape) else dt
+    intervals = [as_interval(each) for each in given]
+    return np.array(intervals) if len(intervals) > 1 else intervals[0]
+
+
+@overload
+def esprit(
+    x: ArrayLike,
+    k: Integer,
+    window: Sequence[Integer],
+    dt: Interval | Sequence[Interval] = 1.0,
+    **keywords: Unpack[SignalKeywords],
+) -> ESPRITResult: ...
 @overload
 def esprit(
     x: ManySeries,
@@ -165,8 +204,8 @@ def esprit(
 def esprit(
     x: ArrayLike | ManySeries,
     k: Integer,
-    window: Integer | None = None,
-    dt: Interval = 1.0,
+    window: Sizes | None = None,
+    dt: Interval | Sequence[Interval] = 1.0,
     axis: Integer | None = None,
     *,
     method: str = "auto",
@@ -177,18 +216,20 @@ def esprit(
     max_products: Integer | None = None,
     executor: Executor | None = None,
 ) -> Any:
-    """Fit a sum of k damped complex exponentials to a series.
+    """Fit a sum of k damped complex exponentials to a series, to channels or to an image.
 
     Parameters
     ----------
     x
-        A real or complex series, or a stack of them.
+        A real or complex series, or a stack of them; with a tuple as `window`, any array. Channels
+        share their poles: ``(window, 1)`` on (N, channels) is Hankel DMD.
     k
         How many exponentials; a real sinusoid takes two. If the numerical rank is lower, the result
         has only that many.
     dt
         The sampling interval, which sets the units of frequency and damping. A duration counts in
-        seconds. The other arguments are those of `ssa`.
+        seconds. With a tuple as `window`, it may be one for each axis. The other
+        arguments are those of `ssa`.
 
     Returns
     -------
@@ -202,8 +243,9 @@ def esprit(
     >>> fit.frequencies.round(9), fit.dampings.round(9), abs(fit.amplitudes).round(9)
     (array([7.]), array([2.]), array([3.]))
     """
-    series = as_series(x, axis)
-    rows = choose_window(series.values.shape, k, window, spare_rows=1)
-    work = partial(_esprit, int(k), rows, as_interval(dt))
+    series = as_series(x, axis, window)
+    frame = choose_frame(series.values.shape, k, window, spare_rows=1)
+    frame.require_shifts("esprit")
+    work = partial(_esprit, int(k), frame, _as_intervals(dt, frame))
     solver = make_solver(method, tol, workers, progress, rng, max_products)
-    return for_each_series(work, series, solver, executor, k=int(k), rows=rows, start="fit")
+    return for_each_series(work, series, solver, executor, k=int(k), frame=frame, start="fit")

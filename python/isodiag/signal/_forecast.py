@@ -1,4 +1,7 @@
-"""Continues a series by the linear recurrence that some of its components obey."""
+"""Continues a series, or several channels, by the linear recurrence that some components obey.
+
+Inside, the data have the axes of time, of the rows' channels and of the columns' channels.
+"""
 
 import math
 
@@ -6,51 +9,110 @@ import numpy as np
 
 from .._core.scaling import size_of
 from .._core.validation import Array
-from .._matrices.hankel import Hankel
+from ._poles import shift_increment
+from ._trajectory import Frame
 from ._triplets import Triplets
 
 
-def _exact_sum(x: Array) -> complex:
-    return complex(math.fsum(x.real), math.fsum(x.imag)) if x.dtype.kind == "c" else math.fsum(x)
+def _by_time(x: Array, triplets: Triplets) -> tuple[Array, Triplets, list[int]]:
+    """Return both with those three axes, and the order in which these take the caller's."""
+    frame, k = triplets.frame, triplets.S.size
+    time = frame.moving[0]
+    axes = sorted(range(x.ndim), key=lambda a: (a != time, frame.window[a] == 1))
+    window, inputs = frame.window[time], frame.cols // frame.places[time]
+    x = x.transpose(axes).reshape(frame.shape[time], -1, inputs)
+    u = triplets.U.reshape(*frame.window, k).transpose(*axes, -1).reshape(-1, k)
+    v = triplets.Vh.T.reshape(*frame.places, k).transpose(*axes, -1).reshape(-1, k)
+    return x, triplets._replace(U=u, Vh=v.T, frame=Frame(x.shape, (window, x.shape[1], 1))), axes
 
 
-def _correction(centred: Array, level: complex, row: Array, trend: Triplets) -> Array:
+def _exact_sums(row: Array) -> Array:
+    """Return the sums of a recurrence, (p, L, p), over its lags."""
+    if row.dtype.kind == "c":
+        return _exact_sums(row.real) + 1j * _exact_sums(row.imag)
+    return np.apply_along_axis(math.fsum, 1, row)
+
+
+def _correction(centred: Array, level: Array, row: Array, trend: Triplets) -> Array:
     """Return what rounding took from the recurrence `row`, which must annihilate A V of the trend.
 
     Each step would otherwise add an error of that rounding times the trend, all of one sign.
     """
-    image = row @ Hankel._build(centred, row.size) + level * _exact_sum(row)
+    image = row.reshape(len(row), -1) @ trend.frame.matrix(centred)
+    image += np.tile(_exact_sums(row) @ level, trend.frame.places[0])
     correction: Array = -(image @ trend.Vh.conj().T / trend.S) @ trend.U.conj().T
-    return correction
+    return correction.reshape(row.shape)
 
 
-def recurrent_forecast(x: Array, triplets: Triplets, chosen: list[int], steps: int) -> Array:
-    """Return the next samples of the sum of these triplets of `x`."""
-    basis, lags, size = triplets.U[:, chosen], len(triplets.U) - 1, size_of(x)
-    room = 1 - np.linalg.norm(basis[-1]) ** 2
-    if room < 1e-10:
+def _recurrent(x: Array, triplets: Triplets, chosen: list[int], steps: int) -> Array:
+    (window, p, _), q = triplets.frame.window, x.shape[2]
+    basis, lags = triplets.U[:, chosen], window - 1
+    last, before = basis[-p:], basis[:-p]
+    coefficients = np.linalg.solve(np.eye(p) - last @ last.conj().T, last @ before.conj().T)
+    samples = np.empty((lags + steps, p, q), x.dtype)
+    samples[:lags] = triplets.series(chosen)[len(x) - lags :]
+    level = drift = np.zeros((p, q), x.dtype)
+    trend = triplets.take([i for i in chosen if i < triplets.large()])
+    if trend.S.size and lags:
+        # The recurrence runs without the mean, and in extended precision where NumPy has that.
+        level = level + triplets.frame.level(x)[0] if 0 in chosen else level
+        row = np.hstack((-coefficients, np.eye(p))).reshape(p, window, p)
+        small = _correction(x - level, level, row, trend)
+        drift = -_exact_sums(np.hstack((row, small))) @ level
+        samples = samples.astype(np.result_type(x, np.longdouble)) - level
+        change = small[:, :-1].reshape(p, -1) + small[:, -1] @ coefficients
+        change = np.linalg.solve(np.eye(p) + small[:, -1], change)
+        coefficients = coefficients.astype(samples.dtype) - change
+    for step in range(steps):
+        samples[lags + step] = coefficients @ samples[step : lags + step].reshape(-1, q) + drift
+    ahead: Array = (samples[lags:] + level).astype(x.dtype)
+    return ahead
+
+
+def _vector(x: Array, triplets: Triplets, chosen: list[int], steps: int) -> Array:
+    """Continue the columns within the subspace, and average the new anti-diagonals.
+
+    Each column's coordinates are Z times those of the one before, for ESPRIT's Z = I + D. So a
+    sample is the mean of U[i] Z^(L - 1 - i) over the L lags, times the coordinates of one column.
+    """
+    (window, p, _), q = triplets.frame.window, x.shape[2]
+    terms = triplets.take(chosen)
+    increment = shift_increment(x, terms, 0, has_first=chosen[0] == 0)
+    sums, power = terms.U.reshape(window, p, -1), increment
+    while len(sums) > 1:
+        sums = np.concatenate((np.zeros_like(sums[: len(sums) % 2]), sums))
+        sums = sums[::2] + sums[1::2] + np.tensordot(sums[::2], power, 1)
+        power = 2 * power + power @ power
+    start = terms.S[:, None] * terms.Vh[:, -q:]
+    ahead, moved = np.empty((steps, p, q), x.dtype), np.zeros_like(start)
+    for sample in ahead:
+        moved += increment @ (start + moved)
+        sample[:] = sums[0] @ moved
+    result: Array = (ahead + sums[0] @ start) / window
+    return result
+
+
+def forecast(x: Array, triplets: Triplets, chosen: list[int], steps: int, method: str) -> Array:
+    """Return the next samples of the sum of these triplets of `x`, along its one moving axis."""
+    frame, size = triplets.frame, size_of(x)
+    frame.require_shifts("a forecast")
+    if len(frame.moving) > 1:
+        raise ValueError(
+            f"a forecast needs one axis of time, but the window {frame.window} moves along the "
+            f"axes {frame.moving}; make it 1 or the whole extent along all but one"
+        )
+    x, triplets, axes = _by_time(x / size, triplets._replace(S=triplets.S / size))
+    shape = (steps, *(frame.shape[a] for a in axes[1:]))
+    if not chosen:
+        return np.zeros(shape, x.dtype).transpose(np.argsort(axes))
+    if 1 - np.linalg.norm(triplets.U[-x.shape[1] :, chosen], 2) ** 2 < 1e-10:
         raise ValueError(
             "these components obey no recurrence, because they span the last sample of the "
             "window; choose fewer, or a longer window"
         )
-    coefficients = (basis[:-1] @ basis[-1].conj()).conj() / room
-    samples = np.empty(lags + steps, x.dtype)
-    samples[:lags] = triplets.series(chosen)[x.size - lags :] / size
-    level = drift = 0j if x.dtype.kind == "c" else 0.0
-    trend = triplets.take([i for i in chosen if i < triplets.large()])
-    if trend.S.size and lags:
-        # The recurrence runs without the mean, and in extended precision where NumPy has that.
-        level, row = (x / size).mean() if 0 in chosen else level, np.append(-coefficients, 1)
-        small = _correction(x / size - level, level, row, trend._replace(S=trend.S / size))
-        drift = -level * _exact_sum(np.append(row, small))
-        samples = samples.astype(np.result_type(x, np.longdouble)) - level
-        coefficients = (coefficients.astype(samples.dtype) - small[:-1]) / (
-            1 + samples.dtype.type(small[-1])
-        )
-    with np.errstate(over="ignore", invalid="ignore"):
-        for step in range(steps):
-            samples[lags + step] = coefficients @ samples[step : lags + step] + drift
-        ahead: Array = (samples[lags:] + level).astype(x.dtype) * size
+    with np.errstate(over="ignore", invalid="ignore", under="ignore"):
+        continued = _recurrent if method == "recurrent" else _vector
+        ahead: Array = continued(x, triplets, sorted(chosen), steps) * size
     if not np.isfinite(ahead).all():
         raise OverflowError("the forecast grows beyond the range of a double; ask for fewer steps")
-    return ahead
+    return ahead.reshape(shape).transpose(np.argsort(axes))

@@ -1,4 +1,4 @@
-"""What the signal tools take: one series or a stack, with its labels, and a sampling interval."""
+"""What the signal tools take: a series, a stack or a whole array, its labels, and an interval."""
 
 import datetime
 import math
@@ -8,7 +8,16 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._core.notices import warn
-from .._core.validation import Array, Real, as_doubles, as_integer, as_real, require_finite
+from .._core.validation import (
+    Array,
+    Real,
+    as_doubles,
+    as_integer,
+    as_real,
+    is_sequence,
+    require_entries,
+    require_finite,
+)
 from ._labels import as_table
 
 Interval: TypeAlias = Real | np.timedelta64 | datetime.timedelta
@@ -27,15 +36,17 @@ _PARTS = {unit: 1000**i for i, unit in enumerate(("ms", "us", "ns", "ps", "fs", 
 
 
 class Series(NamedTuple):
-    """Checked data with time along the last axis."""
+    """Checked data. A stack has time along its last axis; a whole array keeps its axes."""
 
     values: Array
     # The labels of the samples and of the series, or None. One series has one name.
     times: Any
     names: Any
-    # What a series of the stack is in the caller's table.
-    line: str
-    is_ambiguous: bool
+    # What a series of the stack is in the caller's table; empty if the data are one signal.
+    line: str = ""
+    is_ambiguous: bool = False
+    # The axes of a whole array that are labelled with times.
+    time_axes: tuple[int, ...] = ()
 
     def warn_if_ambiguous(self) -> None:
         """Call it once the other arguments have passed their checks."""
@@ -48,12 +59,57 @@ class Series(NamedTuple):
             )
 
 
-def as_series(x: object, axis: object) -> Series:
-    """Return one series or a stack. A single row or column is one series."""
+def as_whole(x: object, name: str = "x", *, allow_gaps: bool = False) -> Series:
+    """Return an array that is one signal, with the labels of its first two axes. A gap is NaN."""
+    table = as_table(x)
+    array = as_doubles(name, table.values)
+    require_entries(name, array.shape)
+    if allow_gaps:
+        array = np.ma.filled(array, np.nan)
+    require_finite(name, np.where(np.isnan(array), 0, array) if allow_gaps else array)
+    names = table.name if array.ndim == 1 else table.axes[1]
+    # Sums, and so the last bits, would otherwise depend on the layout.
+    return Series(np.ascontiguousarray(array), table.axes[0], names, time_axes=table.time_axes)
+
+
+def as_channels(whole: Series, window: Any, name: str = "x") -> tuple[Series, Any, bool]:
+    """Return a table with time along its rows, the window of its channels, and if it was turned."""
+    values, times, names = whole[:3]
+    if values.ndim > 2:
+        raise ValueError(
+            f"{name} must have the shape (samples, channels), but it has {values.shape}"
+            + ("; for more axes, give a window with one entry for each" if name == "x" else "")
+        )
+    is_turned = whole.time_axes == (1,)
+    if is_turned:
+        values, times, names = np.ascontiguousarray(values.T), names, times
+    elif values.ndim == 1:
+        values, names = values[:, None], None if names is None else [names]
+    if not whole.time_axes and len(values) < min(values.shape[1], _FEW_COLUMNS):
+        warn(
+            f"{name} is read as {values.shape[1]} channels of {len(values)} samples, with time "
+            f"along axis 0; pass {name}.T if its rows are the channels"
+        )
+    rows = (len(values) + 1) // 2 if window is None else window
+    return Series(values, times, names), (rows, 1), is_turned
+
+
+def as_series(x: object, axis: object, window: object) -> Series:
+    """Return a whole array if the window is a tuple, and otherwise one series or a stack.
+
+    A single row or column is one series.
+    """
+    if is_sequence(window):
+        if axis is not None:
+            raise ValueError("axis is for a stack; with a tuple as window, all of x is one signal")
+        return as_whole(x)
     table = as_table(x)
     array = as_doubles("x", table.values)
     if array.ndim not in (1, 2):
-        raise ValueError(f"x must be a series or a stack of them, but its shape is {array.shape}")
+        raise ValueError(
+            f"x must be a series or a stack of them, but its shape is {array.shape}"
+            + ("; for one signal, give a window with an entry for each axis" if array.ndim else "")
+        )
     if array.size == 0:
         raise ValueError("x is empty")
     if axis is not None:
@@ -66,7 +122,7 @@ def as_series(x: object, axis: object) -> Series:
         names = table.axes[1 - time] if array.ndim == 2 else None
         require_finite("x", array.reshape(-1))
         name = table.name if names is None else names[0]
-        return Series(array.reshape(-1), table.axes[time], name, "", is_ambiguous=False)
+        return Series(array.reshape(-1), table.axes[time], name)
     require_finite("x", array, time)
     # With times on both axes, as for days by hours, the labels do not say which is meant.
     few = _FEW_COLUMNS if not table.time_axes else math.inf if len(table.time_axes) == 2 else 0

@@ -105,3 +105,12 @@ def index_of(times: Any) -> Any:
     if isinstance(times, _ZonedTimes):
         return pandas().DatetimeIndex(times.utc, tz="UTC").tz_convert(times.zone)
     return times
+
+
+def labelled(values: Any, times: Any, names: Any) -> Any:
+    """Return a pandas Series or DataFrame."""
+    if values.ndim > 2:
+        raise ValueError(f"pandas holds at most two axes, but the data have {values.ndim}")
+    if values.ndim == 1:
+        return pandas().Series(values, index_of(times), name=names)
+    return pandas().DataFrame(values, index_of(times), names)

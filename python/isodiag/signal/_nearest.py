@@ -14,7 +14,7 @@ from .._core.settings import EPSILON
 from .._core.validation import Array, RealArray
 from . import _exponentials
 from ._fit import Sum, divided_differences, fit_sum
-from ._trajectory import choose_window, frobenius_norm, multiplicities, positions
+from ._trajectory import Frame, choose_frame, positions
 from ._triplets import Solver, leading_triplets
 
 _MOST_STEPS = 50
@@ -53,12 +53,12 @@ def _tangent_step(terms: Sum, residual: Array, weights: RealArray) -> Array:
     return change.real if residual.dtype.kind == "f" else change
 
 
-def nearest_of_rank(starts: list[Array], k: int, rows: int, solver: Solver) -> Array | None:
+def nearest_of_rank(starts: list[Array], k: int, frame: Frame, solver: Solver) -> Array | None:
     """Return a local optimum for the first series, from the best fit to any; None if none fits."""
     x = starts[0]
     if x.size < 2 * k:
         return None
-    half = choose_window(x.shape, k, None, spare_rows=1)
+    half = choose_frame(x.shape, k, None, spare_rows=1)
 
     def point_near(y: Array) -> _Point | None:
         try:
@@ -67,16 +67,15 @@ def nearest_of_rank(starts: list[Array], k: int, rows: int, solver: Solver) -> A
         except ConvergenceError:
             return None
         series = terms.at(x.size).real if x.dtype.kind == "f" else terms.at(x.size)
-        return _Point(frobenius_norm(x - series, rows), terms, series)
+        return _Point(frame.norm(x - series), terms, series)
 
     best = min(filter(None, map(point_near, starts)), key=lambda p: p.distance, default=None)
     if best is None:
         return None
-    weights = multiplicities(rows, x.size + 1 - rows)
-    rounding = EPSILON * frobenius_norm(x, rows)
+    rounding = EPSILON * frame.norm(x)
     for _ in range(_MOST_STEPS):
-        step = _tangent_step(best.terms, x - best.series, weights)
-        length = frobenius_norm(step, rows)
+        step = _tangent_step(best.terms, x - best.series, frame.multiplicities)
+        length = frame.norm(step)
         if length <= max(1e-7 * best.distance, rounding):
             break
         # Rounding blurs a distance by more than the last steps gain.

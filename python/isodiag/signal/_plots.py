@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._core.scaling import size_of
 from .._core.validation import Array, RealArray
-from ._drawing import Curve, draw_series, draw_spectrum, new_figure
-from ._trajectory import frobenius_norm
+from ._drawing import Curve, draw_image, draw_series, draw_spectrum, draw_values, new_figure
+from ._trajectory import Frame
 from ._triplets import Triplets
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SHOWN_COMPONENTS = 6
+_SHOWN_CHANNELS = 4
 
 
 def _shares(series: Array, triplets: Triplets) -> list[str]:
@@ -24,43 +25,117 @@ def _shares(series: Array, triplets: Triplets) -> list[str]:
     trend = triplets.trend()
     if trend == values.size or values[0] < 30 * values[trend]:
         trend = 0
-    rest = frobenius_norm((series - triplets.series(list(range(trend)))) / size, len(triplets.U))
+    rest = triplets.frame.norm((series - triplets.series(list(range(trend)))) / size)
     shares = np.minimum(values[trend:] / size / (rest or 1), 1) ** 2
     return ["trend"] * trend + [f"{100 * share:.3g}%" for share in shares]
 
 
-def plot_ssa(series: Array, triplets: Triplets, correlations: RealArray) -> Figure:
+def _as_channels(x: Array, frame: Frame) -> Array:
+    """Return the samples of each channel as a column."""
+    return frame.moving_first(x).reshape(frame.shape[frame.moving[0]], -1)
+
+
+def _strongest(channels: Array, count: int) -> list[int]:
+    spreads = (channels / size_of(channels)).std(axis=0)
+    return sorted(np.argsort(-spreads, kind="stable")[:count].tolist())
+
+
+def _as_image(x: Array, frame: Frame) -> RealArray:
+    """Return the real part over the first two moving axes, at the middle of any others."""
+    x = frame.moving_first(x)
+    return x[(slice(None), slice(None), *(n // 2 for n in x.shape[2:]))].real
+
+
+def _note(x: Array, *, is_image: bool) -> str:
+    notes = ["real parts"] * (x.dtype.kind == "c") + ["middle slice"] * (is_image and x.ndim > 2)
+    return f" ({', '.join(notes)})" if notes else ""
+
+
+def _draw_components(grid: Any, series: Array, triplets: Triplets, names: Any) -> None:
+    """Draw the data and the first components in rows, with a curve for each strong channel."""
+    frame, count = triplets.frame, min(triplets.S.size, _SHOWN_COMPONENTS)
+    data = _as_channels(series, frame)
+    shown, t = _strongest(data, _SHOWN_CHANNELS), np.arange(float(len(data)))
+    is_named = names is not None and series.ndim == 2 and frame.moving == (0,)
+
+    def curves(x: Array, first_color: int) -> list[Curve]:
+        columns = _as_channels(x, frame).real
+        return [
+            Curve(columns[:, c], f"C{first_color + i}", str(names[c] if is_named else c))
+            for i, c in enumerate(shown)
+        ]
+
+    rows = np.ravel(grid.subgridspec(count + 1, 1).subplots(sharex=True, squeeze=False))
+    behind = [Curve(data[:, c].real, "0.6") for c in shown]
+    draw_series(rows[0], t, behind + curves(triplets.series(), int(len(shown) == 1)), "data")
+    title = f"Data and the sum of all {triplets.S.size}, then components"
+    rows[0].set_title(title + _note(series, is_image=False), pad=6 if len(shown) == 1 else 20)
+    if len(shown) > 1:
+        which = f"{len(shown)} of {data.shape[1]} channels" * (len(shown) < data.shape[1])
+        style = {"frameon": False, "borderpad": 0, "borderaxespad": 0.2, "fontsize": "small"}
+        rows[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=len(shown), **style)
+        rows[0].text(0, 1.03, which, transform=rows[0].transAxes, va="bottom", fontsize="small")
+    for index, (axes, share) in enumerate(zip(rows[1:], _shares(series, triplets), strict=False)):
+        draw_series(axes, t, curves(triplets.series([index]), 0), f"{index}: {share}")
+    rows[-1].set_xlabel("sample")
+    rows[-1].locator_params("x", nbins=5)
+
+
+def _draw_fit(panels: Any, series: Array, fit: Array, frame: Frame, name: str) -> None:
+    data, model = _as_image(series, frame), _as_image(fit, frame)
+    draw_image(panels[0], data, "Data" + _note(series, is_image=True))
+    draw_image(panels[1], model, name, data)
+    draw_image(panels[2], data - model, "Residual", data - np.median(data))
+
+
+def _draw_images(grid: Any, series: Array, triplets: Triplets) -> None:
+    """Draw the data, the sum and the residual on one scale, and each component on its own."""
+    count = min(triplets.S.size, _SHOWN_COMPONENTS)
+    panels = np.ravel(grid.subgridspec(1 + -(-count // 3), 3).subplots())
+    _draw_fit(panels, series, triplets.series(), triplets.frame, f"Sum of all {triplets.S.size}")
+    for index, share in enumerate(_shares(series, triplets)[:count]):
+        image = _as_image(triplets.series([index]), triplets.frame)
+        draw_image(panels[3 + index], image, f"{index}: {share}")
+    for unused in panels[3 + count :]:
+        unused.set_axis_off()
+
+
+def plot_ssa(series: Array, triplets: Triplets, correlations: RealArray, names: Any) -> Figure:
     """Draw the singular values and weighted correlations beside the first components."""
-    values = triplets.S
     figure = new_figure(13, 6.5)
     grids = figure.add_gridspec(1, 2, width_ratios=(1, 1.5), wspace=0.05)
     spectrum, matrix = np.ravel(grids[0].subgridspec(2, 1).subplots(squeeze=False))
-    spectrum.plot(np.where(values > 0, values, np.nan) if values[0] else values, "o-", markersize=4)
-    is_wide = values[0] > 10 * values[values > 0].min(initial=values[0])
-    spectrum.set(title="Singular values", xlabel="component", yscale="log" if is_wide else "linear")
-    if not is_wide:
-        spectrum.set_ylim(0, 1.1 * values[0] or 1)
+    draw_values(spectrum, triplets.S, "component")
     image = matrix.imshow(abs(correlations), vmin=0, vmax=1, cmap="Greys")
     matrix.set(title="Weighted correlations", xlabel="component", ylabel="component")
     figure.colorbar(image, ax=matrix, shrink=0.8)
-    for axis in (spectrum.xaxis, matrix.xaxis, matrix.yaxis):
-        axis.get_major_locator().set_params(integer=True, min_n_ticks=1)
-
-    count, t = min(values.size, _SHOWN_COMPONENTS), np.arange(float(series.size))
-    rows = np.ravel(grids[1].subgridspec(count + 1, 1).subplots(sharex=True, squeeze=False))
-    draw_series(
-        rows[0], t, [Curve(series.real, "0.6"), Curve(triplets.series().real, "C1")], "data"
-    )
-    part = " (real parts)" if series.dtype.kind == "c" else ""
-    rows[0].set_title(f"Data and the sum of all {values.size}, then components{part}")
-    for index, (axes, share) in enumerate(zip(rows[1:], _shares(series, triplets), strict=False)):
-        draw_series(axes, t, [Curve(triplets.series([index]).real, "C0")], f"{index}: {share}")
-    rows[-1].set_xlabel("sample")
-    rows[-1].locator_params("x", nbins=5)
+    matrix.locator_params(integer=True, min_n_ticks=1)
+    if len(triplets.frame.moving) == 1:
+        _draw_components(grids[1], series, triplets, names)
+    else:
+        _draw_images(grids[1], series, triplets)
     return figure
 
 
-def plot_esprit(series: Array, model: Array, dt: float, found: RealArray) -> Figure:
+def plot_esprit(series: Array, model: Array, frame: Frame, dt: Any, found: RealArray) -> Figure:
+    """Draw the fit of an image and its frequencies, or that of the strongest channel."""
+    if found.ndim == 1:
+        data, fit = _as_channels(series, frame), _as_channels(model, frame)
+        (channel,) = _strongest(data, 1)
+        figure = _plot_lines(data[:, channel], fit[:, channel], dt, found)
+        if data.shape[1] > 1:
+            figure.suptitle(f"Channel {channel}, the strongest of {data.shape[1]}")
+        return figure
+    figure = new_figure(13, 3.6)
+    panels = figure.subplots(1, 4)
+    _draw_fit(panels, series, model, frame, "Fit")
+    panels[3].scatter(found[:, 1], found[:, 0], 16)
+    panels[3].set(xlabel=f"along axis {frame.moving[1]}", ylabel=f"along axis {frame.moving[0]}")
+    panels[3].set_title("Frequencies", fontsize="medium")
+    return figure
+
+
+def _plot_lines(series: Array, model: Array, dt: float, found: RealArray) -> Figure:
     """Draw the data and the fit above the residual, in time and in frequency."""
     figure = new_figure(13, 5.5)
     axes = figure.subplots(2, 2, sharex="col", height_ratios=(2, 1))[:, ::-1]

@@ -1,10 +1,12 @@
 """The trajectory matrix without the triplets of its trend, to the rounding of the data.
 
-The rounding of an FFT product is relative to the whole series. So a polynomial is taken out of it
+The rounding of an FFT product is relative to the whole array. So a polynomial is taken out of it
 first. That has a trajectory matrix of low rank, which is projected once and then applied as it is.
+Its Chebyshev coefficients have the axes of the array, and are free along those where an offset is.
 """
 
 import math
+from functools import reduce
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -14,11 +16,10 @@ from .._core.settings import EPSILON, Settings, allowed_error
 from .._core.validation import Array
 from .._dense import drivers
 from .._dense.guards import lapack
-from .._matrices.hankel import Hankel
-from ._trajectory import frobenius_norm, positions
+from ._trajectory import Frame, positions
 
-_MOST_DEGREE = 24
-_FITTED_SAMPLES = 512
+# By the number of axes along which it varies: the highest degree, and the samples that are fitted.
+_LIMITS = {1: (24, 512), 2: (4, 64), 3: (2, 32)}
 
 
 def _outside(columns: Array, m: Array) -> Array:
@@ -27,44 +28,88 @@ def _outside(columns: Array, m: Array) -> Array:
     return m
 
 
-def _smooth_part(x: Array) -> Array:
-    """Return the Chebyshev coefficients of a polynomial that holds whatever dwarfs the rest."""
-    picked = np.linspace(0, x.size - 1, min(x.size, _FITTED_SAMPLES)).astype(int)
-    basis = chebyshev.chebvander(positions(x.size)[picked], min(_MOST_DEGREE, picked.size // 8))
-    coefficients: Array = np.linalg.solve(basis.T @ basis, basis.T @ x[picked])
-    rest = abs(x[picked] - basis @ coefficients).max()
-    return coefficients[: np.flatnonzero(abs(coefficients) > 4 * rest).max(initial=0) + 1]
+def _along(axis: int, matrix: Array, x: Array) -> Array:
+    return np.moveaxis(np.tensordot(matrix, x, (1, axis)), 0, axis)
 
 
-def _factors(smooth: Array, level: complex, left: Array, right: Array) -> tuple[Array, Array]:
-    """Return F and G, where F G^H is the projected trajectory matrix of `smooth` plus `level`."""
-    rows, cols, degree = len(left), len(right), smooth.size - 1
-    # Entry (i, j) is a polynomial in both positions, and so follows from a small grid of them.
-    nodes = chebyshev.chebpts1(degree + 1)
-    grid = np.add.outer((rows - 1) * nodes, (cols - 1) * nodes) / max(rows + cols - 2, 1)
-    inverse = np.linalg.inv(chebyshev.chebvander(nodes, degree))
-    middle = inverse @ chebyshev.chebval(grid, smooth) @ inverse.T
-    middle[0, 0] += level
-    (f, f_sizes), (g, g_sizes) = (
-        np.linalg.qr(_outside(known, chebyshev.chebvander(positions(len(known)), degree)))
-        for known in (left, right)
+def _smooth_part(x: Array, frame: Frame) -> Array:
+    """Return the coefficients of a polynomial that holds whatever dwarfs the rest."""
+    varying = frame.moving or frame.tied
+    most, samples = _LIMITS.get(len(varying), (0, 8))
+    bases = {}
+    for axis in frame.tied:
+        picked = np.linspace(0, x.shape[axis] - 1, min(x.shape[axis], samples)).astype(int)
+        degree = min(most, picked.size // 8) if axis in varying else 0
+        bases[axis] = chebyshev.chebvander(positions(x.shape[axis])[picked], degree)
+        x = x.take(picked, axis)
+    fitted = coefficients = x
+    for axis, basis in bases.items():
+        fitting = np.linalg.solve(basis.T @ basis, basis.T)
+        coefficients = _along(axis, fitting, coefficients)
+        fitted = _along(axis, basis, _along(axis, fitting, fitted))
+    large = np.nonzero(abs(coefficients) > 4 * abs(x - fitted).max())
+    ends = (large[a].max(initial=0) + 1 if a in bases else None for a in range(x.ndim))
+    return coefficients[tuple(map(slice, ends))]
+
+
+def _values_of(smooth: Array, frame: Frame) -> Array:
+    for axis in frame.tied:
+        values = chebyshev.chebval(positions(frame.shape[axis]), np.moveaxis(smooth, axis, 0))
+        smooth = np.moveaxis(values, -1, axis)
+    return smooth
+
+
+def _two_sided(smooth: Array, level: Array, frame: Frame) -> Array:
+    """Return the coefficients of entry (i, j), by channel, polynomial in i and polynomial in j."""
+    count = len(frame.tied)
+    middle = np.moveaxis(smooth, frame.tied, range(count))
+    for axis in frame.tied:
+        # It is a polynomial in both positions, and so follows from a small grid of them.
+        rows, cols, nodes = frame.window[axis], frame.places[axis], chebyshev.chebpts1(len(middle))
+        grid = np.add.outer((rows - 1) * nodes, (cols - 1) * nodes) / max(rows + cols - 2, 1)
+        inverse = np.linalg.inv(chebyshev.chebvander(nodes, nodes.size - 1))
+        middle = inverse @ chebyshev.chebval(grid, middle) @ inverse.T
+    middle = np.moveaxis(middle, range(1 - 2 * count, 0, 2), range(-count, 0))
+    terms = smooth.size // level.size
+    middle = middle.reshape(level.size, terms, terms)
+    middle[:, 0, 0] += level.reshape(-1)
+    return middle
+
+
+def _factors(smooth: Array, level: Array, frame: Frame) -> tuple[Array, Array]:
+    """Return F and G, where F G^T is the trajectory matrix of `smooth` plus `level`."""
+    middle, extents = _two_sided(smooth, level, frame), [frame.window, frame.places]
+    is_swapped = bool(frame.free) and frame.window[frame.free[0]] > 1
+    if is_swapped:
+        middle, extents = middle.swapaxes(1, 2), extents[::-1]
+    plain, other = (
+        reduce(
+            np.kron,
+            (chebyshev.chebvander(positions(side[a]), smooth.shape[a] - 1) for a in frame.tied),
+        )
+        for side in extents
     )
-    return f @ (f_sizes @ middle @ g_sizes.conj().T), g
+    axes = frame.free + frame.tied
+    weighted = (other @ middle.swapaxes(1, 2)).reshape(*(extents[1][a] for a in axes), -1)
+    weighted = np.moveaxis(weighted, range(len(axes)), axes).reshape(-1, plain.shape[1])
+    return (weighted, plain) if is_swapped else (plain, weighted)
 
 
 class Remainder:
-    """That of a series of order one, after the triplets with these vectors."""
+    """That of an array of order one, after the triplets with these vectors."""
 
-    def __init__(self, x: Array, left: Array, right: Array) -> None:
-        level = x.mean()
-        smooth = _smooth_part(x - level)
-        rough = x - level - chebyshev.chebval(positions(x.size), smooth)
+    def __init__(self, x: Array, frame: Frame, left: Array, right: Array) -> None:
+        level = frame.level(x)
+        smooth = _smooth_part(x - level, frame)
+        rough = x - level - _values_of(smooth, frame)
         # Below these the data have no digits, and the products. The solver goes a little further.
-        data, products = np.linalg.norm(x), 16 * frobenius_norm(rough, len(left))
+        data, products = np.linalg.norm(x), 16 * frame.norm(rough)
         noise, precision = (EPSILON * math.hypot(data / far, products) for far in (1, 100))
+        f, g = _factors(smooth, level, frame)
+        g, sizes = np.linalg.qr(_outside(right, g.conj()))
         # The remainder is the projection of this matrix plus F G^H; the kernels take it so.
-        self.small = Hankel._build(rough, len(left))
-        self.parts = (*_factors(smooth, level, left, right), left, right, noise, precision)
+        self.small = frame.matrix(rough)
+        self.parts = (_outside(left, f) @ sizes.conj().T, g, left, right, noise, precision)
 
     def by_lapack(self, k: int, settings: Settings) -> SVDResult:
         """Return the k largest triplets."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -10,18 +11,29 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core import memory
 from .._core.results import Info
 from .._core.scaling import size_of
 from .._core.settings import Progress, RandomSource
-from .._core.validation import Array, Integer, Real, RealArray, as_integer
+from .._core.validation import (
+    Array,
+    Extents,
+    Integer,
+    Real,
+    RealArray,
+    Sizes,
+    as_choice,
+    as_integer,
+    as_real,
+)
 from .._core.versioned import Versioned
 from . import _plots
-from ._forecast import recurrent_forecast
+from ._forecast import forecast
 from ._indices import Indices, as_indices
-from ._input import ManySeries, OneSeries, as_series
-from ._labels import index_of, pandas
+from ._input import ManySeries, OneSeries, Series, as_channels, as_series, as_whole
+from ._labels import index_of, labelled, pandas
 from ._stack import SignalKeywords, for_each_series, make_solver
-from ._trajectory import choose_window, frobenius_norm, multiplicities
+from ._trajectory import Frame, choose_frame
 from ._triplets import Solver, Triplets, leading_triplets
 
 if TYPE_CHECKING:
@@ -31,7 +43,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SSAResult(Versioned):
-    """The k leading components of a series.
+    """The k leading components of a series, of channels or of an image.
 
     Wherever a method takes `indices`, they are a component's number, counted from zero, a slice,
     several numbers or a mask; None is all k.
@@ -39,11 +51,12 @@ class SSAResult(Versioned):
     Attributes
     ----------
     series
-        The data, of length N.
+        The data: N samples, or the array that a tuple window moved over.
     singular_values
         (k,), descending.
     U, Vh
-        The singular vectors of the trajectory matrix: (window, k) and (k, N - window + 1).
+        The singular vectors of the trajectory matrix: (window, k) and (k, N - window + 1). For a
+        tuple, ``U[:, j].reshape(window)`` is a patch.
     info
         The report of the SVD.
     """
@@ -56,54 +69,56 @@ class SSAResult(Versioned):
     # The labels of the samples and of the series, where the input had them.
     _times = None
     _name = None
+    # That of an array with several axes.
+    _window: Extents | None = None
 
     def __repr__(self) -> str:
-        k, length = self.singular_values.size, self.series.size
-        return f"<SSAResult: {k} components of {length} samples, window {self.window}>"
+        k, size = self.singular_values.size, " x ".join(map(str, self.series.shape))
+        return f"<SSAResult: {k} components of {size} samples, window {self.window}>"
 
     @property
     def _triplets(self) -> Triplets:
-        return Triplets(self.U, self.singular_values, self.Vh, self.info)
+        frame = Frame(self.series.shape, self._window or (len(self.U),))
+        return Triplets(self.U, self.singular_values, self.Vh, self.info, frame)
 
     @property
-    def window(self) -> int:
-        """The rows of the trajectory matrix."""
-        return len(self.U)
+    def window(self) -> Any:
+        """For a series, the rows of the trajectory matrix; for any other array, a tuple."""
+        return self._window or len(self.U)
 
     @property
     def variance_share(self) -> RealArray:
         """Each component's share of the matrix's sum of squares, in which the mean counts too."""
         size = size_of(self.series)
-        return (
-            self.singular_values / size / (frobenius_norm(self.series / size, self.window) or 1)
-        ) ** 2
+        whole = self._triplets.frame.norm(self.series / size)
+        return (self.singular_values / size / (whole or 1)) ** 2
 
     def reconstruct(self, indices: Indices = None) -> Array:
-        """Return the sum of a group of components, a series of length N."""
+        """Return the sum of a group of components, in the shape of the data."""
         return self._triplets.series(as_indices(indices, self.singular_values.size), workers=0)
 
     _fitted = reconstruct
 
     def components(self, indices: Indices = None) -> Array:
-        """Return the components one by one, as rows."""
+        """Return the components one by one, along a new first axis."""
         chosen = as_indices(indices, self.singular_values.size)
-        rows = np.empty((len(chosen), self.series.size), self.series.dtype)
+        if not memory.fits(size := len(chosen) * self.series.nbytes):
+            raise memory.refusal(f"holding {len(chosen)} components", size, "give fewer indices")
+        rows = np.empty((len(chosen), *self.series.shape), self.series.dtype)
         for row, index in zip(rows, chosen, strict=True):
             row[:] = self.reconstruct(index)
         return rows
 
     def wcorr(self, indices: Indices = None) -> RealArray:
-        """Return the weighted correlations of the components; their moduli for a complex series.
+        """Return the weighted correlations of the components; their moduli for complex data.
 
         Components that belong in one group, such as the two of an oscillation, have one near 1.
         """
-        rows, weights = (
-            self.components(indices),
-            np.sqrt(multiplicities(self.window, self.Vh.shape[1])),
-        )
+        rows, weights = self.components(indices), np.sqrt(self._triplets.frame.multiplicities)
         for row in rows:
             row *= weights / size_of(row)
             row /= np.linalg.norm(row) or 1
+        rows = rows.reshape(len(rows), self.series.size)
         products = rows @ rows.conj().T
         correlations: RealArray = np.clip(
             abs(products) if rows.dtype.kind == "c" else products, -1, 1
@@ -111,32 +126,62 @@ class SSAResult(Versioned):
         np.fill_diagonal(correlations, 1)
         return correlations
 
-    def forecast(self, steps: Integer, indices: Indices = None) -> Array:
-        """Return the next `steps` samples of a group, by the linear recurrence that it obeys.
+    def groups(self, threshold: Real = 0.3) -> list[list[int]]:
+        """Return the components in groups, the strongest first.
 
-        Each takes O(window) operations. Components at the level of rounding error are left out.
+        Two are in one group if a chain of weighted correlations above `threshold` joins them. So a
+        trend stands alone, an oscillation is a pair, and noise runs together.
+        """
+        if not 0 <= as_real("threshold", threshold) <= 1:
+            raise ValueError(f"threshold is {threshold}, but must be from 0 to 1")
+        labels = np.arange(self.singular_values.size)
+        for pair in np.argwhere(np.triu(abs(self.wcorr()) > threshold, 1)):
+            labels[labels == labels[pair].max()] = labels[pair].min()
+        return [np.flatnonzero(labels == label).tolist() for label in np.unique(labels)]
+
+    def forecast(self, steps: Integer, indices: Indices = None, method: str = "recurrent") -> Array:
+        """Return the next `steps` samples of a group; after `mssa`, as (steps, channels).
+
+        ``"recurrent"`` continues the reconstruction by the linear recurrence that the group obeys,
+        in O(window) operations a sample. ``"vector"`` continues the columns of its matrix and
+        averages them, which is steadier far ahead. Components at the level of rounding error are
+        left out. The window must move along one axis only.
         """
         count = as_integer("steps", steps, 0, 2**31)
-        rank = self._triplets.rank(self.series)
+        as_choice("method", method, ("recurrent", "vector"))
+        triplets = self._triplets
+        rank = triplets.rank(self.series)
         chosen = [i for i in as_indices(indices, self.singular_values.size) if i < rank]
-        return recurrent_forecast(self.series, self._triplets, chosen, count)
+        return forecast(self.series, triplets, chosen, count, method)
 
     def to_pandas(self, indices: Indices = None) -> Any:
-        """Return the components as the columns of a DataFrame, with the labels of the series."""
+        """Return a DataFrame with the labels of the data.
+
+        For a series its columns are the components. For a table it is their sum.
+        """
         chosen = as_indices(indices, self.singular_values.size)
+        if self.series.ndim > 1:
+            return labelled(self.reconstruct(chosen), self._times, self._name)
         frame = pandas().DataFrame(self.components(chosen).T, index_of(self._times), chosen)
         return frame.rename_axis(columns="component")
 
     def plot(self) -> Figure:
         """Draw the singular values, the first components and the weighted correlations."""
-        return _plots.plot_ssa(self.series, self._triplets, self.wcorr())
+        return _plots.plot_ssa(self.series, self._triplets, self.wcorr(), self._name)
 
 
-def _ssa(k: int, rows: int, x: Array, solver: Solver) -> SSAResult:
-    u, values, vh, info = leading_triplets(x, k, rows, solver)
-    return SSAResult(x.copy(), values, u, vh, info)
+def _ssa(k: int, frame: Frame, x: Array, solver: Solver) -> SSAResult:
+    u, values, vh, info, _ = leading_triplets(x, k, frame, solver)
+    return SSAResult(x.copy(), values, u, vh, info, frame.window if x.ndim > 1 else None)
 
 
+@overload
+def ssa(
+    x: ArrayLike,
+    k: Integer,
+    window: Sequence[Integer],
+    **keywords: Unpack[SignalKeywords],
+) -> SSAResult: ...
 @overload
 def ssa(
     x: ManySeries,
@@ -164,7 +209,7 @@ def ssa(
 def ssa(
     x: ArrayLike | ManySeries,
     k: Integer,
-    window: Integer | None = None,
+    window: Sizes | None = None,
     axis: Integer | None = None,
     *,
     method: str = "auto",
@@ -175,16 +220,18 @@ def ssa(
     max_products: Integer | None = None,
     executor: Executor | None = None,
 ) -> Any:
-    """Split a series into the k leading components of its trajectory matrix.
+    """Split a series, channels or an image into the k leading components of its trajectory matrix.
 
     Parameters
     ----------
     x
-        A real or complex series, or a stack of them. It is not centred.
+        A real or complex series, or a stack of them; with a tuple as `window`, any array. It is not
+        centred.
     k
         How many components. Those beyond the numerical rank are zero.
     window
-        The rows of the trajectory matrix; half the series by default.
+        The rows of the trajectory matrix; half the series by default. A tuple has one entry for
+        each axis of `x`, all of which is then one signal with the matrix of `MultilevelHankel`.
     axis
         That of time in a stack. By default it is the one labelled with dates, periods or durations,
         and otherwise each row is a series.
@@ -206,8 +253,50 @@ def ssa(
     >>> result.reconstruct(0)[:3].round(9), result.forecast(3).round(9)
     (array([5., 5., 5.]), array([5., 6., 5.]))
     """
-    series = as_series(x, axis)
-    rows = choose_window(series.values.shape, k, window)
+    series = as_series(x, axis, window)
     solver = make_solver(method, tol, workers, progress, rng, max_products)
-    work = partial(_ssa, int(k), rows)
-    return for_each_series(work, series, solver, executor, k=int(k), rows=rows, start="triplets")
+    return _decompose(series, k, window, solver, executor)
+
+
+def _decompose(
+    series: Series, k: Integer, window: object, solver: Solver, executor: Executor | None
+) -> Any:
+    frame = choose_frame(series.values.shape, k, window)
+    work = partial(_ssa, int(k), frame)
+    return for_each_series(work, series, solver, executor, k=int(k), frame=frame, start="triplets")
+
+
+def mssa(
+    x: ArrayLike,
+    k: Integer,
+    window: Integer | None = None,
+    *,
+    method: str = "auto",
+    tol: Real | None = None,
+    workers: Integer | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+    max_products: Integer | None = None,
+) -> SSAResult:
+    """Split several channels jointly into k components, which all channels share.
+
+    This is ``ssa(x, k, (window, 1))``: the channels' trajectory matrices stand side by side.
+
+    Parameters
+    ----------
+    x
+        (N, channels). They are neither centred nor scaled, so a large channel counts for more.
+    window
+        In samples; half of N by default. The other arguments are those of `ssa`.
+
+    Examples
+    --------
+    >>> t = np.pi * np.arange(40) / 2
+    >>> result = iso.signal.mssa(np.column_stack((2 + np.cos(t), 3 + np.sin(t))), 3)
+    >>> result.groups(), result.forecast(1).round(9)
+    ([[0], [1, 2]], array([[3., 3.]]))
+    """
+    table, sizes, _ = as_channels(as_whole(x), window)
+    solver = make_solver(method, tol, workers, progress, rng, max_products)
+    result: SSAResult = _decompose(table, k, sizes, solver, None)
+    return result

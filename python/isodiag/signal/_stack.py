@@ -18,11 +18,11 @@ from .._core.progress import reporting
 from .._core.settings import Progress, RandomSource, SharedKeywords, make_settings
 from .._core.spread import as_executor, spread
 from .._core.validation import Array, Integer, Real, as_choice
-from .._matrices.hankel import Hankel
 from .._solvers.routes import announce
 from .._solvers.singular import plan_svd
 from ._input import Series
-from ._labels import index_of, pandas
+from ._labels import labelled
+from ._trajectory import Frame
 from ._triplets import ADVICE, Head, Solver, heads_of
 
 _T = TypeVar("_T")
@@ -49,7 +49,7 @@ class LabelledList(list[_T]):
         """Return the reconstructions, models or denoised series as the columns of a DataFrame."""
         results: list[Any] = self
         columns = [x if isinstance(x, np.ndarray) else x._fitted() for x in results]
-        return pandas().DataFrame(np.transpose(columns), index_of(self.times), self.names)
+        return labelled(np.transpose(columns), self.times, self.names)
 
 
 class _AbandonedError(Exception):
@@ -138,6 +138,17 @@ def _labelled(result: _T, times: Any, name: Any) -> _T:
     return result
 
 
+def announce_passes(x: Array, k: int, frame: Frame, count: int, solver: Solver) -> None:
+    """Pass on the estimated time of so many decompositions like that of `x` or its first row."""
+    if count > 1:
+        a = frame.matrix(x[0] if x.ndim > len(frame.shape) else x)
+        seconds = count * plan_svd(a, k, solver.method, solver.settings, ADVICE).seconds
+        report = solver.progress if callable(solver.progress) else None
+        announce(
+            f"x of shape {x.shape}", seconds, solver.settings._replace(progress=report), ADVICE
+        )
+
+
 def for_each_series(
     work: Callable[[Array, Solver], _T],
     series: Series,
@@ -145,40 +156,36 @@ def for_each_series(
     executor: Executor | None,
     *,
     k: int,
-    rows: int,
+    frame: Frame,
     decompositions: int = 1,
     start: Literal["triplets", "fit"] | None = None,
 ) -> _T | list[_T]:
     """Return ``work(x, solver)``, or a list of that for a stack. `work` must pickle.
 
-    It takes about so many `decompositions`, each into k triplets with a window of `rows`. For
-    short series, the kernels find its `start` for many at once.
+    It takes about so many `decompositions`, each into k triplets in this `frame`. For short
+    series, the kernels find its `start` for many at once.
     """
     if executor is not None:
         as_executor(executor)
     x = series.values
-    count = len(x) if x.ndim == 2 else 1
+    count = len(x) if series.line else 1
     with reporting(solver.progress) as report:
         series.warn_if_ambiguous()
-        if count * decompositions > 1:
-            a = Hankel._build(x[0] if x.ndim == 2 else x, rows)
-            plan = plan_svd(a, k, solver.method, solver.settings, ADVICE)
-            subject, seconds = f"x of shape {x.shape}", count * decompositions * plan.seconds
-            announce(subject, seconds, solver.settings._replace(progress=report), ADVICE)
         solver = solver.changed(report or False)
-        if x.ndim == 1:
+        announce_passes(x, k, frame, count * decompositions, solver)
+        if not series.line:
             with limited_blas(solver.settings.workers):
                 return _labelled(work(x, solver), series.times, series.names)
         is_short = x.shape[1] <= _TASK_SAMPLES
         heads = (
-            partial(heads_of, k=k, rows=rows, fit=start == "fit") if start and is_short else None
+            partial(heads_of, k=k, frame=frame, fit=start == "fit") if start and is_short else None
         )
         results = _run_stack(work, heads, series, solver, executor)
     if series.times is None and series.names is None:
         return results
     names = [None] * count if series.names is None else series.names
-    labelled = LabelledList(
+    listed = LabelledList(
         _labelled(r, series.times, name) for r, name in zip(results, names, strict=True)
     )
-    labelled.times, labelled.names = series.times, series.names
-    return labelled
+    listed.times, listed.names = series.times, series.names
+    return listed

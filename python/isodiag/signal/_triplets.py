@@ -10,18 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.backend import core
 from .._core.progress import Report, reporting
 from .._core.results import Info, SVDResult
 from .._core.scaling import size_of
 from .._core.settings import EPSILON, Progress, Settings, allowed_error
 from .._core.validation import Array, RealArray
 from .._dense import symmetric
-from .._matrices.hankel import Hankel
 from .._solvers.routes import wrap_as
 from .._solvers.singular import plan_svd
+from ._averaging import average_antidiagonals
 from ._remainder import Remainder
-from ._trajectory import average_antidiagonals
+from ._trajectory import Frame
 
 ADVICE = "lower k or shorten the window, and leave method='auto'"
 
@@ -57,17 +56,16 @@ class Triplets(NamedTuple):
     S: RealArray
     Vh: Array
     info: Info
+    frame: Frame
 
     def take(self, chosen: slice | list[int]) -> "Triplets":
         """Return some of the triplets."""
-        return Triplets(self.U[:, chosen], self.S[chosen], self.Vh[chosen], self.info)
+        return self._replace(U=self.U[:, chosen], S=self.S[chosen], Vh=self.Vh[chosen])
 
     def trend(self) -> int:
         """Return how many of the first triplets are an offset or vary slowly."""
-        vectors = self.Vh if self.Vh.shape[1] >= len(self.U) else self.U.T
-        return next(
-            (i for i, vector in enumerate(vectors) if not core.is_slow(vector)), self.S.size
-        )
+        are_slow = map(self.frame.is_slow, self.U.T, self.Vh)
+        return next((i for i, is_slow in enumerate(are_slow) if not is_slow), self.S.size)
 
     def large(self) -> int:
         """Return the same, or zero unless those are several times the rest."""
@@ -90,11 +88,11 @@ class Triplets(NamedTuple):
         return rank
 
     def series(self, chosen: list[int] | None = None, workers: int = 1) -> Array:
-        """Return the series that is nearest to the sum of the triplets, or of those chosen."""
+        """Return the array that is nearest to the sum of the triplets, or of those chosen."""
         large, terms = self.large(), self
         if chosen is not None and sorted(chosen) != list(range(self.S.size)):
             large, terms = sum(i < large for i in chosen), self.take(sorted(chosen))
-        return average_antidiagonals(terms.U, terms.S, terms.Vh, large, workers)
+        return average_antidiagonals(terms.U, terms.S, terms.Vh, self.frame, large, workers)
 
 
 class Head(NamedTuple):
@@ -108,31 +106,38 @@ class Head(NamedTuple):
     fit: tuple[Array, Array] | None
 
 
-def _next_triplets(a: Hankel, known: Triplets | None, k: int, solver: Solver) -> Triplets:
-    method, settings, progress = solver.method, solver.settings, solver.progress
-    wrap = partial(wrap_as, SVDResult, settings)
+def plain_triplets(x: Array, k: int, frame: Frame, solver: Solver) -> Triplets:
+    """Return the k largest triplets, with an error relative to the first."""
+    a, settings = frame.matrix(x), solver.settings
+    result = plan_svd(a, k, solver.method, settings, ADVICE).run(
+        partial(wrap_as, SVDResult, settings),
+        lambda: symmetric.svd(a, k, settings),
+        solver.progress,
+    )
+    return Triplets(*result, result.info, frame)
+
+
+def _next_triplets(
+    x: Array, frame: Frame, known: Triplets | None, k: int, solver: Solver
+) -> Triplets:
     if known is None:
-        plan = plan_svd(a, k, method, settings, ADVICE)
-        result = plan.run(wrap, lambda: symmetric.svd(a, k, settings), progress)
-        return Triplets(*result, result.info)
-    size = size_of(a.series)
-    rest = Remainder(a.series / size, known.U, known.Vh.conj().T)
-    plan = plan_svd(rest.small, k, method, settings, ADVICE, is_remainder=True)
-    u, values, vh = result = plan.run(
-        wrap, lambda: rest.by_lapack(k, settings), progress, rest.parts
-    )
-    return Triplets(
-        u, values * size, vh, result.info._replace(error_estimate=result.info.error_estimate * size)
-    )
+        return plain_triplets(x, k, frame, solver)
+    size, settings = size_of(x), solver.settings
+    rest = Remainder(x / size, frame, known.U, known.Vh.conj().T)
+    plan = plan_svd(rest.small, k, solver.method, settings, ADVICE, is_remainder=True)
+    wrap = partial(wrap_as, SVDResult, settings)
+    result = plan.run(wrap, lambda: rest.by_lapack(k, settings), solver.progress, rest.parts)
+    info = result.info._replace(error_estimate=result.info.error_estimate * size)
+    return Triplets(result.U, result.S * size, result.Vh, info, frame)
 
 
-def heads_of(stack: Array, k: int, rows: int, solver: Solver, *, fit: bool) -> list[Head | None]:
+def heads_of(stack: Array, k: int, frame: Frame, solver: Solver, *, fit: bool) -> list[Head | None]:
     """Return what the kernels can do for each of these series in one call."""
-    plan = plan_svd(Hankel._build(stack[0], rows), k, solver.method, solver.settings, ADVICE)
+    plan = plan_svd(frame.matrix(stack[0]), k, solver.method, solver.settings, ADVICE)
 
     def head(answer: Any, is_plain: bool, fitted: tuple[Array, Array] | None) -> Head:
         u, values, vh, report = answer
-        return Head(Triplets(u, values, vh, Info(*report)), is_plain, fitted)
+        return Head(Triplets(u, values, vh, Info(*report), frame), is_plain, fitted)
 
     return [found and head(*found) for found in plan.heads(stack, fit=fit)]
 
@@ -169,22 +174,23 @@ def _joined(known: Triplets, new: Triplets) -> Triplets:
         fallback=new.info.fallback or known.info.fallback,
         **counts,
     )
-    return Triplets(u, np.concatenate((known.S, new.S)), vt.T, info)
+    return Triplets(u, np.concatenate((known.S, new.S)), vt.T, info, known.frame)
 
 
-def _polish(a: Hankel, triplets: Triplets, first: int, end: int) -> None:
+def _polish(x: Array, triplets: Triplets, first: int, end: int) -> None:
     """Bring these triplets from the solver's tolerance to rounding error, by a power step."""
-    u, values, vh, _ = triplets
+    u, values, vh, _, frame = triplets
     if first == end:
         return
     # In a long sum of nearly equal terms, the rounding errors would all have one sign.
-    level = (a.series / size_of(a.series)).mean() * size_of(a.series)
-    centred = Hankel._build(a.series - level, len(u))
+    level = frame.level(x / size_of(x)) * size_of(x)
+    centred, (down, along) = frame.matrix(x - level), frame.level_vectors(level)
     for j in range(first, end):
         left = u[:, j].conj()
-        vh[j] = _orthonormal_to(vh[:j].T, left @ centred + level * left.sum())[0]
+        vh[j] = _orthonormal_to(vh[:j].T, left @ centred + (down * left).sum() * along)[0]
         right = vh[j].conj()
-        u[:, j], values[j] = _orthonormal_to(u[:, :j], centred @ right + level * right.sum())
+        image = centred @ right + (along * right).sum() * down
+        u[:, j], values[j] = _orthonormal_to(u[:, :j], image)
 
 
 def _set_apart(found: Triplets, tol: float, level: float) -> int:
@@ -199,33 +205,33 @@ def _set_apart(found: Triplets, tol: float, level: float) -> int:
     return sure if values[0] > (2 if tol else _DWARFS) * values[sure] else 0
 
 
-def leading_triplets(x: Array, k: int, rows: int, solver: Solver) -> Triplets:
+def leading_triplets(x: Array, k: int, frame: Frame, solver: Solver) -> Triplets:
     """Return the k largest triplets."""
     head = solver.head
     if head and head.is_plain:
         return head.triplets
-    a, tol, known, done = Hankel._build(x, rows), solver.settings.tol, None, 0
+    tol, known, done = solver.settings.tol, None, 0
 
     def part(report: Report | None, share: float, tol: float) -> Solver:
         return solver.changed(report.part(share) if report else False, tol=tol)
 
     with reporting(solver.progress) as report:
         while done < k:
-            if not done and core.has_offset(x):
-                found, large = _next_triplets(a, None, 1, part(report, 0.1, 0)), 1
+            if not done and frame.has_offset(x):
+                found, large = _next_triplets(x, frame, None, 1, part(report, 0.1, 0)), 1
             else:
                 found = (
                     head.triplets
                     if head and not done
-                    else _next_triplets(a, known, k - done, part(report, 0.95, tol))
+                    else _next_triplets(x, frame, known, k - done, part(report, 0.95, tol))
                 )
                 large = _set_apart(found, tol, rounding_level(x))
                 if large and tol:
-                    found = _next_triplets(a, known, large, part(report, 0.1, 0))
+                    found = _next_triplets(x, frame, known, large, part(report, 0.1, 0))
                 elif large:
                     found = found.take(slice(large))
             known = _joined(known, found) if known else found
-            _polish(a, known, done, done + large)
+            _polish(x, known, done, done + large)
             done = known.S.size
     assert known is not None
     # Values that are equal may have changed places.

@@ -40,10 +40,17 @@ inline Traces traces_of(const AnyMatrix<Complex>& a) {
   if (const auto* k = a.as<Tridiagonal>()) {
     return tridiagonal_traces(divided(k->diagonal(), scale), divided(k->offdiagonal(), scale));
   }
-  if (a.as<Hankel>() == nullptr && a.as<Toeplitz>() == nullptr) refuse_method();
   const Index n = a.rows();
   Traces traces{.first = 0, .second = 0, .slack = 16 * root(n) * epsilon * a.sum_of_squares()};
   for (Index i = 0; i < n; ++i) traces.first += a(i, i) / scale;
+  if (const auto* m = a.as<Multilevel>()) {
+    traces.second = Access::levels(*m).sum_over_entries<Complex>([&](Index t) {
+      const Complex entry = m->data()[t] / scale;
+      return entry * entry;
+    });
+    return traces;
+  }
+  if (a.as<Hankel>() == nullptr && a.as<Toeplitz>() == nullptr) refuse_method();
   for (Index k = 0; k < 2 * n - 1; ++k) {
     // Entry k of the series, which appears this often.
     const Index i = k / 2;

@@ -70,10 +70,8 @@ class Krylov {
   [[nodiscard]] double noise() const { return epsilon * norm_ * root(1 + restarts_) + defect_; }
   VectorRef<Scalar> vector(Index j) { return vectors_[j % sides()].col(j / sides()); }
 
-  // y = f(x), for an x on this side.
   void apply(Index side, const Scalar* x, Scalar* y) {
-    op_->apply({.transpose = side == 1, .conjugate_input = !recurrence_.is_linear()}, x, y,
-               *context_, recurrence_.sign);
+    recurrence_.apply(*op_, side, x, y, *context_);
   }
 
   void step() {

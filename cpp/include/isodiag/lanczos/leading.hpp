@@ -74,15 +74,15 @@ void form_vectors(Leading<Scalar>& found, Krylov<Scalar>& krylov, RitzPairs<Scal
 
 // The product with a vector of the result, either of which may lack the border.
 template <class Scalar>
-Vector<Scalar> image_of(Krylov<Scalar>& krylov, Index side, const ConstVectorRef<Scalar>& x,
-                        Index length) {
+Vector<Scalar> image_of(Operator<Scalar>& op, Recurrence recurrence, Index side,
+                        const ConstVectorRef<Scalar>& x, Index length, Context& context) {
   const auto part = [&](Vector<Scalar>& whole, Index size) {
-    return whole.segment(krylov.recurrence().border == 0 ? whole.size() - size : 0, size);
+    return whole.segment(recurrence.border == 0 ? whole.size() - size : 0, size);
   };
-  Vector<Scalar> in = Vector<Scalar>::Zero(krylov.length(side));
-  Vector<Scalar> out(krylov.length(1 - side));
+  Vector<Scalar> in = Vector<Scalar>::Zero(side == 0 ? op.cols() : op.rows());
+  Vector<Scalar> out(side == 0 ? op.rows() : op.cols());
   part(in, x.size()) = x;
-  krylov.apply(side, in.data(), out.data());
+  recurrence.apply(op, side, in.data(), out.data(), context);
   if (length == out.size()) return out;
   return part(out, length);
 }
@@ -90,7 +90,8 @@ Vector<Scalar> image_of(Krylov<Scalar>& krylov, Index side, const ConstVectorRef
 // The residual of one combination with random signs, which is about that of all the vectors
 // together.
 template <class Scalar>
-double sampled_residual(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context& context) {
+double sampled_residual(Leading<Scalar>& found, Operator<Scalar>& op, Recurrence recurrence,
+                        Context& context) {
   const Index k = found.values.size();
   const auto sides = found.sides();
   Matrix<Scalar> signs(k, 1);
@@ -103,8 +104,8 @@ double sampled_residual(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context&
   for (Index side = 0; side < (found.right.size() > 0 ? 2 : 1); ++side) {
     Vector<Scalar> x = Vector<Scalar>::Zero(sides[side].rows());
     subtract_combinations<Scalar>(x, sides[side], signs, context);
-    Vector<Scalar> image =
-        image_of<Scalar>(krylov, side % krylov.sides(), x, sides[1 - side].rows());
+    Vector<Scalar> image = image_of<Scalar>(op, recurrence, side % recurrence.sides(), x,
+                                            sides[1 - side].rows(), context);
     subtract_combinations<Scalar>(image, sides[1 - side], values, context);
     worst = std::max(norm<Scalar>(image, context), worst);
   }
@@ -113,14 +114,15 @@ double sampled_residual(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context&
 
 // Replaces the values by Rayleigh quotients, and returns the largest residual.
 template <class Scalar>
-double refine_values(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context& context) {
+double refine_values(Leading<Scalar>& found, Operator<Scalar>& op, Recurrence recurrence,
+                     Context& context) {
   const auto sides = found.sides();
   double worst = 0;
   for (Index i = 0; i < found.values.size(); ++i) {
-    for (Index side = 0; side < krylov.sides(); ++side) {
+    for (Index side = 0; side < recurrence.sides(); ++side) {
       const ConstVectorRef<Scalar> from = sides[side].col(i);
       const ConstVectorRef<Scalar> to = sides[1 - side].col(i);
-      Vector<Scalar> image = image_of<Scalar>(krylov, side, from, to.size());
+      Vector<Scalar> image = image_of<Scalar>(op, recurrence, side, from, to.size(), context);
       found.values[i] = std::real(dot<Scalar>(to, image, context)) /
                         (norm<Scalar>(to, context) * norm<Scalar>(from, context));
       subtract_multiple<Scalar>(image, found.values[i], to, context);
@@ -129,6 +131,11 @@ double refine_values(Leading<Scalar>& found, Krylov<Scalar>& krylov, Context& co
     context.poll();
   }
   return worst;
+}
+
+// The residual that a vector may have, relative to the norm.
+inline double allowed_share(Index n, double tol) {
+  return std::max(std::min(allowed_single_residual, allowed_residual(n)), tol);
 }
 
 template <class Scalar>
@@ -146,18 +153,17 @@ std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const Lea
   const bool needs_refining = iteration.restarts() > 0;
   if (wants_vectors || needs_refining) {
     form_vectors(found, krylov, iteration.leading(task.k), task.is_tall, context);
-    const double relative =
-        std::max(std::min(allowed_single_residual, allowed_residual(n)), context.options().tol);
+    const double relative = allowed_share(n, context.options().tol);
     const double allowed =
         std::max(relative * found.norm, wants_vectors ? 0 : 2 * iteration.allowance());
-    const double residual = needs_refining ? refine_values(found, krylov, context)
-                                           : sampled_residual(found, krylov, context);
+    const double residual = needs_refining ? refine_values(found, op, task.recurrence, context)
+                                           : sampled_residual(found, op, task.recurrence, context);
     if (!(residual <= allowed)) {
       if (iteration.restarts() <= 8) throw LostOrthogonality();
       throw ConvergenceError(
           "rounding errors from many restarts left the residuals too large; loosen tol, ask for "
           "more values, or use another method",
-          iteration.values() * unit);
+          iteration.partial());
     }
     if (!wants_vectors) found = {.values = found.values, .norm = found.norm};
   }

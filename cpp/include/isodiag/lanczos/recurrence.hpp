@@ -7,7 +7,9 @@
 
 #include <cstdint>
 
+#include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/matrices/operator.hpp"
 
 namespace isodiag::detail {
 
@@ -28,9 +30,17 @@ struct Recurrence {
   Symmetry symmetry = Symmetry::none;
   double sign = 1;   // A factor of f.
   Index border = 0;  // The row that is left out.
+  // If the Hermitian matrix is A A^H, and the values wanted are those of A: the columns of A.
+  Index long_side = 0;
 
   [[nodiscard]] Index sides() const { return symmetry == Symmetry::none ? 2 : 1; }
   [[nodiscard]] bool is_linear() const { return symmetry == Symmetry::hermitian; }
+
+  // y = f(x), for an x on this side.
+  template <class Scalar>
+  void apply(Operator<Scalar>& op, Index side, const Scalar* x, Scalar* y, Context& context) const {
+    op.apply({.transpose = side == 1, .conjugate_input = !is_linear()}, x, y, context, sign);
+  }
 
   // f(c z) = twisted(c) f(z)
   template <class Scalar>

@@ -9,6 +9,7 @@
 #include "isodiag/lanczos/leading.hpp"
 #include "isodiag/lanczos/orientation.hpp"
 #include "isodiag/lanczos/restarted_method.hpp"
+#include "isodiag/lanczos/squared.hpp"
 
 namespace isodiag::detail {
 
@@ -16,6 +17,10 @@ namespace isodiag::detail {
 template <class Scalar>
 Leading<Scalar> leading_for(Operator<Scalar> op, Recurrence recurrence, const Job& job,
                             Context& context) {
+  if (recurrence.symmetry == Symmetry::none && suits_squares(job)) {
+    auto found = leading_by_squares(op, job.count, short_basis_vectors(job), context);
+    if (found) return *std::move(found);
+  }
   const LeadingTask task{recurrence, std::abs(depth_of(job)), basis_vectors(job)};
   return leading_values(op, task, context, bearable_overlap(job.tol)).value_or(Leading<Scalar>{});
 }

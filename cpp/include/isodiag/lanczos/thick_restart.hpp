@@ -41,13 +41,15 @@ class ThickRestart {
         context_(&context),
         symmetry_(krylov.recurrence().symmetry),
         k_(k),
-        n_(std::max(krylov.length(0), krylov.length(1))),
+        n_(std::max({krylov.length(0), krylov.length(1), krylov.recurrence().long_side})),
         unit_(unit),
         needs_vectors_(context.options().vectors),
         uses_gap_(!needs_vectors_) {}
 
-  // False if a recurrence with a border would have to restart, which it cannot.
+  // False if a recurrence with a border would have to restart, which it cannot; or if squares span
+  // too wide a range.
   bool solve() {
+    if (is_squared() && !starts_in_range()) return false;
     Verdict verdict = Verdict::undecided;
     for (;;) {
       if (!converge(k_)) return false;
@@ -58,7 +60,7 @@ class ThickRestart {
       if (verdict == Verdict::something_above && gains_by_going_on()) continue;
       if (symmetry_ == Symmetry::bordered) return false;
       needs_vectors_ = true;
-      converge(k_);
+      if (!converge(k_)) return false;
       if (has_gained()) continue;
       // It is enough that the best value of a fresh Krylov space converges without entering the
       // first k. But what the probe has seen may show late, or be its own rounding error.
@@ -75,6 +77,7 @@ class ThickRestart {
     // The largest eigenvalue of [0, residual; residual, margin].
     const double root = std::hypot(half_margin, residual);
     error_ = gap_ > 0 ? abs2(residual) / (root - half_margin) : half_margin + root;
+    if (is_squared()) error_ /= std::sqrt(ritz_.values[k_ - 1]);
     return true;
   }
 
@@ -87,6 +90,11 @@ class ThickRestart {
   }
 
   [[nodiscard]] Vector<double> values() const { return ritz_.values.head(k_); }
+  // Those of the caller's matrix, for an error's report.
+  [[nodiscard]] Vector<double> partial() const {
+    if (is_squared()) return values().cwiseAbs().cwiseSqrt() * unit_;
+    return ritz_.ranks.head(k_) * unit_;
+  }
   [[nodiscard]] double norm() const { return norm_; }
   [[nodiscard]] double error() const { return error_; }
   [[nodiscard]] Index restarts() const { return restarts_; }
@@ -95,9 +103,21 @@ class ThickRestart {
 
  private:
   [[nodiscard]] double tol() const { return context_->options().tol; }
-  [[nodiscard]] double value_tolerance() const { return allowed_error(n_, tol()) / 4 * norm_; }
+  [[nodiscard]] bool is_squared() const { return krylov_->recurrence().long_side > 0; }
+  // The least square of a singular value whose tolerance is still above the rounding of the
+  // largest.
+  [[nodiscard]] double least_square() const {
+    return abs2(8 * epsilon / residual_tolerance(n_, tol())) * norm_;
+  }
+  // What tolerances are relative to. An error in a square is one in its root times that root.
+  [[nodiscard]] double yardstick() const {
+    return is_squared() ? std::sqrt(norm_ * std::max(ritz_.values[k_ - 1], least_square())) : norm_;
+  }
+  [[nodiscard]] double value_tolerance() const {
+    return allowed_error(n_, tol()) / 4 * yardstick();
+  }
   [[nodiscard]] double target() const {
-    const double whole = residual_tolerance(n_, tol()) * norm_;
+    const double whole = residual_tolerance(n_, tol()) * yardstick();
     const double left = std::sqrt(std::max(abs2(whole) - abs2(dropped_), abs2(whole / 4)));
     return std::max(left, std::sqrt(value_tolerance() * gap_));
   }
@@ -122,6 +142,19 @@ class ThickRestart {
     return factor * abs2(static_cast<double>(steps)) / static_cast<double>(n_ + 200);
   }
 
+  // Takes the first steps of a squared recurrence. Small coefficients before the k-th show early
+  // that the values which remain are too small.
+  bool starts_in_range() {
+    const auto& [alpha, beta] = krylov_->coefficients();
+    for (Index j = 0; j < k_; ++j) {
+      krylov_->step();
+      context_->poll();
+      norm_ = std::max(norm_, std::abs(alpha[j]));
+      if (j > 0 && std::abs(alpha[j]) + 4 * (beta[j - 1] + beta[j]) <= least_square()) return false;
+    }
+    return true;
+  }
+
   void advance_to(Index steps) {
     while (krylov_->steps() < std::min(round_up(steps, krylov_->sides()), krylov_->capacity())) {
       krylov_->step();
@@ -135,7 +168,7 @@ class ThickRestart {
   bool converge(Index count, Index patience = 0) {
     Schedule schedule;
     const Index least = steps_for(count);
-    if (krylov_->steps() < least) {
+    if (krylov_->steps() < least || ritz_.values.size() == 0) {
       advance_to(least + static_cast<Index>(std::sqrt(price(least) * static_cast<double>(least))));
     }
     for (;;) {
@@ -145,6 +178,10 @@ class ThickRestart {
         if (gap_ < 100 * value_tolerance()) gap_ = 0;
       }
       const Vector<double> sizes = residuals(count);
+      if (is_squared() && ritz_.values[k_ - 1] <= least_square() &&
+          (krylov_->steps() >= 2 * k_ + 8 || sizes.norm() <= target())) {
+        return false;
+      }
       if (sizes.norm() <= target() && (context_->info().products >= patience || has_gained())) {
         if (!needs_vectors_ || ritz_.left.rows() == krylov_->steps()) return true;
         // Among equal values, the whole solution may pick other vectors.
@@ -184,7 +221,7 @@ class ThickRestart {
               std::to_string(std::min(products, limit)) +
               " products, because other values lie close to them; loosen tol, raise max_products, "
               "ask for more values, or use another method",
-          ritz_.ranks.head(k_) * unit_);
+          partial());
     }
     const double digits = std::log(norm_ / std::max(residual, epsilon * norm_));
     const double share = std::clamp(digits / -std::log(residual_tolerance(n_, tol())), 0.0, 1.0);
@@ -226,7 +263,7 @@ class ThickRestart {
         static_cast<Index>(tol() > 1e-10 ? 40 / std::sqrt(std::max(tol(), 1e-4)) : 0);
     const double bound = ritz_.ranks[k_ - 1] + (gap_ > 0 ? -gap_ : value_tolerance());
     return OutsideProbe<Scalar>(*krylov_, ritz_, k_, bound, *context_)
-        .run(60 + context_->info().products + decisive, allowed_error(n_) / 4 * norm_);
+        .run(60 + context_->info().products + decisive, allowed_error(n_) / 4 * yardstick());
   }
 
   Krylov<Scalar>* krylov_;

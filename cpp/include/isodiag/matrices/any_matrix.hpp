@@ -9,6 +9,7 @@
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/units.hpp"
 #include "isodiag/matrices/hankel.hpp"
+#include "isodiag/matrices/multilevel.hpp"
 #include "isodiag/matrices/operator.hpp"
 #include "isodiag/matrices/rational_symbol.hpp"
 #include "isodiag/matrices/rational_toeplitz.hpp"
@@ -19,7 +20,7 @@
 namespace isodiag::detail {
 
 // In the order of AnyMatrix's alternatives.
-enum class Structure : std::uint8_t { hankel, toeplitz, tridiagonal };
+enum class Structure : std::uint8_t { hankel, toeplitz, tridiagonal, multilevel };
 
 // The matrix must outlive it.
 template <class ScalarType>
@@ -65,7 +66,9 @@ class AnyMatrix {
   [[nodiscard]] double sum_of_squares() const;
 
  private:
-  std::variant<const Hankel<Scalar>*, const Toeplitz<Scalar>*, const Tridiagonal<Scalar>*> matrix_;
+  std::variant<const Hankel<Scalar>*, const Toeplitz<Scalar>*, const Tridiagonal<Scalar>*,
+               const Multilevel<Scalar>*>
+      matrix_;
   const RationalSymbol* symbol_ = nullptr;
 };
 

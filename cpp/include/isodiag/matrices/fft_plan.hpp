@@ -99,10 +99,10 @@ class FftPlan {
     });
   }
 
-  // Calls body(the offset in the grid) for each group of rows.
+  // Calls body(the offset in the grid) for each group of rows, where it works on so many grids.
   template <class Body>
-  void for_row_groups(Context& context, const Body& body) const {
-    context.for_pieces(grid_.rows / lane_count, grain(grid_.cols, 1),
+  void for_row_groups(Context& context, Index grids, const Body& body) const {
+    context.for_pieces(grid_.rows / lane_count, grain(grid_.cols, 1, grids),
                        [&](Index first, Index count) {
                          for (Index group = first; group < first + count; ++group)
                            body(group * stride_);
@@ -119,15 +119,15 @@ class FftPlan {
     multiply(&grid[offset], &twiddles_[offset]);
   }
 
-  void multiply(Point* row, const Point* factors) const {
-    const Index cols = grid_.cols;
-    for (Index c = 0; c < cols; ++c) row[c] = row[c] * factors[c];
-  }
-
  private:
   // Points in one task, and the least in all for which threads pay.
   static constexpr Index task_points = 2048;
   static constexpr Index parallel_points = 4096;
+
+  void multiply(Point* row, const Point* factors) const {
+    const Index cols = grid_.cols;
+    for (Index c = 0; c < cols; ++c) row[c] = row[c] * factors[c];
+  }
 
   void tabulate_roots(Context& context) {
     constexpr Index quarters = is_complex<Scalar> ? 1 : 4;
@@ -136,7 +136,7 @@ class FftPlan {
     for (Index r = 0; r < grid_.rows; ++r) {
       row_weights_[r] = roots[shift * r * grid_.cols];
     }
-    for_row_groups(context, [&](Index offset) {
+    for_row_groups(context, 1, [&](Index offset) {
       std::array<Index, lane_count> steps{};
       for (Index lane = 0; lane < lane_count; ++lane) {
         steps[lane] =
@@ -157,9 +157,9 @@ class FftPlan {
   }
 
   // Groups of lines in one task, when each line has `length` points.
-  [[nodiscard]] Index grain(Index length, Index least) const {
-    if (points_ < parallel_points) return points_;
-    return std::max(least, task_points / (length * lane_count));
+  [[nodiscard]] Index grain(Index length, Index least, Index grids = 1) const {
+    if (grids * points_ < parallel_points) return points_;
+    return std::max(least, task_points / (grids * length * lane_count));
   }
 
   // Calls body(first column, groups, buffer) with room for the groups of columns, one after

@@ -2,12 +2,18 @@
 // Eigenvalue Algorithm for Hankel Matrices", Algorithm 2).
 //
 // With the transform V of fft_plan.hpp and h = V^T d, the Hankel matrix is V^T diag(d) V. So one
-// spectrum d serves every shape and the transpose, and the order of the nodes does not matter.
+// spectrum d serves every shape and the transpose, and the order of the nodes does not matter. With
+// p x q channels, d has a p x q matrix at each node, and a product takes p + q transforms.
 #pragma once
+
+#include <array>
+#include <vector>
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/matrices/channels.hpp"
 #include "isodiag/matrices/fft_plan.hpp"
+#include "isodiag/matrices/levels.hpp"
 #include "isodiag/matrices/operator.hpp"
 
 namespace isodiag::detail {
@@ -15,38 +21,71 @@ namespace isodiag::detail {
 template <class Scalar>
 class FftProduct {
  public:
-  using Scratch = typename FftPlan<Scalar>::Scratch;
+  // The grids of each side. Without channels, the two share one.
+  using Scratch = std::vector<Channels<Scalar>>;
 
-  FftProduct(const Vector<Scalar>& h, Context& context)
-      : plan_(h.size(), context), spectrum_(plan_.make_grid()) {
+  FftProduct(const Vector<Scalar>& h, const Levels& levels, Context& context)
+      : plan_(levels.length(), context),
+        packings_{Packing(levels, levels.extents(0)), Packing(levels, levels.extents(1))},
+        spectra_(plan_, levels.channels(0) * levels.channels(1)) {
     // d = conj(V conj(h)) / M.
-    plan_.transform_columns(h.data(), h.size(), true, spectrum_, context);
+    spectra_.load(Packing(levels, levels.shape()), h.data(), true, context);
+    spectra_.shrink();
     const double factor = 1 / static_cast<double>(plan_.points());
-    plan_.for_row_groups(context, [&](Index offset) {
-      plan_.transform_rows(spectrum_, offset);
-      LanePoint* row = &spectrum_[offset];
-      for (Index c = 0; c < plan_.cols(); ++c)
-        row[c] = {row[c].real * factor, row[c].imag * -factor};
+    plan_.for_row_groups(context, spectra_.count(), [&](Index offset) {
+      for (Index pair = 0; pair < spectra_.count(); ++pair) {
+        plan_.transform_rows(spectra_[pair], offset);
+        LanePoint* row = &spectra_[pair][offset];
+        for (Index c = 0; c < plan_.cols(); ++c)
+          row[c] = {row[c].real * factor, row[c].imag * -factor};
+      }
     });
   }
+  FftProduct(const FftProduct&) = delete;
+  FftProduct& operator=(const FftProduct&) = delete;
 
-  [[nodiscard]] Scratch make_scratch() const { return plan_.make_grid(); }
+  [[nodiscard]] Scratch make_scratch() const {
+    Scratch scratch;
+    for (int side = 0; side < (spectra_.count() > 1 ? 2 : 1); ++side) {
+      scratch.emplace_back(plan_, std::ssize(packings_[side].channels));
+    }
+    return scratch;
+  }
 
-  // x.size() + y.size() - 1 must not exceed N. Only the conjugations of `action` matter.
-  void apply(Action action, const ConstVectorRef<Scalar>& x, VectorRef<Scalar> y, double factor,
-             Scratch& scratch, Context& context) const {
-    plan_.transform_columns(x.data(), x.size(), action.conjugate_input, scratch, context);
-    plan_.for_row_groups(context, [&](Index offset) {
-      plan_.transform_rows(scratch, offset);
-      plan_.multiply(&scratch[offset], &spectrum_[offset]);
-      plan_.restore_rows(scratch, offset);
+  void apply(Action action, const Scalar* x, Scalar* y, double factor, Scratch& scratch,
+             Context& context) const {
+    const int to = action.transpose ? 1 : 0;
+    Channels<Scalar>& in = action.transpose ? scratch.front() : scratch.back();
+    Channels<Scalar>& out = action.transpose ? scratch.back() : scratch.front();
+    const Index output_step = action.transpose ? 1 : in.count();
+    const Index input_step = action.transpose ? out.count() : 1;
+    in.load(packings_[1 - to], x, action.conjugate_input, context);
+    plan_.for_row_groups(context, spectra_.count(), [&](Index offset) {
+      for (Index i = 0; i < in.count(); ++i) {
+        plan_.transform_rows(in[i], offset);
+        for (Index o = 0; o < out.count(); ++o) {
+          mix(&out[o][offset], &in[i][offset], &spectra_[o * output_step + i * input_step][offset],
+              i == 0);
+          if (i + 1 == in.count()) plan_.restore_rows(out[o], offset);
+        }
+      }
     });
-    plan_.restore_columns(scratch, y.data(), y.size(), action.conjugate_output, factor, context);
+    out.store(packings_[to], y, action.conjugate_output, factor, context);
   }
 
  private:
+  void mix(LanePoint* sums, const LanePoint* x, const LanePoint* spectrum, bool is_first) const {
+    const Index cols = plan_.cols();
+    if (is_first) {
+      for (Index c = 0; c < cols; ++c) sums[c] = x[c] * spectrum[c];
+    } else {
+      for (Index c = 0; c < cols; ++c) sums[c] = sums[c] + x[c] * spectrum[c];
+    }
+  }
+
   FftPlan<Scalar> plan_;
-  Scratch spectrum_;
+  std::array<Packing, 2> packings_;
+  Channels<Scalar> spectra_;
 };
 
 }  // namespace isodiag::detail

@@ -2,7 +2,6 @@
 // copy, and may be used from several threads at once.
 #pragma once
 
-#include <algorithm>
 #include <memory>
 #include <utility>
 
@@ -59,7 +58,9 @@ class Hankel : public detail::StructuredMatrix<Hankel<Scalar>, Scalar> {
     detail::require(rows >= 1 && rows <= series.size(),
                     "rows must lie between 1 and the length of the series");
     detail::require_finite(series, "the series");
-    product_ = std::make_shared<detail::HankelProduct<Scalar>>(std::move(series), rows, workers);
+    detail::Levels levels(series.size(), rows);
+    product_ = std::make_shared<detail::HankelProduct<Scalar>>(std::move(series), std::move(levels),
+                                                               workers);
   }
 
   static Vector<Scalar> join(const Vector<Scalar>& c, const Vector<Scalar>& r) {
@@ -77,20 +78,10 @@ class Hankel : public detail::StructuredMatrix<Hankel<Scalar>, Scalar> {
     return from_series(combine(series(), other.series()), rows());
   }
 
-  [[nodiscard]] double sum_of_squares() const {
-    const Index length = series().size();
-    const Index most = std::min(rows(), cols());
-    double sum = 0;
-    for (Index t = 0; t < length; ++t) {
-      sum += static_cast<double>(std::min({t + 1, length - t, most})) *
-             detail::abs2(series()[t] / scale());
-    }
-    return sum;
-  }
-
+  [[nodiscard]] double sum_of_squares() const { return product_->sum_of_squares(); }
   [[nodiscard]] double scale() const { return product_->scale(); }
   [[nodiscard]] detail::Operator<Scalar> make_operator() const {
-    return product_->make_operator(false);
+    return product_->make_operator(0);
   }
 
   std::shared_ptr<const detail::HankelProduct<Scalar>> product_;

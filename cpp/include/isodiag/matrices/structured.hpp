@@ -40,6 +40,10 @@ struct Access {
   static Structured combined(const Structured& a, const Structured& b, const Combine& combine) {
     return a.combined(b, combine);
   }
+  template <class Multilevel>
+  static const auto& levels(const Multilevel& a) {
+    return a.levels();
+  }
   template <class Rational>
   static const auto& symbol(const Rational& a) {
     return a.symbol_;

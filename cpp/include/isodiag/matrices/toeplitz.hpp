@@ -63,7 +63,7 @@ class Toeplitz : public detail::StructuredMatrix<Toeplitz<Scalar>, Scalar> {
   [[nodiscard]] double sum_of_squares() const { return hankel_.sum_of_squares(); }
   [[nodiscard]] double scale() const { return hankel_.scale(); }
   [[nodiscard]] detail::Operator<Scalar> make_operator() const {
-    return hankel_.product_->make_operator(true);
+    return hankel_.product_->make_operator(1);
   }
 
   Hankel<Scalar> hankel_;

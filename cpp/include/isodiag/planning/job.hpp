@@ -37,6 +37,10 @@ struct Job {
   bool is_hermitian = false;
   std::optional<Index> bandwidth = std::nullopt;     // Of a Hermitian Toeplitz matrix.
   std::optional<Index> symbol_order = std::nullopt;  // Of a rational one.
+  // Of a multilevel matrix: the work of a product, as Levels counts it, and the entries of its
+  // data.
+  double product_work = 0;
+  double data_size = 0;
 
   // The values or the counts that are wanted; for an interval, an estimate until it is counted.
   Index count = 0;
@@ -58,7 +62,15 @@ struct Job {
   // The bytes of one left and one right vector.
   [[nodiscard]] double pair_bytes() const { return 8 * parts() * (m() + n()); }
   // Those of the FFT plan and of work vectors.
-  [[nodiscard]] double product_bytes() const { return 10 * pair_bytes(); }
+  [[nodiscard]] double product_bytes() const {
+    return 10 * pair_bytes() + 48 * parts() * data_size;
+  }
+  // Whether a symmetric recurrence gives its singular values, perhaps with the columns reversed.
+  [[nodiscard]] bool has_symmetric_form() const {
+    return structure == Structure::multilevel
+               ? is_symmetric || question == Question::eigh || question == Question::reduce
+               : short_side == long_side;
+  }
 
   // The same call for all the eigenvalues, from which any method can count.
   [[nodiscard]] Job whole_spectrum() const {
@@ -87,6 +99,10 @@ Job describe(const AnyMatrix<Scalar>& a, Question question, const Options& optio
     job.bandwidth = Access::bandwidth(*a.template as<Toeplitz>());
   }
   if (a.symbol() != nullptr) job.symbol_order = a.symbol()->order();
+  if (const auto* m = a.template as<Multilevel>()) {
+    job.product_work = Access::levels(*m).work(parts<Scalar>);
+    job.data_size = static_cast<double>(m->data().size());
+  }
   return job;
 }
 

@@ -64,7 +64,9 @@ struct MethodBase {
 inline double product_seconds(const Job& job, const Rates& rates) {
   const double length = job.m() + job.n();
   const double levels = job.structure == Structure::tridiagonal ? 3 : std::log2(length);
-  return rates.product_call + rates.product_entry * job.parts() * length * levels;
+  const double work =
+      job.structure == Structure::multilevel ? job.product_work + 2 * length : length * levels;
+  return rates.product_call + rates.product_entry * job.parts() * work;
 }
 
 }  // namespace isodiag::detail

@@ -75,7 +75,6 @@ Vector<Complex> shift_rates(const ConstMatrixRef<Scalar>& u, Context& context) {
   return rates_of_steps(dense_eigenvalues(shift_increment<Scalar>(u, steps, context)));
 }
 
-ISODIAG_SHARED_PAIR(signal, shift_increment);
 ISODIAG_SHARED_PAIR(signal, shift_rates);
 
 }  // namespace isodiag::detail

@@ -9,11 +9,13 @@
 
 namespace isodiag::detail {
 
-// Whether the mean is so large that its triplet is best found alone.
+// A mean with this share of the sum of squares is so large that its triplet is best found alone.
+inline constexpr double offset_share = 0.99;
+
 template <class Scalar>
 bool has_offset(const Vector<Scalar>& series) {
   const Vector<Scalar> x = divided(series, binary_scale(largest_part(series)));
-  return abs2(x.mean()) * static_cast<double>(x.size()) > 0.99 * x.squaredNorm();
+  return abs2(x.mean()) * static_cast<double>(x.size()) > offset_share * x.squaredNorm();
 }
 
 // Whether a unit vector has fewer than four cycles. Means over stretches are blind to the noise

@@ -1,0 +1,118 @@
+"""ERA, SSI and gap filling against pyMOR, python-control, pyOMA2 and a plain loop over `ssa`."""
+
+import logging
+from functools import partial
+
+import control
+import numpy as np
+from families import DATA, responses, stable_system
+from harness import compare, comparison_header, measure
+from multilevel import waves
+from pymor.core.logger import set_log_levels
+from pymor.reductors.era import ERAReductor, RandomizedERAReductor
+from pyoma2.functions import ssi as oma
+
+import isodiag as iso
+
+
+def era(job, markov, order, *, with_dense):
+    """Every side has 499 x 499 blocks, and the error is that of its model's responses."""
+    rows = (len(markov) - 1) // 2
+
+    def misfit(matrices):
+        return np.linalg.norm(responses(matrices, len(markov)) - markov) / np.linalg.norm(markov)
+
+    def ours():
+        model = iso.signal.era(markov[: 2 * rows + 1], order)
+        return model.A, model.B, model.C, model.D
+
+    def by_pymor(kind, **keywords):
+        reductor = kind(markov[1 : 2 * rows], 1, False, markov[0], **keywords)
+        return reductor.reduce(r=order).to_matrices(format="dense")[:4]
+
+    def by_control():
+        model = control.eigensys_realization(np.moveaxis(markov, 0, -1), order, rows, rows)[0]
+        return model.A, model.B, model.C, model.D
+
+    found = measure(ours, misfit, 2)
+
+    def row(title, name, peer, target):
+        compare(title, found, name, peer, target, [f"{m.summary:.3e}" for m in (found, peer)])
+
+    for steps in (0, 1, 2, 3, 4, 6, 8, 12):
+        peer = measure(partial(by_pymor, RandomizedERAReductor, power_iterations=steps), misfit, 2)
+        if peer.summary <= 1.01 * found.summary:
+            break
+    row(job, f"pyMOR, randomized, {steps} power iterations", peer, "")
+    if with_dense:
+        row("the same", "pyMOR", measure(partial(by_pymor, ERAReductor), misfit, 0), "30x")
+        row("the same", "python-control", measure(by_control, misfit, 0), "30x")
+
+
+def ssi(order, rows=100, dt=0.1):
+    """Both sides give the modes of every order. The error is that of the three true ones."""
+    y = np.load(DATA / "palisaden_ambient.npy").astype(float)
+
+    def nearest(frequencies):
+        return np.array(
+            [frequencies[np.nanargmin(abs(frequencies - f))] for f in (1.88, 2.42, 2.69)]
+        )
+
+    def by_pyoma():
+        hankel = oma.build_hank(y.T, y.T, rows, "cov")[0]
+        observability, a, c, _ = oma.SSI_fast(hankel, rows, order)
+        return oma.SSI_poles(observability, a, c, order, dt)[0][:, -1]
+
+    ours = measure(
+        lambda: iso.signal.ssi(y, order, rows, dt).stabilization(),
+        lambda table: nearest(table.frequency[table.order == order]),
+        3,
+    )
+    peer = measure(by_pyoma, nearest, 5)
+    errors = abs(ours.summary / peer.summary - 1).max(), "reference"
+    compare(
+        f"`ssi`, building, {rows} block rows, orders to {order}",
+        ours,
+        "pyOMA2",
+        peer,
+        "10x",
+        errors,
+    )
+
+
+def gaps(job, x, missing, k=20):
+    """The loop stops, with hindsight, once it is as near to the fixed point as our result."""
+    x = np.where(missing, np.nan, x)
+    exact = iso.signal.fill_gaps(x, k, tol=1e-11)
+
+    def error(filled):
+        return abs(filled - exact).max() / np.nanstd(x)
+
+    ours = measure(lambda: iso.signal.fill_gaps(x, k), error, 3)
+
+    def loop():
+        filled = np.where(missing, np.nanmean(x), x)
+        while error(filled) > ours.summary:
+            filled[missing] = iso.signal.ssa(filled, k).reconstruct()[missing]
+        return filled
+
+    compare(f"`fill_gaps`, {job}", ours, "loop over `ssa`", measure(loop, error, 3), "3x")
+
+
+def run():
+    set_log_levels({"pymor": "ERROR"})
+    logging.disable(logging.INFO)
+    oma.trange = range  # Its progress bars.
+    comparison_header()
+    markov = responses(stable_system(50, 8, 8), 1000)
+    noise = np.random.default_rng(1).standard_normal(markov.shape)
+    era("`era`, 8 x 8 x 1000, 50 states in noise", markov + 0.01 * noise, 50, with_dense=True)
+    era("`era`, 50 of 200 states", responses(stable_system(200, 8, 8), 1000), 50, with_dense=False)
+    for order in (20, 60):
+        ssi(order)
+    t, scattered = np.arange(10**5), np.random.default_rng(2).random(10**5) < 0.1
+    for name, count in (("10 waves", 10), ("3 waves", 3)):
+        x = waves(t.shape, count)
+        gaps(f"{name}, single samples", x, scattered)
+        gaps(f"{name}, one gap", x, (t >= 30_000) & (t < 40_000))
+    gaps("10 waves, runs of 100", waves(t.shape, 10), np.repeat(scattered[:1000], 100))
