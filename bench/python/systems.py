@@ -1,6 +1,7 @@
 """ERA, SSI and gap filling against pyMOR, python-control, pyOMA2 and a plain loop over `ssa`."""
 
 import logging
+import warnings
 from functools import partial
 
 import control
@@ -80,28 +81,39 @@ def ssi(order, rows=100, dt=0.1):
     )
 
 
-def gaps(job, x, missing, k=20):
-    """The loop stops, with hindsight, once it is as near to the fixed point as our result."""
+def gaps(job, x, missing, k=20, most=100):
+    """The loop stops as soon as it is as near to a fixed point as our result, or after 100 passes.
+
+    The error is how far one more pass would move a filled value.
+    """
     x = np.where(missing, np.nan, x)
-    exact = iso.signal.fill_gaps(x, k, tol=1e-11)
+
+    def one_pass(filled):
+        moved = np.where(missing, iso.signal.ssa(filled, k).reconstruct(), x)
+        return moved, abs(moved - filled).max() / np.nanstd(x)
 
     def error(filled):
-        return abs(filled - exact).max() / np.nanstd(x)
+        return one_pass(filled)[1]
 
-    ours = measure(lambda: iso.signal.fill_gaps(x, k), error, 3)
-
-    def loop():
+    def loop(passes):
         filled = np.where(missing, np.nanmean(x), x)
-        while error(filled) > ours.summary:
-            filled[missing] = iso.signal.ssa(filled, k).reconstruct()[missing]
-        return filled
+        for done in range(passes):
+            moved, change = one_pass(filled)
+            if change <= ours.summary:
+                return filled, done
+            filled = moved
+        return filled, passes
 
-    compare(f"`fill_gaps`, {job}", ours, "loop over `ssa`", measure(loop, error, 3), "3x")
+    ours = measure(lambda: iso.signal.fill_gaps(x, k), error, 4)
+    passes = loop(most)[1]
+    peer = measure(lambda: loop(passes)[0], error, 4)
+    compare(f"`fill_gaps`, {job}", ours, f"{passes} passes of `ssa`", peer, "3x")
 
 
 def run():
     set_log_levels({"pymor": "ERROR"})
     logging.disable(logging.INFO)
+    warnings.filterwarnings("ignore", "the model is unstable")  # High orders have spurious poles.
     oma.trange = range  # Its progress bars.
     comparison_header()
     markov = responses(stable_system(50, 8, 8), 1000)
@@ -111,8 +123,8 @@ def run():
     for order in (20, 60):
         ssi(order)
     t, scattered = np.arange(10**5), np.random.default_rng(2).random(10**5) < 0.1
-    for name, count in (("10 waves", 10), ("3 waves", 3)):
-        x = waves(t.shape, count)
-        gaps(f"{name}, single samples", x, scattered)
-        gaps(f"{name}, one gap", x, (t >= 30_000) & (t < 40_000))
+    gaps("10 waves, single samples", waves(t.shape, 10), scattered)
+    gaps("3 waves, single samples", waves(t.shape, 3), scattered)
+    gaps("10 waves, one gap", waves(t.shape, 10), (t >= 30_000) & (t < 40_000))
+    gaps("10 waves, the last tenth", waves(t.shape, 10), t >= 90_000)
     gaps("10 waves, runs of 100", waves(t.shape, 10), np.repeat(scattered[:1000], 100))

@@ -86,6 +86,18 @@ class _Filling:
         error = self.leak * _largest_gain(self.x - explained, self.frame)
         return max(int((values >= min(error, 0.9 * values[rank])).sum()), rank + 1)
 
+    def _triplets_after(self, before: Triplets, average: Array, moved: float) -> Triplets:
+        """Return those of the new guess, with an error well below the last plain step."""
+        x, frame, exact = self.x, self.frame, self.solver.changed(False, tol=0)
+        # Gaps at the mean shrink all components alike, and any multiple of them has rank k too.
+        factor = (average.conj() * x).sum().real / ((abs(average) ** 2).sum() or 1)
+        beyond = abs(factor) * off_structure(before, average)
+        beyond += _largest_gain(x - factor * average, frame)
+        warm = warm_start(x, before, beyond, 0.1 * moved, _MOST_WARM_STEPS, exact)
+        # With a trend, a loose tolerance would cost a second solution.
+        loose = 0 if before.trend() else min(1e-3 * moved / (before.S[0] or 1), 1e-4)
+        return warm or leading_triplets(x, self.k, frame, exact.changed(False, tol=loose))
+
     def _require_determined(self, triplets: Triplets, error: float) -> None:
         """Refuse a component that the known samples hardly see, unless it is below the error."""
         hidden = known_shares(self.known, triplets, self.solver.settings.workers) < 1e-4
@@ -126,9 +138,7 @@ class _Filling:
             if report:
                 digits = math.log(change / self.spread) / math.log(tol)
                 report(int(100 * max(digits, done / limit)), 100)
-            beyond = off_structure(triplets, average) + _largest_gain(x - average, frame)
-            warm = warm_start(x, triplets, beyond, 0.1 * self._norm(plain), _MOST_WARM_STEPS, exact)
-            triplets = warm or leading_triplets(x, self.k, frame, exact)
+            triplets = self._triplets_after(triplets, average, self._norm(plain))
         return max(float(change / (self.spread or 1)), tol)
 
 

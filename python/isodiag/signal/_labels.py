@@ -46,12 +46,20 @@ def _indexed(values: Any, axes: tuple[Any, ...], name: Any = None) -> Table:
     return Table(values, axes, tuple(i for i, labels in enumerate(axes) if _is_time(labels)), name)
 
 
+def _without_na(table: Any, kinds: Any) -> Any:
+    """Return a table of pandas' nullable numbers with NaN for its gaps, which NumPy can hold."""
+    are_numbers = all(kind.kind in "biuf" for kind in kinds)
+    if not are_numbers or all(isinstance(kind, np.dtype) for kind in kinds):
+        return table
+    return table.to_numpy(float, na_value=np.nan)
+
+
 def _from_pandas(frame: Any) -> Table:
     dates = [i for i, kind in enumerate(frame.dtypes) if kind.kind in "mMO"]
     dates = [i for i in dates if _is_time(frame.iloc[:, i])]
     if len(dates) == 1 and not _is_time(frame.index):
         frame = frame.set_index(frame.columns[dates[0]])
-    return _indexed(frame, (frame.index, frame.columns))
+    return _indexed(_without_na(frame, frame.dtypes), (frame.index, frame.columns))
 
 
 def _from_polars(frame: Any) -> Table:
@@ -87,7 +95,7 @@ def as_table(x: object) -> Table:
         return _from_xarray(x)
     series: Any = x
     if _is_a(x, "pandas", "Series"):
-        return _indexed(x, (series.index,), series.name)
+        return _indexed(_without_na(x, [series.dtype]), (series.index,), series.name)
     return Table(x, name=series.name or None) if _is_a(x, "polars", "Series") else Table(x)
 
 

@@ -32,6 +32,14 @@ def _triangle(columns: Array, workers: int) -> Array | None:
     return triangle * lengths if abs(triangle.diagonal()).min() > 0.3 else None
 
 
+def _sampled_residual(image: Array, before: Triplets, workers: int) -> float:
+    """Return that of one combination with signs that vary, which is about that of all together."""
+    signs = np.sign(np.cos(np.arange(before.S.size) ** 2.0))
+    residual = core.tall_product(image, signs, workers)
+    residual -= core.tall_product(before.U, signs * before.S, workers)
+    return math.sqrt((abs(residual) ** 2).sum())
+
+
 def warm_start(
     x: Array, before: Triplets, beyond: float, allowed: float, most_steps: int, solver: Solver
 ) -> Triplets | None:
@@ -49,15 +57,18 @@ def warm_start(
     for remaining in reversed(range(most_steps)):
         image = a._multiply(vh.conj().T, transpose=False, conjugate=False, workers=workers)
         if error == math.inf:
-            error = rate * math.sqrt((abs(image - u * values) ** 2).sum())
+            error = rate * _sampled_residual(image, before, workers)
         if error * rate ** (2 * remaining) > allowed or (r := _triangle(image, workers)) is None:
             return None
-        u = core.tall_product(image, np.linalg.inv(r), workers)
+        # Unless the values are graded, orthogonalising can wait until the vectors are turned.
+        u, mixing = image, np.linalg.inv(r)
+        if values[0] > 1000 * values[-1]:
+            u, mixing = core.tall_product(u, mixing, workers), np.eye(values.size)
         image = a._multiply(u.conj(), transpose=True, conjugate=False, workers=workers)
         if (r := _triangle(image, workers)) is None:
             return None
-        turn, values, back = np.linalg.svd(r.T)
-        u = core.tall_product(u, turn, workers)
+        turn, values, back = np.linalg.svd((r @ mixing.conj()).T)
+        u = core.tall_product(u, mixing @ turn, workers)
         vh = core.tall_product(image, np.linalg.solve(r, back.T), workers).T
         if error <= allowed:
             break
