@@ -21,6 +21,7 @@ def results():
     yield from (iso.svd(square), iso.takagi(square), iso.eig(square), iso.eigh(toeplitz(5)))
     yield from (iso.signal.ssa(SERIES, 2), iso.signal.esprit(SERIES, 2))
     yield iso.signal.pisarenko([2, 1])
+    yield from (iso.signal.era(0.5 ** np.arange(9), 1), iso.signal.ssi(SERIES, 1, 2))
 
 
 @pytest.mark.parametrize("result", list(results()), ids=lambda result: type(result).__name__)
@@ -59,3 +60,19 @@ def test_stored_pickles(name):
         assert_allclose(stored["esprit"].to_pandas(), SERIES, atol=1e-14)
         assert_allclose(stored["ssa"].forecast(2), np.cos([4.5, 5]), atol=1e-13)
         assert_allclose(stored["pisarenko"].noise_variance, 1)
+
+
+def test_stored_pickles_of_several_levels():
+    stored = pickle.loads((FIXTURES / "version_1_levels.pickle").read_bytes())
+    for name, dense in (
+        ("multilevel hankel", [[1, 2], [2, 3], [4, 5], [5, 6]]),
+        ("block hankel", [[1, 3], [2, 4], [3, 5], [4, 6]]),
+        ("block toeplitz", [[1, 5], [2, 6], [3, 1], [4, 2]]),
+        ("toeplitz", [[2, 1], [3, 2]]),
+    ):
+        assert_allclose(stored[name] @ np.eye(2), dense)
+    table = np.outer(np.cos(0.5 * np.arange(11)), [1, 2])
+    assert_allclose(stored["mssa"].forecast(2), table[9:], atol=1e-13)
+    assert_allclose(stored["esprit"].model(), table[:9], atol=1e-13)
+    assert_allclose(stored["era"].impulse_response(), 0.5 ** np.arange(9))
+    assert_allclose(stored["ssi"].reduced(1).A, stored["ssi"].A)

@@ -26,6 +26,12 @@ print(iso.signal.esprit(x, k, dt=timedelta(days=1)).frequencies, iso.signal.cadz
 print([fit.model() for fit in iso.signal.esprit(x.reshape(2, 30), 2)])
 print(iso.signal.cadzow([x, x], 2, iterations=1, axis=1)[0], iso.signal.pisarenko([2, 1]).powers)
 
+table = x.reshape(30, 2)
+print(iso.signal.ssa(table, 2, (9, 1)).groups(), iso.signal.mssa(table, k).forecast(2, 0, "vector"))
+print(iso.signal.esprit(table, 2, (9, 1), dt=[1, 2]).amplitudes, iso.signal.fill_gaps(x, 2).mean())
+print(iso.BlockHankel(table).T.x, (2 * iso.MultilevelHankel(table, (k, 2))).window)
+print(iso.signal.era(0.9**t * x, 2).B, iso.signal.cadzow(table, 2, (9, 1), 1).shape)
+
 if TYPE_CHECKING:
     iso.svd(A, 2.5)  # type: ignore[arg-type]
     iso.signal.ssa([1.0, 2.0], 1).model()  # type: ignore[attr-defined]
