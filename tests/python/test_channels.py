@@ -229,6 +229,8 @@ def test_labels():
         ssa(cube, 2, (2, 3, 3)).to_pandas()
     with pytest.warns(UserWarning, match="861 channels of 4 samples"):
         mssa(nino().T, 1)
+    with pytest.raises(TypeError, match="call ssa"):
+        mssa(nino(), 1, (9, 1))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import isodiag as iso
-from isodiag.signal import _gaps, fill_gaps, mssa, ssa
+from isodiag.signal import _filling, fill_gaps, mssa, ssa
 
 pytestmark = pytest.mark.once
 
@@ -64,6 +64,34 @@ def test_the_missing_samples_come_back(truth, gaps, k, window):
     assert_array_equal(x, before)
 
 
+@pytest.mark.parametrize(("trend", "k"), [(3.0 * T, 6), (T**2.0, 7), (np.exp(0.01 * T), 5)])
+@pytest.mark.parametrize("gaps", [np.s_[:40], np.s_[-40:], at_random(600, 0.3, 3) | (T > 596)])
+@pytest.mark.parametrize("window", [100, None])
+def test_a_steep_trend_at_an_end(trend, k, gaps, window):
+    x = without(TONES + trend, gaps)
+    assert_allclose(fill_gaps(x, k, window), TONES + trend, rtol=0, atol=1e-3)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 999), st.floats(0.05, 0.5), st.sampled_from([0, 1e4]))
+def test_no_spike_at_the_end_of_a_steep_trend(seed, share, offset):
+    truth = TONES[:400] + np.exp(0.015 * T[:400]) + offset
+    filled = fill_gaps(without(truth, at_random(400, share, seed)), 5 + bool(offset))
+    assert abs(filled - truth).max() < 1e-4
+
+
+def test_a_small_channel_beside_a_large_one():
+    truth = (CHANNELS[:, :3] - [1, 7, 49]) * [1e5, 1, 1e-3]
+    filled = fill_gaps(without(truth, np.s_[200:400, 2]), 4, 100)
+    assert abs(filled - truth).max() < 1e-6
+
+
+def test_values_far_beyond_the_data_are_reported():
+    with pytest.warns(UserWarning, match="times as far from the mean"):
+        filled = fill_gaps(without(1.1 ** T[:200], np.s_[170:]), 1)
+    assert_allclose(filled, 1.1 ** T[:200], rtol=1e-6)
+
+
 @settings(max_examples=15)
 @given(st.integers(0, 99), st.floats(0.02, 0.5), st.integers(1, 8))
 def test_a_fixed_point_on_real_data(seed, share, k):
@@ -75,9 +103,9 @@ def test_a_fixed_point_on_real_data(seed, share, k):
 
 def test_it_is_accelerated_and_warm_started(monkeypatch):
     x = without(TONES + 0.05 * field("gauss", (600,), float), np.s_[200:400])
-    starts, warm_start = [], _gaps.warm_start
+    starts, warm_start = [], _filling.warm_start
     monkeypatch.setattr(
-        _gaps, "warm_start", lambda *args: starts.append(warm_start(*args)) or starts[-1]
+        _filling, "warm_start", lambda *args: starts.append(warm_start(*args)) or starts[-1]
     )
     filled = fill_gaps(x, 4, 100, max_iterations=50)
     assert sum(start is not None for start in starts) > len(starts) / 2
@@ -117,6 +145,7 @@ def test_kinds_of_input():
         (without(TONES, T > 6), 4, None, "only 7 known samples, and k=4 needs at least 8"),
         (without(TONES, T >= 0), 1, None, "only 0 known"),
         (without(TONES, T % 2 == 1), 4, None, "step of 2 along axis 0"),
+        (without(TONES, (T % 2 == 1) & (T % 200 != 1)), 4, None, "near a lattice"),
         (without(IMAGE, (ROWS + COLUMNS) % 2 == 0), 4, (9, 9), "lattice"),
         (without(IMAGE, np.s_[:, 1:]), 4, (9, 9), "one line across axis 1"),
         (without(CHANNELS, np.s_[2:, 1]), 5, 60, "channel 1 along axis 1 has only 2"),

@@ -110,6 +110,17 @@ def test_one_long_side_at_any_range_of_the_values(dtype, level):
             assert error <= result.info.error_estimate <= allowed
 
 
+@pytest.mark.parametrize("tol", [1e-11, 1e-9, 1e-7, 1e-5])
+def test_the_estimate_covers_the_rounding_of_squares(tol):
+    x = sum(10.0**-j * np.cos((0.2 + 0.19 * j) * np.arange(6000)) for j in range(14))
+    a = iso.MultilevelHankel(x.reshape(75, 80), (8, 8))
+    reference = singular_reference(a.toarray())
+    for k in range(4, 19):
+        result = iso.svd(a, k, tol=tol, vectors=False, method="lanczos")
+        assert abs(result.S - reference[:k]).max() <= result.info.error_estimate
+        assert result.info.error_estimate <= tol * reference[0]
+
+
 @pytest.mark.parametrize("dtype", [float, complex])
 def test_symmetry_saves_products(dtype):
     x = lines_in_noise(20_001, dtype)

@@ -89,6 +89,13 @@ def test_a_high_order_and_an_unstable_model_are_reported():
     pyplot.close("all")
 
 
+def test_time_along_the_last_axis_is_noticed():
+    markov = np.moveaxis(responses(stable_system(4, 4, 3), 100), 0, -1)
+    with pytest.warns(UserWarning, match="300 channels of 4 samples|unstable") as caught:
+        era(markov, 2)
+    assert "np.moveaxis(markov, -1, 0)" in str(caught[0].message)
+
+
 def test_the_building_against_pyoma2():
     model = ssi(building(), 20, 30, dt=0.1)
     chosen = (model.frequencies > 1.5) & (model.frequencies < 3)

@@ -17,6 +17,7 @@ from .._core.validation import (
     Scalar,
     Sizes,
     as_array,
+    as_doubles,
     as_flag,
     as_integer,
     as_real,
@@ -105,7 +106,12 @@ class MultilevelToeplitz(MultilevelMatrix):
             raise memory.refusal(f"a grid of {tuple(grid)}", size, "use a coarser one")
         offsets = [np.arange(1 - n if is_signed else 0, n) for n in grid]
         distances = np.ix_(*(offset * step for offset, step in zip(offsets, steps, strict=True)))
-        values, wanted = as_array("the result of f", f(*distances)), tuple(map(len, offsets))
+        values, wanted = as_doubles("the result of f", f(*distances)), tuple(map(len, offsets))
+        if not np.isfinite(np.ma.filled(values, np.nan)).all():
+            raise ValueError(
+                "the result of f has a NaN or an infinity; at distance zero it must give the "
+                "variance, which a formula may reach only as a limit"
+            )
         try:
             lags = np.broadcast_to(values, wanted)
         except ValueError:

@@ -12,16 +12,21 @@ from ._triplets import Triplets
 Mask = NDArray[np.bool_]
 
 
-def _lattice_steps(known: Mask, frame: Frame) -> list[int]:
+def _lattice_steps(known: Mask, k: int, frame: Frame) -> list[int]:
     """Return, for each moving axis, the least step along it between the samples of a channel.
 
-    Those are the diagonal of a triangular basis of all such steps, by Euclid's algorithm.
+    Those are the diagonal of a triangular basis of all such steps, by Euclid's algorithm. A few
+    samples off a lattice do not count: they are too few to choose among k aliases.
     """
     count = len(frame.moving)
     lines = frame.moving_first(known)
     places = np.argwhere(np.moveaxis(lines.reshape(*lines.shape[:count], -1), -1, 0))
     steps = np.diff(places, axis=0)
     steps, least = steps[steps[:, 0] == 0, 1:], []
+    for along in abs(steps.T):
+        usual = np.bincount(along[along > 0], minlength=2)[1:].argmax() + 1
+        if (strays := along % usual > 0).sum() < min(2 * k, along.size / 10):
+            steps = steps * ~strays[:, None]
     for axis in range(count):
         while (rows := np.flatnonzero(steps[:, axis])).size > 1:
             pivot = rows[abs(steps[rows, axis]).argmin()]
@@ -57,10 +62,10 @@ def require_enough(known: Mask, k: int, frame: Frame) -> None:
                 f"channel {counts.argmin()} along axis {axis} has only {counts.min()} known "
                 f"samples, and k={k} needs at least {k} in each; leave it out, or lower k"
             )
-    for axis, step in zip(frame.moving, _lattice_steps(known, frame), strict=True):
+    for axis, step in zip(frame.moving, _lattice_steps(known, k, frame), strict=True):
         if step != 1:
             raise ValueError(
-                f"the known samples lie on a regular lattice, with a step of {step} along axis "
+                f"the known samples lie on or near a lattice, with a step of {step} along axis "
                 f"{axis}, so several frequencies fit them equally well; analyse them alone, or "
                 "interpolate by another method"
                 if step

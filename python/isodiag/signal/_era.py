@@ -13,7 +13,7 @@ from .._core.blas import limited_blas
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Integer, Real, as_array, as_integer, require_entries
 from . import _modal_plots
-from ._input import Interval, as_interval
+from ._input import Interval, as_interval, warn_if_turned
 from ._labels import as_table
 from ._stack import make_solver
 from ._statespace import StateSpace, triplets_within_rank, warn_if_unstable
@@ -120,6 +120,7 @@ def era(
     )
     count = as_integer("order", order, 1, min(down * p, (length - 1 - down) * q), meaning)
     solver = make_solver(method, tol, workers, progress, rng, max_products)
+    warn_if_turned("markov", data.shape)
 
     with limited_blas(solver.settings.workers):
         triplets, rank = triplets_within_rank(blocks[1:-1], down, count, solver)

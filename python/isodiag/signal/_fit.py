@@ -112,7 +112,7 @@ def _best_that_fits(fits: list[Sum], x: Array, triplets: Triplets) -> Sum:
     if misfit > allowed + 64 * EPSILON * norm(x):
         raise ConvergenceError(
             "no sum of that many exponentials fits the series, because its poles are repeated or "
-            "infinite; remove its trend or its spikes, or change k"
+            "infinite; remove its trend or its spikes, or change k or the window"
         )
     return fit
 

@@ -72,6 +72,15 @@ def as_whole(x: object, name: str = "x", *, allow_gaps: bool = False) -> Series:
     return Series(np.ascontiguousarray(array), table.axes[0], names, time_axes=table.time_axes)
 
 
+def warn_if_turned(name: str, shape: tuple[int, ...]) -> None:
+    """Warn if data that should have time along their first axis seem to have it along the last."""
+    if shape[0] < min(shape[-1], _FEW_COLUMNS):
+        warn(
+            f"{name} is read as {math.prod(shape[1:])} channels of {shape[0]} samples, with time "
+            f"along axis 0; pass np.moveaxis({name}, -1, 0) if it runs along the last"
+        )
+
+
 def as_channels(whole: Series, window: Any, name: str = "x") -> tuple[Series, Any, bool]:
     """Return a table with time along its rows, the window of its channels, and if it was turned."""
     values, times, names = whole[:3]
@@ -80,16 +89,15 @@ def as_channels(whole: Series, window: Any, name: str = "x") -> tuple[Series, An
             f"{name} must have the shape (samples, channels), but it has {values.shape}"
             + ("; for more axes, give a window with one entry for each" if name == "x" else "")
         )
+    if is_sequence(window):
+        raise TypeError("window must be an integer; for one with several axes, call ssa")
     is_turned = whole.time_axes == (1,)
     if is_turned:
         values, times, names = np.ascontiguousarray(values.T), names, times
     elif values.ndim == 1:
         values, names = values[:, None], None if names is None else [names]
-    if not whole.time_axes and len(values) < min(values.shape[1], _FEW_COLUMNS):
-        warn(
-            f"{name} is read as {values.shape[1]} channels of {len(values)} samples, with time "
-            f"along axis 0; pass {name}.T if its rows are the channels"
-        )
+    if not whole.time_axes:
+        warn_if_turned(name, values.shape)
     rows = (len(values) + 1) // 2 if window is None else window
     return Series(values, times, names), (rows, 1), is_turned
 

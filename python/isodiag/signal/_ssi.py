@@ -125,7 +125,8 @@ def ssi(
     Parameters
     ----------
     y
-        (N, channels), or (N,). The mean of each channel is removed.
+        (N, channels), or (N,). The mean of each channel is removed. They are not scaled, so divide
+        by their deviations if they differ in units or much in size.
     order
         The states; a mode takes two. Choose it generously, and read the true modes from
         ``.plot()``. The warnings are those of `era`.

@@ -77,7 +77,12 @@ class ThickRestart {
     // The largest eigenvalue of [0, residual; residual, margin].
     const double root = std::hypot(half_margin, residual);
     error_ = gap_ > 0 ? abs2(residual) / (root - half_margin) : half_margin + root;
-    if (is_squared()) error_ /= std::sqrt(ritz_.values[k_ - 1]);
+    if (is_squared()) {
+      // With a loose tolerance, the rounding of the squares can exceed the share set aside for it.
+      const double least = std::sqrt(ritz_.values[k_ - 1]);
+      const double covered = rounding_error(n_) / 2 * std::sqrt(norm_);
+      error_ = error_ / least + std::max(8 * epsilon * norm_ / least - covered, 0.0);
+    }
     return true;
   }
 
