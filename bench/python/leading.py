@@ -50,7 +50,10 @@ def fastest_svds(operator, k, solvers=("propack", "arpack")):
     """Its name and measurement. The one that is likely to be slower is stopped once it is."""
     peers, limit, judge = {}, None, partial(residual, operator)
     for solver in solvers:
-        if peer := measure(partial(svds, operator, k, solver=solver, rng=0), judge, 2, limit):
+        # PROPACK does not restart, and by default gives up after 10 k steps.
+        steps = 20 * k if solver == "propack" and k <= 20 else None
+        call = partial(svds, operator, k, solver=solver, maxiter=steps, rng=0)
+        if peer := measure(call, judge, 2, limit):
             peers[solver], limit = peer, 1.3 * peer.seconds + 4
     name = min(peers, key=lambda solver: peers[solver].seconds)
     return name.upper(), peers[name]
