@@ -27,7 +27,7 @@ def _singular(k, extra, dtype, name, n):
 
 def _hermitian(k, dtype, name, n):
     build = partial(iso.Toeplitz, column(name, n, dtype))
-    methods = ("lanczos", "durbin") if k else ("cauchy", "band", "lanczos")
+    methods = ("lanczos", "durbin", "divide") if k else ("cauchy", "band", "lanczos", "divide")
     solve = partial(iso.eigh, subset_by_index=k and (n - k, n - 1), vectors=bool(k))
     return build, solve, methods, costs.eigh(build(), vectors=bool(k))[0]
 

@@ -105,12 +105,14 @@ def measurements():
         middle = (n // 2, n // 2 + 3)
         yield time_kernel("durbin", "durbin", partial(iso.Toeplitz, noise), Question.EIGH, middle)
         yield time_kernel("cauchy", "cauchy", partial(iso.Toeplitz, noise), Question.EIGH, None)
+        yield time_kernel("divide", "divide", partial(iso.Toeplitz, noise), Question.EIGH, None)
         for width in (2, 24, min(n, 256)):
             build = partial(iso.Toeplitz, noise * (np.arange(n) <= width))
             yield time_kernel("band", "band", build, Question.EIGH, None)
     for n, k, vectors in product((200, 5000, 100_000), (2, 20), (False, True)):
         build = partial(iso.Tridiagonal, column("gauss", n), column("gauss", n - 1))
         yield time_kernel("sturm", "sturm", build, Question.EIGH, (0, k - 1), vectors)
+        yield time_kernel("divide", "divide", build, Question.EIGH, (0, k - 1), vectors)
     for (n, extra), dtype, vectors in product(
         ((20, 100_000), (100, 20_000), (300, 1000)), (float, complex), (False, True)
     ):

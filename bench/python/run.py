@@ -18,6 +18,7 @@ SUITES = (
     "hermitian",
     "rational",
     "cauchy",
+    "divide",
     "general",
     "signals",
     "multilevel",

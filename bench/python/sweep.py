@@ -88,9 +88,9 @@ def hermitian_trials(a, rng, methods):
         )
         if method != "durbin":
             yield "eigvalsh", method, partial(iso.eigh, a, vectors=False), judge
-        if method in ("auto", "lanczos", "dense"):
+        if method in ("auto", "lanczos", "divide", "dense"):
             yield "eigh", method, partial(iso.eigh, a), judge
-        if method in ("auto", "lanczos", "durbin", "sturm"):
+        if method in ("auto", "lanczos", "durbin", "sturm", "divide"):
             yield "eigh, subset", method, subset, partial(judge, first=first)
 
     def judge_form(k):
@@ -122,20 +122,24 @@ def hankel_trials(name, n, seed, rng):
     )
     a = iso.Hankel.from_series(series(name, 2 * n - 1, dtype, seed) * (1 if dtype is float else 1j))
     if dtype is float:
-        yield from hermitian_trials(a, rng, ("auto", "lanczos", "cauchy", "dense"))
+        yield from hermitian_trials(a, rng, ("auto", "lanczos", "cauchy", "divide", "dense"))
     else:
         yield from general_trials(a)
 
 
 def toeplitz_trials(name, n, seed, rng):
     a = iso.Toeplitz(column(name, n, (float, complex)[rng.integers(2)], seed))
-    yield from hermitian_trials(a, rng, ("auto", "lanczos", "durbin", "band", "cauchy", "dense"))
+    yield from hermitian_trials(
+        a, rng, ("auto", "lanczos", "durbin", "band", "cauchy", "divide", "dense")
+    )
 
 
 def rational_trials(name, n, seed, rng):
     poles = rng.uniform(-0.95, 0.95, rng.integers(1, 9))
     a = iso.RationalToeplitz(rng.standard_normal(rng.integers(1, 9)), np.poly(poles), n)
-    yield from hermitian_trials(a, rng, ("auto", "quasiseparable", "givens-weight", "cauchy"))
+    yield from hermitian_trials(
+        a, rng, ("auto", "quasiseparable", "givens-weight", "cauchy", "divide")
+    )
 
 
 def tridiagonal_trials(name, n, seed, rng):
@@ -147,7 +151,7 @@ def tridiagonal_trials(name, n, seed, rng):
     yield from singular_trials(a, rng)
     yield from general_trials(a)
     yield from hermitian_trials(
-        iso.Tridiagonal(*(x.real for x in diagonals)), rng, ("lanczos", "sturm", "dense")
+        iso.Tridiagonal(*(x.real for x in diagonals)), rng, ("lanczos", "sturm", "divide", "dense")
     )
 
 

@@ -43,7 +43,7 @@ add_library(isodiag_common OBJECT ${common})
 isodiag_precompile(isodiag_common)
 target_link_libraries(isodiag_common PRIVATE isodiag_unit)
 # As one translation unit, so that pybind11 is parsed once.
-add_library(isodiag_glue OBJECT calls.cpp matrices.cpp module.cpp signal.cpp)
+add_library(isodiag_glue OBJECT calls.cpp eigenvectors.cpp matrices.cpp module.cpp signal.cpp)
 set_target_properties(isodiag_glue PROPERTIES UNITY_BUILD ON)
 target_link_libraries(isodiag_glue PRIVATE isodiag_unit pybind11::module)
 target_compile_definitions(

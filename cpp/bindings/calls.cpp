@@ -100,6 +100,8 @@ Job job_of(const AnyMatrix<Scalar>& a, Question question, const py::object& give
                                  options);
     case Question::count:
       return detail::count_job(a, to_vector<double>(given), options);
+    case Question::diagonalize:
+      return detail::diagonal_job(a, options);
     case Question::reduce:
       return detail::reduction_job(a, static_cast<detail::Form>(given[py::int_(0)].cast<int>()),
                                    to_vector<Scalar>(given[py::int_(1)]), options);
@@ -234,6 +236,10 @@ class Call {
       }
       case Question::count:
         return as_array(by(detail::answer_count<Scalar>, to_vector<double>(given_)));
+      case Question::diagonalize: {
+        const auto [spectrum, info] = by(detail::answer_diagonalize<Scalar>);
+        return py::make_tuple(to_numpy(spectrum->values), spectrum, as_tuple(info));
+      }
       default: {
         const Tridiagonal<Scalar> k =
             by(detail::answer_reduce<Scalar>, to_vector<Scalar>(given_[py::int_(1)]));

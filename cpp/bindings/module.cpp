@@ -80,6 +80,7 @@ void bind_all(py::module_& module) {
   bind_shared(module);
   bind_matrices(module);
   bind_calls(module);
+  bind_eigenvectors(module);
   bind_signal(module);
 }
 

@@ -15,6 +15,8 @@ from ._matrices.rational import RationalToeplitz
 from ._matrices.toeplitz import Toeplitz
 from ._matrices.tridiagonal import Tridiagonal
 from ._solvers.counting import count_eigenvalues
+from ._solvers.diagonalize import Diagonalization, diagonalize
+from ._solvers.eigenvectors import Eigenvectors
 from ._solvers.general import eig, eigvals
 from ._solvers.hermitian import eigh, eigvalsh
 from ._solvers.singular import svd, svdvals, takagi
@@ -28,7 +30,9 @@ __all__ = [
     "BlockHankel",
     "BlockToeplitz",
     "ConvergenceError",
+    "Diagonalization",
     "EigResult",
+    "Eigenvectors",
     "EighResult",
     "Hankel",
     "Info",
@@ -40,6 +44,7 @@ __all__ = [
     "Toeplitz",
     "Tridiagonal",
     "count_eigenvalues",
+    "diagonalize",
     "eig",
     "eigh",
     "eigvals",

@@ -7,6 +7,7 @@
 #include "test_bilinear.hpp"
 #include "test_cauchy.hpp"
 #include "test_core.hpp"
+#include "test_divide.hpp"
 #include "test_durbin.hpp"
 #include "test_interface.hpp"
 #include "test_kernels.hpp"
@@ -29,6 +30,7 @@ int main(int argc, char** argv) try {
       {"test_leading", tests::test_leading},
       {"test_signal", tests::test_signal},
       {"test_multilevel", tests::test_multilevel},
+      {"test_divide", tests::test_divide},
   };
   for (const auto& [name, run] : suites) {
     if (argc < 2 || name == argv[1]) run();

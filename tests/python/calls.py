@@ -66,6 +66,8 @@ CALLS = {
     "cauchy": (hankel, partial(iso.svdvals, method="cauchy")),
     "wide cauchy": (lambda n: hankel(n, float, extra=n), partial(iso.svdvals, method="cauchy")),
     "cauchy halves": (lambda n: toeplitz(2 * n), partial(iso.eigvalsh, method="cauchy")),
+    "divide": (partial(toeplitz, dtype=complex), partial(iso.eigvalsh, method="divide")),
+    "diagonalize": (lambda n: toeplitz(2 * n), iso.diagonalize),
     "eigvals": (hankel, partial(iso.eigvals, method="lanczos")),
     "eig": (hankel, partial(iso.eig, normalize="orthogonal", method="lanczos")),
     "complex-orthogonal": (hankel, partial(iso.tridiagonalize, form="complex-orthogonal")),
@@ -77,5 +79,7 @@ def bits(result):
     """Everything numerical in a result, as bytes."""
     if isinstance(result, iso.Tridiagonal):
         result = (result.diagonal, result.offdiagonal)
+    if isinstance(result, iso.Diagonalization):
+        result = (result.eigenvalues, result.eigenvectors @ result.eigenvalues)
     parts = result if isinstance(result, tuple) else (result,)
     return b"".join(np.asarray(part).tobytes() for part in parts if part is not None)

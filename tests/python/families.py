@@ -136,6 +136,21 @@ def matern(*distances):
     return (1 + r) * np.exp(-r)
 
 
+def arfima(n, d=0.3):
+    k = np.arange(1, n)
+    return np.cumprod(np.r_[1, (k - 1 + d) / (k - d)])
+
+
+# First columns, by the order.
+COVARIANCES = {
+    "AR(1) at 0.9": lambda n: 0.9 ** np.arange(n),
+    "AR(1) at 1 - 20 / n": lambda n: (1 - 20 / n) ** np.arange(n),
+    "Matern 3/2": lambda n: matern(10 * np.arange(n) / n),
+    "ARFIMA": arfima,
+    "sinc": lambda n: column("prolate", n),
+}
+
+
 def trajectory(x, window):
     """The dense multilevel Hankel matrix, patch by patch."""
     places = np.ndindex(*np.subtract(x.shape, window) + 1)

@@ -68,14 +68,14 @@ def test_hankel(name):
     for length, rows, dtype in ((61, 31, complex), (260, 130, float), (290, 90, complex)):
         check_singular(iso.Hankel.from_series(series(name, length, dtype), rows))
     a = iso.Hankel.from_series(series(name, 661, float))
-    check_hermitian(a, ("lanczos", "cauchy", "dense"))
+    check_hermitian(a, ("lanczos", "cauchy", "divide", "dense"))
 
 
 @pytest.mark.parametrize("name", COLUMNS)
 def test_toeplitz(name):
     for n, dtype in ((40, complex), (150, float)):
         a = iso.Toeplitz(column(name, n, dtype))
-        check_hermitian(a, ("lanczos", "durbin", "band", "cauchy", "dense"))
+        check_hermitian(a, ("lanczos", "durbin", "band", "cauchy", "divide", "dense"))
         check_singular(a)
 
 

@@ -148,7 +148,7 @@ def test_auto_leaves_lanczos_at_a_clustered_end():
     easy = iso.eigh(T(column("gauss", n)), subset_by_index=(0, 0))
     assert (easy.info.method, easy.info.fallback) == ("lanczos", None)
     hard = iso.eigh(T(column("slow", n)), subset_by_index=(0, 0))
-    assert hard.info.method in ("durbin", "dense")
+    assert hard.info.method == "divide"
     assert "did not converge" in hard.info.fallback
     with pytest.raises(iso.ConvergenceError, match="other values lie close") as caught:
         iso.eigh(T(column("slow", n)), subset_by_index=(0, 0), method="lanczos", max_products=300)

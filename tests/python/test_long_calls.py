@@ -18,8 +18,9 @@ pytestmark = pytest.mark.once
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: iso.eigvalsh(toeplitz(200_000), subset_by_value=(0, 1)),
-        lambda: iso.eigvalsh(toeplitz(300_000)),
+        lambda: iso.eigvalsh(toeplitz(200_000), subset_by_value=(0, 1), method="durbin"),
+        lambda: iso.eigvalsh(toeplitz(300_000, complex), subset_by_value=(0, 1)),
+        lambda: iso.eigvalsh(toeplitz(300_000, complex)),
         lambda: iso.count_eigenvalues(toeplitz(10**6), np.arange(99)),
         lambda: iso.svdvals(hankel(100_000)),
         lambda: iso.tridiagonalize(iso.RationalToeplitz([1], [1, 0.5], 10**6)),

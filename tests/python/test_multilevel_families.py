@@ -126,7 +126,15 @@ def test_counts_reductions_and_methods_that_do_not_apply():
     assert iso.count_eigenvalues(a, 1.1) == (values < 1.1).sum()
     np.testing.assert_allclose(iso.eigvalsh(iso.tridiagonalize(a)), values, atol=1e-13)
     np.testing.assert_allclose(iso.eigvalsh(a, subset_by_value=(1.1, 99)), values[values > 1.1])
-    for method in ("durbin", "cauchy", "band", "sturm", "quasiseparable", "givens-weight"):
+    for method in (
+        "durbin",
+        "cauchy",
+        "divide",
+        "band",
+        "sturm",
+        "quasiseparable",
+        "givens-weight",
+    ):
         with pytest.raises(ValueError, match=f"method='{method}' needs a"):
             iso.eigvalsh(a, method=method)
     with pytest.raises(ValueError, match="method='gram' needs a Hankel"):

@@ -76,3 +76,10 @@ def test_stored_pickles_of_several_levels():
     assert_allclose(stored["esprit"].model(), table[:9], atol=1e-13)
     assert_allclose(stored["era"].impulse_response(), 0.5 ** np.arange(9))
     assert_allclose(stored["ssi"].reduced(1).A, stored["ssi"].A)
+
+
+def test_stored_diagonalizations():
+    stored = pickle.loads((FIXTURES / "version_1_divide.pickle").read_bytes())
+    assert len(stored) == 4
+    for a, d in stored:
+        assert_allclose(d.apply(lambda w: w, np.eye(a.shape[0])), a.toarray(), rtol=0, atol=1e-13)

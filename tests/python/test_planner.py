@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 from contract import assert_within, svd_ratios, value_ratio
-from families import column, series
+from families import COVARIANCES, column, series
 
 import isodiag as iso
 from isodiag._core import memory
+from isodiag._core.settings import make_settings
+from isodiag._solvers.hermitian import ByIndex, _plan
 
 pytestmark = pytest.mark.once
 
@@ -32,14 +34,16 @@ def test_all_values_of_a_low_rank_matrix_that_no_basis_would_hold():
 @pytest.mark.parametrize("name", ["decay", "chirp", "exchange"])
 def test_a_trial_that_gives_way_is_no_fallback(name):
     reports = []
-    a = H(series(name, 4999, float))
+    a = H(series(name, 5000, float))
     info = iso.svd(a, vectors=False, progress=lambda done, _: reports.append(done)).info
     assert (info.method, info.fallback) == ("cauchy", None)
     assert reports == sorted(set(reports))
 
 
 def test_smooth_data_take_the_cauchy_route_sooner():
-    chosen = [iso.svd(H(series(name, 799)), vectors=False).info for name in ("exchange", "gauss")]
+    chosen = [
+        iso.svd(H(1j * series(name, 799)), vectors=False).info for name in ("exchange", "gauss")
+    ]
     assert [info.method for info in chosen] == ["cauchy", "lanczos"]
     assert chosen[0].rank < 20
 
@@ -55,14 +59,14 @@ def test_the_width_of_an_interval_decides():
 
 
 def test_a_route_that_does_not_fit_is_passed_over(monkeypatch):
-    a = iso.Toeplitz(column("half", 1500))
+    a = iso.Toeplitz(column("gauss", 1500) / 50)
     expected = iso.eigh(a, subset_by_index=(700, 760))
     assert expected.info.method != "durbin"
     monkeypatch.setattr(memory, "available", lambda: 17e6)
     monkeypatch.setattr(memory, "_last_look", (0.0, 0.0))
     result = iso.eigh(a, subset_by_index=(700, 760))
     assert result.info.method == "durbin"
-    assert value_ratio(result.eigenvalues, expected.eigenvalues, 1500, 3) <= 1
+    assert value_ratio(result.eigenvalues, expected.eigenvalues, 1500, 2) <= 1
 
 
 @pytest.mark.parametrize("extra", [0, 1])
@@ -81,7 +85,7 @@ def test_no_trial_starts_where_no_sure_route_fits(free, monkeypatch):
     monkeypatch.setattr(memory, "available", lambda: free)
     monkeypatch.setattr(memory, "_last_look", (0.0, 0.0))
     with pytest.raises(MemoryError):
-        iso.svdvals(H(series("gauss", 399_999, float)), progress=refuse)
+        iso.svdvals(H(series("gauss", 400_000, float)), progress=refuse)
 
 
 def test_durbin_gives_way_on_repeated_eigenvalues():
@@ -102,3 +106,22 @@ def test_eig_keeps_lanczos_at_a_low_rank(name):
     assert result.info.method == "lanczos"
     exact = abs(np.linalg.eigvalsh(a.toarray().real)) * abs(1 + 0.5j)
     assert value_ratio(abs(result.eigenvalues), np.sort(exact)[::-1], 200) <= 1
+
+
+def test_a_hurried_attempt_starts_again_if_the_look_shows_nothing():
+    n = 30_000
+    a = iso.Toeplitz(column("gauss", n, complex))
+    settings = make_settings(vectors=True, tol=None, workers=None, rng=None)
+    plan = _plan(a, ByIndex(0, 4), "auto", settings)
+    assert [route.name for route in plan.routes[:2]] == ["restarted", "look"]
+    plan.look(1, settings)
+    assert plan.routes[0].name == "restarted"
+
+
+def test_a_covariance_of_order_one_million_gets_no_false_warning():
+    def stop(done, total):
+        if done > 1:
+            raise LookupError
+
+    with pytest.raises(LookupError):
+        iso.eigvalsh(iso.Toeplitz(COVARIANCES["ARFIMA"](10**6)), progress=stop)

@@ -98,7 +98,7 @@ def test_the_two_reductions_are_different_algorithms():
     a = R(*EXAMPLES[3], 60)
     first, second = (iso.tridiagonalize(a, method=method).diagonal for method in REDUCTIONS)
     assert not np.array_equal(first, second)
-    assert iso.eigh(R(*EXAMPLES[3], 2000), vectors=False).info.method in (*REDUCTIONS, "cauchy")
+    assert iso.eigh(R(*EXAMPLES[3], 2000), vectors=False).info.method == "divide"
 
 
 def test_closed_form_autocovariances():
@@ -184,7 +184,7 @@ def test_banded_toeplitz(width, dtype):
     for n, scale in ((width + 1, 1), (width + 2, 1e150), (2 * width + 3, 1e-150), (700, 1)):
         a = iso.Toeplitz(scale * column("gauss", n, dtype) * (np.arange(n) <= width))
         assert value_ratio(iso.eigvalsh(a, method="band"), np.linalg.eigvalsh(a.toarray()), n) <= 1
-    assert iso.eigh(a, vectors=False).info.method == "band" or width > 6
+    assert iso.eigh(a, vectors=False).info.method in ("band", "divide") or width > 6
 
 
 @pytest.mark.parametrize("name", COLUMNS)

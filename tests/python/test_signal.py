@@ -458,10 +458,11 @@ def test_plot_without_matplotlib(monkeypatch):
         ("building_modes", "2.42 Hz"),
         ("seismic", "falls by 11.8 dB"),
         ("karhunen_loeve", "98.4%"),
+        ("fractional_noise", "for each sample: -0.366"),
     ],
 )
 def test_examples(name, finding, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(sys, "argv", [name, str(tmp_path / "figure.png")])
+    monkeypatch.setattr(sys, "argv", [name, str(tmp_path / "figure.png"), "10000"])
     runpy.run_path(str(Path(__file__).parents[2] / "docs" / "examples" / f"{name}.py"))
     plt.close("all")
     assert finding in capsys.readouterr().out

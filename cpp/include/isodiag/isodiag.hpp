@@ -9,6 +9,7 @@
 #include "isodiag/matrices/rational_toeplitz.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"
+#include "isodiag/solvers/diagonalize.hpp"
 #include "isodiag/solvers/eig.hpp"
 #include "isodiag/solvers/eigh.hpp"
 #include "isodiag/solvers/svd.hpp"

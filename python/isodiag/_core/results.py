@@ -31,7 +31,7 @@ class Info(NamedTuple):
     fallback
         Why an earlier attempt was given up, or None if there was none.
     rank
-        The rank to which the Cauchy route compressed the blocks off the diagonal.
+        The rank to which the Cauchy route or ``"divide"`` compressed the blocks off the diagonal.
     """
 
     method: str

@@ -103,7 +103,8 @@ def eigh(
     vectors
         If False, ``eigenvectors`` is None.
     method
-        ``"lanczos"``, ``"dense"``, or ``"auto"`` for the fastest that fits in memory. A `Toeplitz`
+        ``"lanczos"``, ``"dense"``, or ``"auto"`` for the fastest that fits in memory. A matrix of
+        one level takes ``"divide"``, which is nearly linear in n for all values. A `Toeplitz`
         also takes ``"durbin"``, and a `Tridiagonal` ``"sturm"``. Without vectors there are also
         ``"cauchy"`` for a `Hankel` or a `Toeplitz`, ``"band"`` for a `Toeplitz`, and
         ``"quasiseparable"`` and ``"givens-weight"`` for a `RationalToeplitz`.

@@ -27,11 +27,12 @@ class Question(IntEnum):
     EIG = 3
     COUNT = 4
     REDUCE = 5
+    DIAGONALIZE = 6
 
 
-# LAPACK has no reduction to offer.
+# LAPACK has no reduction and no operator to offer.
 METHODS = {
-    question: (*core.methods[question], *(("dense",) if question != Question.REDUCE else ()))
+    question: (*core.methods[question], *(("dense",) if question < Question.REDUCE else ()))
     for question in Question
 }
 

@@ -68,8 +68,8 @@ def svd(
         If False, ``U`` and ``Vh`` are None.
     method
         ``"lanczos"``, ``"dense"``, ``"cauchy"`` (all values in O(n log n) memory, and no vectors),
-        ``"gram"`` (for a side at least four times the other), or ``"auto"`` for the fastest
-        that fits in memory.
+        ``"gram"`` (for a side at least four times the other), ``"divide"`` (all values of a
+        Hermitian matrix), or ``"auto"`` for the fastest that fits in memory.
     tol
         Wanted error relative to the 2-norm of A. None is full accuracy.
     workers

@@ -25,14 +25,22 @@ struct CauchyMethod : MethodBase {
                        : nullptr;
   }
 
-  // Until it has looked, at the rank that noise needs.
-  static std::optional<Cost> cost(const Job& job, const Rates& rates) {
+  static double rank_of_noise(const Job& job) {
     const double digits = job.tol > 0 ? std::min(1.0, std::log10(job.tol) / -14 + 0.05) : 1;
-    double rank = least_rank + digits * std::max(0.0, 8.5 * std::log2(job.m()) - 22);
-    if (has_halves(job)) rank /= 2;
+    const double rank = least_rank + digits * std::max(0.0, 8.5 * std::log2(job.m()) - 22);
+    return has_halves(job) ? rank / 2 : rank;
+  }
+
+  // Until it has looked, at most the rank that noise needs.
+  static double likely_rank(const Job& job) {
+    double rank = rank_of_noise(job);
     if (job.symbol_order) rank = std::min(rank, static_cast<double>(*job.symbol_order));
     if (job.cauchy_rank) rank = static_cast<double>(*job.cauchy_rank);
-    return cost_at_rank(job, rates, std::max<double>(rank, least_rank));
+    return std::max<double>(rank, least_rank);
+  }
+
+  static std::optional<Cost> cost(const Job& job, const Rates& rates) {
+    return cost_at_rank(job, rates, likely_rank(job));
   }
 
   // Only if a low rank would make it win, and a look takes a small part of the best time.

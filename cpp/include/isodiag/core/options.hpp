@@ -17,7 +17,8 @@ enum class Method : std::uint8_t {
   band,
   cauchy,
   sturm,
-  gram
+  gram,
+  divide
 };
 
 struct Options {
@@ -58,7 +59,8 @@ struct Info {
   // Shifts at which Durbin's recursion ran, and how many of them needed extra precision.
   Index recursions = 0;
   Index precise_recursions = 0;
-  // The rank to which the Cauchy route compressed the blocks off the diagonal.
+  // The rank to which the Cauchy route, or divide and conquer, compressed the blocks off the
+  // diagonal.
   Index rank = 0;
 };
 

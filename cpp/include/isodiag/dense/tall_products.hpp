@@ -124,7 +124,7 @@ Matrix<Scalar> inner_matrix(const ConstMatrixRef<Scalar>& a, const ConstMatrixRe
                             Context& context) {
   constexpr Index panel_height = 256;
   // Few enough pieces that their sums take little memory.
-  const Index grain = round_up(std::max(2 * a.cols(), a.rows() / 32), panel_height);
+  const Index grain = round_up(std::max({Index{1}, 2 * a.cols(), a.rows() / 32}), panel_height);
   Matrix<Scalar> total = Matrix<Scalar>::Zero(a.cols(), b.cols());
   std::vector<Matrix<Scalar>> sums(ceil_div(a.rows(), grain), total);
   context.for_long_pieces(a.rows(), grain, [&](Index begin, Index size, const auto& checkpoint) {

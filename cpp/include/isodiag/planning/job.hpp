@@ -15,8 +15,8 @@
 namespace isodiag::detail {
 
 // Each has the name of the function by which a method answers it.
-enum class Question : std::uint8_t { svd, takagi, eigh, eig, count, reduce };
-inline constexpr int question_count = 6;
+enum class Question : std::uint8_t { svd, takagi, eigh, eig, count, reduce, diagonalize };
+inline constexpr int question_count = 7;
 
 enum class Form : std::uint8_t { hermitian, takagi, complex_orthogonal };
 
@@ -37,6 +37,7 @@ struct Job {
   bool is_hermitian = false;
   std::optional<Index> bandwidth = std::nullopt;     // Of a Hermitian Toeplitz matrix.
   std::optional<Index> symbol_order = std::nullopt;  // Of a rational one.
+  Index reach = 0;  // The last lag above rounding error, of a real symmetric Toeplitz matrix.
   // Of a multilevel matrix: the work of a product, as Levels counts it, and the entries of its
   // data.
   double product_work = 0;
@@ -96,7 +97,10 @@ Job describe(const AnyMatrix<Scalar>& a, Question question, const Options& optio
           .is_hermitian = a.is_hermitian()};
   job.count = job.short_side;
   if (job.structure == Structure::toeplitz && job.is_hermitian) {
-    job.bandwidth = Access::bandwidth(*a.template as<Toeplitz>());
+    const Toeplitz<Scalar>& t = *a.template as<Toeplitz>();
+    job.bandwidth = job.reach = Access::bandwidth(t);
+    const double least = epsilon * a.scale();
+    while (job.reach > 0 && std::abs(std::real(t(job.reach, 0))) < least) --job.reach;
   }
   if (a.symbol() != nullptr) job.symbol_order = a.symbol()->order();
   if (const auto* m = a.template as<Multilevel>()) {

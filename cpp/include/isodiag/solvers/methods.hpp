@@ -6,6 +6,7 @@
 #include "isodiag/band/band_method.hpp"
 #include "isodiag/bilinear/bilinear_method.hpp"
 #include "isodiag/cauchy/cauchy_method.hpp"
+#include "isodiag/cauchy/divide_method.hpp"
 #include "isodiag/durbin/durbin_method.hpp"
 #include "isodiag/gram/gram_method.hpp"
 #include "isodiag/lanczos/complete_method.hpp"
@@ -17,6 +18,7 @@
 #include "isodiag/band/band_method_run.hpp"
 #include "isodiag/bilinear/bilinear_method_run.hpp"
 #include "isodiag/cauchy/cauchy_method_run.hpp"
+#include "isodiag/cauchy/divide_method_run.hpp"
 #include "isodiag/durbin/durbin_method_run.hpp"
 #include "isodiag/gram/gram_method_run.hpp"
 #include "isodiag/lanczos/complete_method_run.hpp"
@@ -37,7 +39,8 @@ using Methods = std::tuple<RestartedMethod<Scalar>,       //
                            BandMethod<Scalar>,            //
                            CauchyMethod<Scalar>,          //
                            SturmMethod<Scalar>,           //
-                           GramMethod<Scalar>>;
+                           GramMethod<Scalar>,            //
+                           DivideMethod<Scalar>>;
 
 // Calls visit(entry, its place in the table) for each.
 template <class Scalar, class Visit>

@@ -63,15 +63,15 @@ struct MethodFacts {
 inline constexpr auto method_facts = [] {
   std::array<MethodFacts, std::tuple_size_v<Methods<double>>> facts{};
   for_each_method<double>([&]<class M>(M /*entry*/, int place) {
-    facts[place] = {
-        .method = M::method,
-        .name = M::name,
-        .answers = {requires { M::svd; }, requires { M::takagi; }, requires { M::eigh; },
-                    requires { M::eig; }, requires { M::count; }, requires { M::reduce; }},
-        .objection = M::objection,
-        .cost = M::cost,
-        .attempt = M::attempt,
-        .hope = M::hope};
+    facts[place] = {.method = M::method,
+                    .name = M::name,
+                    .answers = {requires { M::svd; }, requires { M::takagi; },
+                                requires { M::eigh; }, requires { M::eig; }, requires { M::count; },
+                                requires { M::reduce; }, requires { M::diagonalize; }},
+                    .objection = M::objection,
+                    .cost = M::cost,
+                    .attempt = M::attempt,
+                    .hope = M::hope};
   });
   return facts;
 }();
@@ -111,6 +111,8 @@ inline std::vector<Route> plan(const Job& job, const Circumstances& around = {})
   constexpr double attempt_share = 0.6;
   constexpr double trial_share = 0.15;
   constexpr double setback_share = 0.3;
+  // An attempt that succeeds seldom takes more than so many times its luckiest.
+  constexpr double usual_luck = 20;
   // A named method may keep a whole basis instead of restarting, up to this size.
   constexpr double modest_bytes = 0x1p28;
 
@@ -142,11 +144,18 @@ inline std::vector<Route> plan(const Job& job, const Circumstances& around = {})
   Cost hoped = best.cost;
   for_each_candidate(job, [&](const MethodFacts& facts, int place, const Job& own) {
     const auto seconds = facts.hope(own, around.rates, best.cost.seconds);
-    if (!seconds || job.has_looked || !has_rival || *seconds > hoped.seconds) return;
-    look = Route{.place = looking, .cost = best.cost, .looker = place};
+    // A look that counts may itself be long, so it bears the time of the best route so far.
+    const bool counts = facts.answers_itself(Question::count);
+    if (!seconds || *seconds > hoped.seconds || (counts && !has_rival)) return;
     hoped.seconds = *seconds;
+    if (!job.has_looked)
+      look = Route{.place = looking, .cost = counts ? best.cost : hoped, .looker = place};
   });
 
+  // A long attempt should not outlast what the look may show. If that shows nothing, it starts
+  // anew.
+  const bool is_hurried = job.method == Method::automatic && !job.has_limit &&
+                          best.cost.seconds > std::max(1.0, 3 * hoped.seconds);
   std::optional<Route> first;
   const bool is_named = job.method != Method::automatic;
   for_each_candidate(job, [&](const MethodFacts& facts, int place, const Job& own) {
@@ -155,9 +164,14 @@ inline std::vector<Route> plan(const Job& job, const Circumstances& around = {})
     const bool wants_trial = has_rival && !is_named && (place != best.place || look);
     if (!cost || (cost->is_trial && !wants_trial)) return;
     // A trial is quick to repeat once the look has shown what it must beat.
-    if (cost->is_trial && look) cost = facts.attempt(own, around.rates, hoped).value_or(*cost);
+    if (look && (cost->is_trial || is_hurried)) {
+      Cost rival = hoped;
+      if (!cost->is_trial)
+        rival.seconds = std::clamp(usual_luck * cost->seconds, hoped.seconds, best.cost.seconds);
+      cost = facts.attempt(own, around.rates, rival).value_or(*cost);
+    }
     const double share = cost->is_trial ? trial_share : attempt_share;
-    const bool is_due = cost->is_trial || !job.has_looked;
+    const bool is_due = cost->is_trial || !job.has_looked || is_hurried;
     if (!first && is_due && cost->bytes <= around.free_bytes &&
         (is_named || cost->seconds < share * best.cost.seconds)) {
       first = Route{.place = place, .cost = *cost, .is_attempt = true};

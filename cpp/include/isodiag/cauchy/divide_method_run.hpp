@@ -1,0 +1,152 @@
+// The answers of divide and conquer.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "isodiag/cauchy/corner.hpp"
+#include "isodiag/cauchy/divide_method.hpp"
+#include "isodiag/cauchy/divisible.hpp"
+#include "isodiag/core/accuracy.hpp"
+#include "isodiag/divide/halving.hpp"
+#include "isodiag/divide/multiply.hpp"
+#include "isodiag/lanczos/norm_estimate.hpp"
+
+namespace isodiag::detail {
+
+inline DividedSpectrum divide_cauchy_form(const Vector<Complex>& series, FirstBasis basis,
+                                          DivideTask task, Context& context) {
+  const CauchyKernel kernel(series, (series.size() + 1) / 2, context);
+  if (basis == FirstBasis::waves) {
+    const CauchyBlocks<Complex> form(kernel, FourierBasis::cosines_and_sines);
+    return DivideTree({form.divisible()}, task, context).solve();
+  }
+  if (basis == FirstBasis::exponentials) {
+    const CauchyBlocks<double> form(kernel, FourierBasis::exponentials);
+    return DivideTree({form.divisible()}, task, context).solve();
+  }
+  const CauchyBlocks<double> even(kernel, FourierBasis::cosines);
+  const CauchyBlocks<double> odd(kernel, FourierBasis::sines);
+  return DivideTree({even.divisible(), odd.divisible()}, task, context).solve();
+}
+
+template <class Scalar>
+ImplicitSpectrum DivideMethod<Scalar>::diagonalize(const AnyMatrix<Scalar>& a, const Job& job,
+                                                   Context& context) {
+  const Index n = a.rows();
+  const double scale = a.scale();
+  Operator<Scalar> op = a.make_operator();
+  const double norm = estimate_norm(op, context);
+  const DivideTask task = divide_task(n, norm, job.tol, job.vectors);
+  FirstBasis basis = FirstBasis::standard;
+  std::optional<DividedSpectrum> found;
+  if (const auto* k = a.template as<Tridiagonal>()) {
+    const Vector<double> diagonal = divided(k->diagonal(), scale).real();
+    const Vector<double> offdiagonal = divided(k->offdiagonal(), scale).real();
+    found = DivideTree({divisible_tridiagonal(diagonal, offdiagonal)}, task, context).solve();
+  } else {
+    const auto* t = a.template as<Toeplitz>();
+    basis = t == nullptr       ? FirstBasis::waves
+            : job.is_symmetric ? FirstBasis::halves
+                               : FirstBasis::exponentials;
+    if (basis == FirstBasis::halves) {
+      const auto most = static_cast<Index>(most_corner_updates(job.n()));
+      found = divide_by_corners(divided(t->first_column(), scale).real(), task, most, context);
+    }
+    const Hankel<Scalar>& h = t == nullptr ? *a.template as<Hankel>() : t->reversed_columns();
+    if (!found)
+      found = divide_cauchy_form(divided(h.series(), scale).template cast<Complex>(), basis, task,
+                                 context);
+  }
+  context.info().error_estimate += found->dropped;
+  context.info().rank = found->rank;
+  return {.values = std::move(found->values), .basis = basis, .vectors = std::move(found->vectors)};
+}
+
+// x <- B^T x or B x, for a real first basis B.
+inline void change_basis(FirstBasis basis, bool transpose, MatrixRef<double> x, Context& context) {
+  if (basis == FirstBasis::standard) return;
+  std::vector<Wave> waves =
+      waves_of(basis == FirstBasis::waves ? FourierBasis::cosines_and_sines : FourierBasis::cosines,
+               x.rows());
+  if (basis == FirstBasis::halves)
+    std::ranges::copy(waves_of(FourierBasis::sines, x.rows()), std::back_inserter(waves));
+  context.for_pieces(x.cols(), ceil_div(4096, x.rows()), [&](Index first, Index count) {
+    for (Index c = first; c < first + count; ++c) {
+      x.col(c) = transpose ? along_waves(waves, x.col(c)) : sum_of_waves(waves, x.col(c));
+    }
+  });
+}
+
+template <class Scalar>
+void DivideMethod<Scalar>::multiply(const ImplicitSpectrum& q, bool inverse, MatrixRef<Scalar> x,
+                                    Context& context) {
+  if constexpr (is_complex<Scalar>) {
+    const bool is_real = q.basis != FirstBasis::exponentials;
+    const auto transform = [&] {
+      context.for_pieces(x.cols(), ceil_div(4096, x.rows()), [&](Index first, Index count) {
+        for (Index c = first; c < first + count; ++c) {
+          if (!inverse) x.col(c) = x.col(c).conjugate();
+          x.col(c) = shifted_dft(x.col(c), !inverse);
+          if (!inverse) x.col(c) = x.col(c).conjugate();
+        }
+      });
+    };
+    if (!is_real && inverse) transform();
+    const bool has_imag = (x.imag().array() != 0).any();
+    Matrix<double> both(x.rows(), (has_imag ? 2 : 1) * x.cols());
+    both.leftCols(x.cols()) = x.real();
+    if (has_imag) both.rightCols(x.cols()) = x.imag();
+    if (is_real && inverse) change_basis(q.basis, true, both, context);
+    multiply_orthogonal(q.vectors, inverse, both, context);
+    if (is_real && !inverse) change_basis(q.basis, false, both, context);
+    x.real() = both.leftCols(x.cols());
+    if (has_imag) x.imag() = both.rightCols(x.cols());
+    if (!is_real && !inverse) transform();
+  } else {
+    require(q.basis != FirstBasis::exponentials, "these eigenvectors are complex");
+    if (inverse) change_basis(q.basis, true, x, context);
+    multiply_orthogonal(q.vectors, inverse, x, context);
+    if (!inverse) change_basis(q.basis, false, x, context);
+  }
+}
+
+template <class Scalar>
+Eigenpairs<Scalar> DivideMethod<Scalar>::eigh(const AnyMatrix<Scalar>& a, const Job& job,
+                                              Context& context) {
+  context.begin_stage(job.vectors ? 1 / (1 + static_cast<double>(job.count) / 50) : 1);
+  const ImplicitSpectrum spectrum = diagonalize(a, job, context);
+  if (!job.vectors) return whole_spectrum<Scalar>(spectrum.values);
+  const auto [first, last] = positions_among(spectrum.values * a.scale(), job.subset);
+  const Index count = last - first + 1;
+  Eigenpairs<Scalar> pairs{.values = spectrum.values.segment(first, count),
+                           .vectors = allocate_matrix<Scalar>(a.rows(), count),
+                           .first = first,
+                           .norm = spectrum.values.cwiseAbs().maxCoeff(),
+                           .is_cut = true};
+  context.begin_stage(1);
+  constexpr Index width = 32;
+  for (Index done = 0; done < count; done += width) {
+    auto x = pairs.vectors.middleCols(done, std::min(width, count - done));
+    x.setZero();
+    for (Index c = 0; c < x.cols(); ++c) x(first + done + c, c) = 1;
+    multiply(spectrum, false, x, context);
+    context.advance(done + x.cols(), count);
+  }
+  return pairs;
+}
+
+template <class Scalar>
+SVDResult<Scalar> DivideMethod<Scalar>::svd(const AnyMatrix<Scalar>& a, const Job& job,
+                                            Context& context) {
+  context.begin_stage(1);
+  Vector<double> moduli = diagonalize(a, job, context).values.cwiseAbs();
+  std::ranges::sort(moduli, std::greater());
+  return {.U = {}, .S = moduli.head(job.count), .Vh = {}, .info = {}};
+}
+
+ISODIAG_METHOD(DivideMethod);
+
+}  // namespace isodiag::detail

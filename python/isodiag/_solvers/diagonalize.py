@@ -1,0 +1,98 @@
+"""All eigenvalues of a Hermitian matrix, with its eigenvectors as an operator."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.results import Info
+from .._core.settings import Progress, RandomSource, make_settings
+from .._core.validation import Array, Integer, Real, RealArray, as_doubles
+from .._core.versioned import Versioned
+from .._matrices.structured import StructuredMatrix, in_range
+from .eigenvectors import Eigenvectors
+from .hermitian import as_hermitian
+from .routes import Plan, Question
+
+_ADVICE = "eigvalsh(A) needs far less, as does a loose tol"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagonalization(Versioned):
+    """``A = Q @ diag(w) @ Q.H``. Unpacks as ``w, Q``.
+
+    Attributes
+    ----------
+    eigenvalues
+        All n, ascending.
+    eigenvectors
+        Q, as an `Eigenvectors`.
+    info
+        The report.
+    """
+
+    eigenvalues: RealArray
+    eigenvectors: Eigenvectors
+    info: Info
+
+    def __repr__(self) -> str:
+        return f"<Diagonalization: {self.eigenvalues.size} eigenvalues, by {self.info.method}>"
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.eigenvalues, self.eigenvectors))
+
+    def apply(self, f: Callable[[RealArray], ArrayLike], x: ArrayLike) -> Array:
+        """Return ``f(A) @ x`` for a vector or a block, where `f` maps the array of eigenvalues."""
+        if not callable(f):
+            raise TypeError(f"f must be a function of the eigenvalues, not {type(f).__name__}")
+        values = self.eigenvalues
+        factors = np.ma.filled(as_doubles("the result of f", f(values.copy())), np.nan)
+        if factors.shape not in ((), values.shape):
+            raise ValueError(f"the result of f has shape {factors.shape}, not {values.shape}")
+        if not np.isfinite(factors).all():
+            where = values[np.argmin(np.isfinite(factors))]
+            raise ValueError(
+                f"f is not finite at the eigenvalue {where:.3g}, which is known to within "
+                f"{self.info.error_estimate:.1e}; if that is only rounding, clip the values in f"
+            )
+        coordinates = self.eigenvectors.rmatvec(x)
+        return self.eigenvectors.matvec(in_range(np.multiply, coordinates.T, factors).T)
+
+
+def diagonalize(
+    A: StructuredMatrix,
+    *,
+    method: str = "auto",
+    tol: Real | None = None,
+    workers: Integer | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+) -> Diagonalization:
+    """Find all eigenvalues and, implicitly, all eigenvectors, in nearly linear time and memory.
+
+    Parameters
+    ----------
+    A
+        A Hermitian Toeplitz matrix, or a real square Hankel or tridiagonal one.
+    method
+        ``"divide"``, which ``"auto"`` is too. The other keywords, and the exceptions, are those of
+        `svd`. `workers` also serves the products with the eigenvectors.
+
+    Examples
+    --------
+    >>> d = iso.diagonalize(iso.Toeplitz([5, 4]))
+    >>> d.eigenvalues.round(9), d.apply(np.sqrt, [1, 0]).round(9)
+    (array([1., 9.]), array([2., 1.]))
+    """
+    a = as_hermitian(A)
+    settings = make_settings(vectors=True, tol=tol, workers=workers, rng=rng)
+
+    def wrap(answer: Any) -> Diagonalization:
+        values, kernel, report = answer
+        vectors = Eigenvectors(kernel, values.size, a.dtype.kind == "c", settings.workers)
+        return Diagonalization(values, vectors, Info(*report))
+
+    plan = Plan(a, Question.DIAGONALIZE, None, method, settings, None, _ADVICE)
+    return plan.run(wrap, None, progress)
