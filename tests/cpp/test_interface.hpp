@@ -109,7 +109,7 @@ inline void check_fallback() {
   std::vector<Index> reports;
   const auto result =
       eigh(a, ByIndex{0, 0}, {.progress = [&](Index done, Index) { reports.push_back(done); }});
-  check(result.info.method == Method::durbin);
+  check(result.info.method == Method::divide);
   check(distance(a.matmat(result.eigenvectors), result.eigenvalues[0] * result.eigenvectors) <
         1e-9);
   check(std::ranges::adjacent_find(reports, std::greater_equal()) == reports.end() &&

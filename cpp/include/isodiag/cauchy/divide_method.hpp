@@ -17,11 +17,13 @@ namespace isodiag::detail {
 enum class FirstBasis : std::uint8_t { standard, halves, waves, exponentials };
 
 // The eigenvectors are the basis times `vectors`.
+// NOLINTBEGIN(readability-redundant-member-init): GCC wants braces on members that are skipped.
 struct ImplicitSpectrum {
   Vector<double> values;  // Ascending.
   FirstBasis basis = FirstBasis::standard;
   Orthogonal vectors{};
 };
+// NOLINTEND(readability-redundant-member-init)
 
 // A tree would take about so many updates for each row, even of the smoothest matrix.
 inline double most_corner_updates(double n) { return 4 * std::log2(n); }

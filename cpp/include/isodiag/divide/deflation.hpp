@@ -21,7 +21,7 @@ struct Deflation {
 };
 
 // A limit such that the squares below it add up to at most `allowed`.
-inline double negligible_square(const Vector<double>& z, double allowed) {
+inline double deflation_limit(const Vector<double>& z, double allowed) {
   constexpr int bins = 48;
   const auto exponent = [](double x) {
     return static_cast<int>(std::bit_cast<std::uint64_t>(x) >> 52U);
@@ -33,14 +33,14 @@ inline double negligible_square(const Vector<double>& z, double allowed) {
     sums[std::clamp(exponent(square) - top + bins, 0, bins + 1)] += square;
   }
   int bin = 0;
-  for (double sum = sums[0]; bin <= bins && sum <= allowed; sum += sums[++bin]) {
-  }
+  double sum = sums[0];
+  while (bin <= bins && sum <= allowed) sum += sums[++bin];
   return std::ldexp(1.0, top - 1023 - bins + bin);
 }
 
 // d ascends, and z has unit length; both change. `allowed` and rho are positive.
 inline Deflation deflate(Vector<double>& d, Vector<double>& z, double rho, double allowed) {
-  const double least = negligible_square(z, abs2(std::min(allowed / 2 / rho, 0.25)));
+  const double least = deflation_limit(z, abs2(std::min(allowed / 2 / rho, 0.25)));
   const double chain_limit = abs2(allowed / 5);
   Deflation result;
   result.kept.reserve(d.size());

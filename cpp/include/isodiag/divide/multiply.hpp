@@ -25,8 +25,8 @@ inline void multiply_block(const Block& block, bool transpose, MatrixRef<double>
   }
   // An eigenvector of a real Toeplitz matrix lies in one half.
   if ((x.array() == 0).all()) return;
-  for (auto update = block.updates.rbegin(); update != block.updates.rend(); ++update) {
-    apply_update<false>(*update, x, demands, context);
+  for (Index i = std::ssize(block.updates) - 1; i >= 0; --i) {
+    apply_update<false>(block.updates[i], x, demands, context);
     context.poll();
   }
   if (block.dense.size() > 0) x = product_of<double>(block.dense, x, context);

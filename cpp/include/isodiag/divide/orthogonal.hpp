@@ -40,6 +40,7 @@ struct SecularVectors {
 
 // The eigenvectors of one update. Their transpose rotates pairs of rows, multiplies those that are
 // kept by the transposed secular vectors, and sends each row to its place.
+// NOLINTBEGIN(readability-redundant-member-init): GCC wants braces on members that are skipped.
 struct Update {
   std::vector<PairRotation> rotations{};
   std::vector<std::int32_t> kept{};
@@ -54,6 +55,7 @@ struct Block {
   Matrix<double> dense{};  // Empty for the identity.
   std::vector<Update> updates{};
 };
+// NOLINTEND(readability-redundant-member-init)
 
 // The product of the stages, in turn. The blocks of one stage share no rows.
 using Orthogonal = std::vector<std::vector<Block>>;

@@ -219,9 +219,10 @@ inline Roots secular_roots(const Vector<double>& poles, const Vector<double>& we
   });
   // Where f is flat, rounding may change its sign back and forth.
   Index end = poles.size() - spare_places;
-  for (auto c = tree.leaves().rbegin(); c != tree.leaves().rend(); ++c) {
-    owned[*c] = {std::min(owned[*c].first, end), end};
-    end = owned[*c].first;
+  for (Index i = std::ssize(tree.leaves()) - 1; i >= 0; --i) {
+    Span& span = owned[tree.leaves()[i]];
+    span = {std::min(span.first, end), end};
+    end = span.first;
   }
   Roots roots{poles, Vector<double>::Zero(poles.size())};
   roots.offsets.tail(spare_places).setOnes();

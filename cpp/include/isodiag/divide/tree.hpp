@@ -50,12 +50,14 @@ inline DivideTask divide_task(Index n, double norm, double tol, bool keeps_vecto
   return {.norm = norm, .allowed = share * norm, .keeps_vectors = keeps_vectors};
 }
 
+// NOLINTBEGIN(readability-redundant-member-init): GCC wants braces on members that are skipped.
 struct DividedSpectrum {
   Vector<double> values;  // Ascending.
   Orthogonal vectors{};
   double dropped = 0;
   Index rank = 0;  // The most updates in a merge.
 };
+// NOLINTEND(readability-redundant-member-init)
 
 // Applies the updates rho_i z_i z_i^T, with z_i the first columns of `carried`, to ascending
 // values. The other columns go into the new eigenvectors, and `weights` says how much their errors
@@ -126,6 +128,7 @@ class DivideTree {
   static constexpr Index largest_rank = 400;
 
   // The matrix's block less basis * taken * basis^T.
+  // NOLINTBEGIN(readability-redundant-member-init): GCC wants braces on members that are skipped.
   struct Node {
     const Divisible* matrix;
     Index shift;  // Of the matrix's rows among all.
@@ -145,9 +148,10 @@ class DivideTree {
     Block vectors{};
     double dropped = 0;  // On the worst path through it.
   };
+  // NOLINTEND(readability-redundant-member-init)
 
   // Each node has its own random numbers, so that none depends on the threads.
-  Random random_for(const Node& node) const {
+  [[nodiscard]] Random random_for(const Node& node) const {
     return Random(Random(context_->options().seed + node.shift + node.rows.first).bits() +
                   node.rows.end);
   }

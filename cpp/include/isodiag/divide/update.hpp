@@ -25,7 +25,7 @@ inline std::vector<std::int32_t> merge_values(Vector<double>& values,
   for (const auto& [first, end] : {std::pair(order.begin(), second), {second, order.end()}}) {
     if (!std::is_sorted(first, end, is_below)) std::stable_sort(first, end, is_below);
   }
-  std::inplace_merge(order.begin(), second, order.end(), is_below);
+  std::ranges::inplace_merge(order, second, is_below);
   std::vector<std::int32_t> places(order.size());
   Vector<double> sorted(values.size());
   for (std::int32_t i = 0; i < values.size(); ++i) {

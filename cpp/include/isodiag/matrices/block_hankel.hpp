@@ -8,6 +8,7 @@
 namespace isodiag {
 
 template <RealOrComplex Scalar>
+// NOLINTNEXTLINE(misc-multiple-inheritance): the first base has no data.
 class BlockHankel : public detail::StructuredMatrix<BlockHankel<Scalar>, Scalar>,
                     public detail::Multilevel<Scalar> {
   using Base = detail::Multilevel<Scalar>;

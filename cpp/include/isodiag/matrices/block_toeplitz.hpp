@@ -9,6 +9,7 @@
 namespace isodiag {
 
 template <RealOrComplex Scalar>
+// NOLINTNEXTLINE(misc-multiple-inheritance): the first base has no data.
 class BlockToeplitz : public detail::StructuredMatrix<BlockToeplitz<Scalar>, Scalar>,
                       public detail::Multilevel<Scalar> {
   using Base = detail::Multilevel<Scalar>;

@@ -33,11 +33,11 @@ struct Stride {
 // Those of all the points of a box, in C order.
 inline std::vector<Index> offsets_of(const std::vector<Stride>& box) {
   std::vector<Index> offsets{0};
-  for (auto axis = box.rbegin(); axis != box.rend(); ++axis) {
+  for (Index axis = std::ssize(box) - 1; axis >= 0; --axis) {
     const Index known = std::ssize(offsets);
-    offsets.resize(known * axis->size);
+    offsets.resize(known * box[axis].size);
     for (Index i = known; i < std::ssize(offsets); ++i)
-      offsets[i] = offsets[i - known] + axis->step;
+      offsets[i] = offsets[i - known] + box[axis].step;
   }
   return offsets;
 }

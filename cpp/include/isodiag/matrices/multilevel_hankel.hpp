@@ -9,6 +9,7 @@
 namespace isodiag {
 
 template <RealOrComplex Scalar>
+// NOLINTNEXTLINE(misc-multiple-inheritance): the first base has no data.
 class MultilevelHankel : public detail::StructuredMatrix<MultilevelHankel<Scalar>, Scalar>,
                          public detail::Multilevel<Scalar> {
  public:

@@ -14,6 +14,7 @@
 namespace isodiag {
 
 template <RealOrComplex Scalar>
+// NOLINTNEXTLINE(misc-multiple-inheritance): the first base has no data.
 class MultilevelToeplitz : public detail::StructuredMatrix<MultilevelToeplitz<Scalar>, Scalar>,
                            public detail::Multilevel<Scalar> {
   using Base = detail::Multilevel<Scalar>;
