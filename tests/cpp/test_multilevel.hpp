@@ -54,6 +54,7 @@ void check_image(Index height, Index width, const Extents& window) {
 
 inline void check_blocks(Index m, Index n, Index p, Index q) {
   std::vector<Matrix<Complex>> blocks;
+  blocks.reserve(m + n - 1);
   for (Index t = 0; t < m + n - 1; ++t) blocks.push_back(random_matrix<Complex>(p, q));
   const std::vector<Matrix<Complex>> c(blocks.begin() + n - 1, blocks.end());
   const std::vector<Matrix<Complex>> r(blocks.rend() - n, blocks.rend());

@@ -108,6 +108,7 @@ class DivideTree {
       first += matrix.size;
     }
     std::vector<Node*> all;
+    all.reserve(roots.size());
     for (Node& root : roots) all.push_back(&root);
     solve_together(all);
     DividedSpectrum spectrum{.values = Vector<double>(size_)};
