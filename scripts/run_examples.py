@@ -15,9 +15,5 @@ for page in (root / "README.md", *sorted(root.glob("docs/*.md"))):
         if "scipy" not in block:
             exec(block, {})
 for path in (root / "tests" / "python" / "fixtures").glob("*.pickle"):
-    stored = pickle.loads(path.read_bytes())
-    if path.stem.endswith("divide"):
-        assert all(abs(d.eigenvalues.sum() - a.trace()) < 1e-12 for a, d in stored)
-    else:
-        assert stored["toeplitz"].trace() == 4
+    assert pickle.loads(path.read_bytes())["toeplitz"].trace() == 4
 print("the examples ran on NumPy", np.__version__)

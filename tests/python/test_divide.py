@@ -143,3 +143,20 @@ def test_the_clustered_top_of_an_ar1_covariance():
     assert value_ratio(values, ar1_eigenvalues(0.9, n)[-5:], n) <= 1
     assert orthogonality_ratio(x, n) <= 1
     assert np.linalg.norm(a @ x - x * values, axis=0).max() <= 1e-12 * values[-1]
+
+
+@pytest.mark.parametrize("tol", [None, 1e-7])
+def test_as_the_last_stage_of_a_reduction(tol):
+    """At the first order, bisection would take 20 s."""
+    n = 100_001
+    result = iso.eigh(iso.Toeplitz(column("laplace", n)), vectors=False, method="band", tol=tol)
+    error = abs(result.eigenvalues - laplace_eigenvalues(n)).max()
+    assert error <= result.info.error_estimate <= 4.0001 * max(allowed_error(n), tol or 0)
+
+    # The moduli of a triangle of ones; a complex factor sends it through the bidiagonal form.
+    n = 3001
+    exact = 0.5 / np.sin(np.pi * (2 * np.arange(n) + 1) / (4 * n + 2))
+    for factor in (1, 0.6 + 0.8j):
+        result = iso.svd(iso.Hankel(np.full(n, factor)), vectors=False, method="cauchy", tol=tol)
+        allowed = 1.0001 * max(allowed_error(n), tol or 0) * exact[0]
+        assert abs(result.S - exact).max() <= result.info.error_estimate <= allowed

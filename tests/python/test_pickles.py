@@ -79,7 +79,7 @@ def test_stored_pickles_of_several_levels():
 
 
 def test_stored_diagonalizations():
-    stored = pickle.loads((FIXTURES / "version_1_divide.pickle").read_bytes())
+    stored = pickle.loads((FIXTURES / "version_1_divide.pickle").read_bytes())["diagonalized"]
     assert len(stored) == 4
     for a, d in stored:
         assert_allclose(d.apply(lambda w: w, np.eye(a.shape[0])), a.toarray(), rtol=0, atol=1e-13)

@@ -1,5 +1,5 @@
 // Singular values of a lower triangular band of width b, descending, in 8 n^2 b operations: Lang's
-// reduction to bidiagonal form, then bisection.
+// reduction to bidiagonal form.
 #pragma once
 
 #include <cmath>
@@ -10,8 +10,8 @@
 #include "isodiag/band/bidiagonal_step.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/divide/last_stage.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"
-#include "isodiag/tridiagonal/singular_values.hpp"
 
 namespace isodiag::detail {
 
@@ -40,7 +40,7 @@ Vector<double> tridiagonal_singular_values(const Tridiagonal<Scalar>& k, Index s
   context.begin_stage(0.5);
   const Bidiagonal bidiagonal =
       band_to_bidiagonal<Scalar>({count + 1, 2, entry, context, BandShape::triangular}, context);
-  return bidiagonal_singular_values(bidiagonal, context).head(count);
+  return reduced_singular_values(bidiagonal, context).head(count);
 }
 
 }  // namespace isodiag::detail

@@ -2,15 +2,15 @@
 #pragma once
 
 #include "isodiag/core/context.hpp"
+#include "isodiag/divide/last_stage.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"
 #include "isodiag/planning/results.hpp"
-#include "isodiag/tridiagonal/eigenvalues.hpp"
 
 namespace isodiag::detail {
 
 template <class Scalar>
 Eigenpairs<Scalar> chased_spectrum(const Tridiagonal<double>& k, Context& context) {
-  return whole_spectrum<Scalar>(tridiagonal_eigenvalues(k.diagonal(), k.offdiagonal(), context));
+  return whole_spectrum<Scalar>(reduced_eigenvalues(k.diagonal(), k.offdiagonal(), context));
 }
 
 template <class Scalar>

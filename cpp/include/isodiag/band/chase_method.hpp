@@ -2,6 +2,7 @@
 // O(n r) memory for a bandwidth or rank r. They give no vectors.
 #pragma once
 
+#include "isodiag/divide/shape.hpp"
 #include "isodiag/planning/method.hpp"
 
 namespace isodiag::detail {
@@ -23,7 +24,10 @@ inline Cost chase_cost(const Job& job, const Rates& rates, Index width, double b
   const double reduction = width == 1 ? 0
                                       : n * (rates.chase_step + rates.chase_width * padded) +
                                             rates.chase_block * padded * padded;
-  return {.seconds = rates.chase_call + n * (n * rates.chase_square + bands * reduction),
+  const double last_stage = job.long_side < 2 * least_for_halving
+                                ? n * rates.chase_square
+                                : tree_levels(n, 1) * (rates.divide_row + rates.divide_root);
+  return {.seconds = rates.chase_call + n * (last_stage + bands * reduction),
           .bytes = 8 * stored * (padded + 4) * (n + 2 * padded) + 400 * n};
 }
 

@@ -43,12 +43,15 @@ struct CauchyMethod : MethodBase {
     return cost_at_rank(job, rates, likely_rank(job));
   }
 
+  static double look_seconds(const Job& job, const Rates& rates) {
+    return rates.cauchy_call + 2 * rates.cauchy_row * job.n();
+  }
+
   // Only if a low rank would make it win, and a look takes a small part of the best time.
-  static std::optional<double> hope(const Job& job, const Rates& rates, double best) {
-    const double look = rates.cauchy_call + 2 * rates.cauchy_row * job.n();
+  static std::optional<Hope> hope(const Job& job, const Rates& rates, double best) {
     const double least = cost_at_rank(job, rates, least_rank).seconds;
     const bool is_open = cost(job, rates).value_or(Cost{}).seconds > best && least < 0.7 * best;
-    if (is_open && 8 * look < best) return least;
+    if (is_open && 8 * look_seconds(job, rates) < best) return Hope{least};
     return {};
   }
   static void look(const AnyMatrix<Scalar>& a, Job& job, Context& context);

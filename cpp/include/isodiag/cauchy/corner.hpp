@@ -14,18 +14,9 @@
 #include "isodiag/cauchy/fourier_basis.hpp"
 #include "isodiag/divide/tree.hpp"
 #include "isodiag/matrices/hankel.hpp"
+#include "isodiag/planning/job.hpp"
 
 namespace isodiag::detail {
-
-// The last lag after which the rest of the column adds at most `allowed` to the matrix, and what it
-// adds.
-inline std::pair<Index, double> reach_of(const Vector<double>& column, double allowed) {
-  Index last = column.size() - 1;
-  double tail = 0;
-  for (; last > 0 && tail + 2 * std::abs(column[last]) <= allowed; --last)
-    tail += 2 * std::abs(column[last]);
-  return {last, tail};
-}
 
 // The eigenpairs of the corner above the threshold, by descending modulus, in `left` and `values`.
 inline std::optional<LowRank> corner_pairs(const Vector<double>& lags, double threshold, Index most,
@@ -48,34 +39,47 @@ inline std::optional<LowRank> corner_pairs(const Vector<double>& lags, double th
   return pairs;
 }
 
-// In the basis of the cosines and then the sines. Nothing if the column does not die away, or the
-// rank is above `most`.
-inline std::optional<DividedSpectrum> divide_by_corners(const Vector<double>& column,
-                                                        DivideTask task, Index most,
-                                                        Context& context) {
-  const Index n = column.size();
-  const auto [reach, tail] = reach_of(column, task.allowed / 8);
-  if (reach + 1 >= n && reach > most) return {};
-  const auto corner =
-      corner_pairs(column.segment(1, reach), std::max(task.allowed / 12, 2 * epsilon * task.norm),
-                   most, context);
-  if (!corner) return {};
-  const Index rank = corner->values.size();
+struct Corner {
+  Index reach;
+  double tail;  // What the lags beyond the reach add.
+  LowRank pairs;
+};
 
-  Vector<Complex> lags = Vector<Complex>::Zero(n);
+// Nothing if the column does not die away, or a tree would take fewer updates.
+inline std::optional<Corner> corner_of(const Vector<double>& column, DivideTask task,
+                                       Context& context) {
+  const Index n = column.size();
+  const Index most = most_corner_updates(n);
+  const auto [reach, tail] = reach_of(column, n - 1, task.allowed / 8);
+  if (reach + 1 >= n && reach > most) return {};
+  auto pairs = corner_pairs(column.segment(1, reach),
+                            std::max(task.allowed / 12, 2 * epsilon * task.norm), most, context);
+  if (!pairs) return {};
+  return Corner{.reach = reach, .tail = tail, .pairs = *std::move(pairs)};
+}
+
+// In the basis of the cosines and then the sines.
+inline DividedSpectrum divide_by_corners(const Vector<double>& column, const Corner& corner,
+                                         DivideTask task, Context& context) {
+  const Index n = column.size();
+  const Index reach = corner.reach;
+  const Index rank = corner.pairs.values.size();
+
+  Vector<double> lags = Vector<double>::Zero(n);
   lags.head(reach + 1) = 2 * column.head(reach + 1);
   lags[0] /= 2;
-  const Vector<double> symbol = dft(std::move(lags)).real();
-  std::vector<Wave> waves = waves_of(FourierBasis::cosines, n);
-  const std::array<Span, 2> halves{Span{0, std::ssize(waves)}, Span{std::ssize(waves), n}};
-  std::ranges::copy(waves_of(FourierBasis::sines, n), std::back_inserter(waves));
+  const Vector<double> symbol = real_dft(lags).real();
+  const std::vector<Wave> waves = cosines_then_sines(n);
+  const Index cosines = (n + 1) / 2;
+  const std::array<Span, 2> halves{Span{0, cosines}, Span{cosines, n}};
   Matrix<double> vectors = allocate_matrix<double>(n, rank);
-  for (Index c = 0; c < rank; ++c) {
-    Vector<double> padded = Vector<double>::Zero(n);
-    padded.head(reach) = corner->left.col(c);
-    vectors.col(c) = along_waves(waves, padded);
-    context.poll();
-  }
+  context.for_pieces(rank, ceil_div(4096, n), [&](Index first, Index count) {
+    for (Index c = first; c < first + count; ++c) {
+      vectors.col(c).head(reach) = corner.pairs.left.col(c);
+      vectors.col(c).tail(n - reach).setZero();
+      vectors.col(c) = along_waves(waves, vectors.col(c));
+    }
+  });
 
   DividedSpectrum spectrum{.values = Vector<double>(n), .rank = rank};
   std::vector<Block> blocks(2);
@@ -96,11 +100,11 @@ inline std::optional<DividedSpectrum> divide_by_corners(const Vector<double>& co
     auto carried = vectors.middleRows(first, block.size);
     apply_update<true>(sorting, carried, {}, own);
     keep(std::move(sorting));
-    dropped[half] = add_updates(values, (half == 0 ? -2 : 2) * corner->values, {}, carried,
+    dropped[half] = add_updates(values, (half == 0 ? -2 : 2) * corner.pairs.values, {}, carried,
                                 task.allowed / 3, own, keep);
     spectrum.values.segment(first, block.size) = values;
   });
-  spectrum.dropped = tail + 4 * corner->dropped + std::ranges::max(dropped);
+  spectrum.dropped = corner.tail + 4 * corner.pairs.dropped + std::ranges::max(dropped);
   Block sorting{.size = n, .updates = {merge_spectra(spectrum.values, halves[0].end)}};
   if (n == 1) blocks.pop_back();
   if (task.keeps_vectors) {

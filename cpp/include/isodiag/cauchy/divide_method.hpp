@@ -9,6 +9,7 @@
 
 #include "isodiag/cauchy/cauchy_method.hpp"
 #include "isodiag/divide/orthogonal.hpp"
+#include "isodiag/divide/shape.hpp"
 #include "isodiag/planning/method.hpp"
 
 namespace isodiag::detail {
@@ -24,9 +25,6 @@ struct ImplicitSpectrum {
   Orthogonal vectors{};
 };
 // NOLINTEND(readability-redundant-member-init)
-
-// A tree would take about so many updates for each row, even of the smoothest matrix.
-inline double most_corner_updates(double n) { return 4 * std::log2(n); }
 
 template <class Scalar>
 struct DivideMethod : MethodBase {
@@ -47,19 +45,23 @@ struct DivideMethod : MethodBase {
     return cost_at_rank(job, rates, CauchyMethod<Scalar>::likely_rank(job));
   }
 
-  static std::optional<double> hope(const Job& job, const Rates& rates, double best) {
+  static std::optional<Hope> hope(const Job& job, const Rates& rates, double best) {
     if (job.structure == Structure::tridiagonal) return {};
-    const double look = rates.cauchy_call + 2 * rates.cauchy_row * job.n();
-    const Cost least = cost_at_rank(job, rates, CauchyMethod<Scalar>::least_rank);
+    Job lucky = job;
+    double look = CauchyMethod<Scalar>::look_seconds(job, rates);
+    if (dies_away(job) && !job.has_looked) {
+      lucky.corner_rank = std::min<Index>(job.symbol_order.value_or(1), job.reach);
+      look *= std::min(1.0, 16 * static_cast<double>(job.reach) / job.n());
+    }
+    const Cost least = cost_at_rank(lucky, rates, CauchyMethod<Scalar>::least_rank);
     // A call that names it needs the look only for an estimate that is reported, or refused.
     const bool is_open = job.method == Method::automatic || best > 60;
     const bool may_win = least.bytes <= job.free_bytes && least.seconds < 0.7 * best;
-    if (is_open && may_win && 8 * look < best) return least.seconds + look;
+    if (is_open && may_win && 8 * look < best) return Hope{least.seconds + look};
     return {};
   }
-  static void look(const AnyMatrix<Scalar>& a, Job& job, Context& context) {
-    CauchyMethod<Scalar>::look(a, job, context);
-  }
+  // Finds the rank of the corners, or else that of the Cauchy form.
+  static void look(const AnyMatrix<Scalar>& a, Job& job, Context& context);
 
   static SVDResult<Scalar> svd(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
   static Eigenpairs<Scalar> eigh(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
@@ -69,38 +71,43 @@ struct DivideMethod : MethodBase {
                        Context& context);
 
  private:
+  static bool has_halves(const Job& job) {
+    return job.is_symmetric && job.structure == Structure::toeplitz;
+  }
+  static bool dies_away(const Job& job) { return has_halves(job) && job.reach + 1 < job.long_side; }
+  static double norm_of(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
+
   static Cost cost_at_rank(const Job& job, const Rates& rates, double cauchy_rank) {
     const double n = job.n();
     // The updates of a merge. Below the rank of noise they are also weaker, and mostly deflate.
     const double strength = std::min(1.0, cauchy_rank / CauchyMethod<Scalar>::rank_of_noise(job));
     double rank =
         std::max(std::min(5.0, 0.4 * cauchy_rank), 0.8 * cauchy_rank * strength * strength);
-    double levels = std::max(1.0, std::log2(n / std::clamp(5 * rank, 48.0, 256.0)));
     double width = 2 * cauchy_rank;  // The most vectors that go through an update.
     if (job.structure == Structure::tridiagonal) {
       rank = 1;
       width = 2;
-      levels = std::max(1.0, std::log2(n / 48));
-    } else if (job.is_symmetric && job.structure == Structure::toeplitz) {
-      const bool dies_away = job.reach + 1 < job.long_side;
-      auto order =
-          static_cast<double>(dies_away ? job.symbol_order.value_or(job.reach) : job.reach);
-      if (dies_away && cauchy_rank <= 16) order = std::min(order, cauchy_rank / 3);
-      if (order <= most_corner_updates(n)) {
-        width = rank = std::max(1.0, order);
-        levels = 1;
-      }
+    }
+    const double rows = has_halves(job) ? n / 2 : n;
+    double levels = tree_levels(rows, rank);
+    double leaf = std::min(rows, static_cast<double>(leaf_rows(std::lround(rank))));
+    const Index order =
+        job.corner_rank.value_or(dies_away(job) ? job.symbol_order.value_or(job.reach) : job.reach);
+    if (has_halves(job) && order <= most_corner_updates(job.long_side)) {
+      width = rank = std::max(1.0, static_cast<double>(order));
+      levels = 1;
+      leaf = 0;
     }
     const double updates = n * rank * levels;
     const double columns = job.question == Question::eigh && job.vectors
                                ? job.parts() * static_cast<double>(job.count)
                                : 0;
-    return {.seconds = rates.divide_call +
+    return {.seconds = rates.divide_call + n * leaf * rates.divide_leaf * (job.vectors ? 3 : 1) +
                        n * (levels + 1) * (rates.divide_row + rates.divide_entry * columns) +
                        updates * (rates.divide_root + rates.divide_entry * (0.9 * rank + columns)),
-            .bytes = job.product_bytes() +
+            .bytes = job.product_bytes() + 64 * leaf * leaf +
                      n * (300 + 24 * width + 8 * columns + 64 * std::min(columns, 64.0)) +
-                     (job.vectors ? 52 * updates + 40 * n * std::max(rank, 10.0) : 0)};
+                     (job.vectors ? 52 * updates + 8 * n * std::max(leaf, 50.0) : 0)};
   }
 };
 

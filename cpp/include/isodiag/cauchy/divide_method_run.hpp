@@ -32,14 +32,43 @@ inline DividedSpectrum divide_cauchy_form(const Vector<Complex>& series, FirstBa
   return DivideTree({even.divisible(), odd.divisible()}, task, context).solve();
 }
 
+// Over the scale, and from below. If the column dies away, a leading block has nearly the same
+// norm.
+template <class Scalar>
+double DivideMethod<Scalar>::norm_of(const AnyMatrix<Scalar>& a, const Job& job, Context& context) {
+  const Index enough = 16 * job.reach + 64;
+  if (!has_halves(job) || enough >= job.long_side) {
+    Operator<Scalar> op = a.make_operator();
+    return estimate_norm(op, context);
+  }
+  const Toeplitz<Scalar> block(a.template as<Toeplitz>()->first_column().head(enough).eval());
+  Operator<Scalar> op = Access::make_operator(block);
+  return estimate_norm(op, context) * (op.scale() / a.scale());
+}
+
+template <class Scalar>
+Vector<double> scaled_real_column(const AnyMatrix<Scalar>& a) {
+  return divided(a.template as<Toeplitz>()->first_column(), a.scale()).real();
+}
+
+template <class Scalar>
+void DivideMethod<Scalar>::look(const AnyMatrix<Scalar>& a, Job& job, Context& context) {
+  if (dies_away(job)) {
+    const DivideTask task =
+        divide_task(job.long_side, norm_of(a, job, context), job.tol, job.vectors);
+    if (const auto corner = corner_of(scaled_real_column(a), task, context)) {
+      job.corner_rank = corner->pairs.values.size();
+      return;
+    }
+  }
+  CauchyMethod<Scalar>::look(a, job, context);
+}
+
 template <class Scalar>
 ImplicitSpectrum DivideMethod<Scalar>::diagonalize(const AnyMatrix<Scalar>& a, const Job& job,
                                                    Context& context) {
-  const Index n = a.rows();
   const double scale = a.scale();
-  Operator<Scalar> op = a.make_operator();
-  const double norm = estimate_norm(op, context);
-  const DivideTask task = divide_task(n, norm, job.tol, job.vectors);
+  const DivideTask task = divide_task(a.rows(), norm_of(a, job, context), job.tol, job.vectors);
   FirstBasis basis = FirstBasis::standard;
   std::optional<DividedSpectrum> found;
   if (const auto* k = a.template as<Tridiagonal>()) {
@@ -52,8 +81,9 @@ ImplicitSpectrum DivideMethod<Scalar>::diagonalize(const AnyMatrix<Scalar>& a, c
             : job.is_symmetric ? FirstBasis::halves
                                : FirstBasis::exponentials;
     if (basis == FirstBasis::halves) {
-      const auto most = static_cast<Index>(most_corner_updates(job.n()));
-      found = divide_by_corners(divided(t->first_column(), scale).real(), task, most, context);
+      const Vector<double> column = scaled_real_column(a);
+      if (const auto corner = corner_of(column, task, context))
+        found = divide_by_corners(column, *corner, task, context);
     }
     const Hankel<Scalar>& h = t == nullptr ? *a.template as<Hankel>() : t->reversed_columns();
     if (!found)
@@ -68,11 +98,9 @@ ImplicitSpectrum DivideMethod<Scalar>::diagonalize(const AnyMatrix<Scalar>& a, c
 // x <- B^T x or B x, for a real first basis B.
 inline void change_basis(FirstBasis basis, bool transpose, MatrixRef<double> x, Context& context) {
   if (basis == FirstBasis::standard) return;
-  std::vector<Wave> waves =
-      waves_of(basis == FirstBasis::waves ? FourierBasis::cosines_and_sines : FourierBasis::cosines,
-               x.rows());
-  if (basis == FirstBasis::halves)
-    std::ranges::copy(waves_of(FourierBasis::sines, x.rows()), std::back_inserter(waves));
+  const std::vector<Wave> waves = basis == FirstBasis::halves
+                                      ? cosines_then_sines(x.rows())
+                                      : waves_of(FourierBasis::cosines_and_sines, x.rows());
   context.for_pieces(x.cols(), ceil_div(4096, x.rows()), [&](Index first, Index count) {
     for (Index c = first; c < first + count; ++c) {
       x.col(c) = transpose ? along_waves(waves, x.col(c)) : sum_of_waves(waves, x.col(c));
@@ -142,11 +170,13 @@ template <class Scalar>
 SVDResult<Scalar> DivideMethod<Scalar>::svd(const AnyMatrix<Scalar>& a, const Job& job,
                                             Context& context) {
   context.begin_stage(1);
-  Vector<double> moduli = diagonalize(a, job, context).values.cwiseAbs();
-  std::ranges::sort(moduli, std::greater());
+  const Vector<double> moduli = descending_moduli(diagonalize(a, job, context).values);
   return {.U = {}, .S = moduli.head(job.count), .Vh = {}, .info = {}};
 }
 
+#ifdef ISODIAG_INSTANTIATE
+template decltype(halved_eigenvalues<double>) halved_eigenvalues<double>;
+#endif
 ISODIAG_METHOD(DivideMethod);
 
 }  // namespace isodiag::detail

@@ -25,12 +25,20 @@ struct Wave {
 inline std::vector<Wave> waves_of(FourierBasis basis, Index n) {
   const bool is_folded = basis != FourierBasis::exponentials;
   std::vector<Wave> waves;
+  waves.reserve(n);
   for (Index a = 0; a < (is_folded ? n / 2 + 1 : n); ++a) {
-    const double weight = is_folded && 2 * a % n == 0 ? std::numbers::sqrt2 / 2 : 1;
+    const double weight = is_folded && (a == 0 || 2 * a == n) ? std::numbers::sqrt2 / 2 : 1;
     if (!is_folded || (basis != FourierBasis::sines && 2 * a < n))
       waves.push_back({a, false, weight});
     if (is_folded && basis != FourierBasis::cosines && a > 0) waves.push_back({a, true, weight});
   }
+  return waves;
+}
+
+inline std::vector<Wave> cosines_then_sines(Index n) {
+  std::vector<Wave> waves = waves_of(FourierBasis::cosines, n);
+  const std::vector<Wave> sines = waves_of(FourierBasis::sines, n);
+  waves.insert(waves.end(), sines.begin(), sines.end());
   return waves;
 }
 
@@ -45,21 +53,29 @@ inline Vector<Complex> shifted_dft(Vector<Complex> v, bool synthesis) {
 
 // The coordinates of a real vector along cosines and sines, and the vector with such coordinates.
 inline Vector<double> along_waves(const std::vector<Wave>& waves, const ConstVectorRef<double>& x) {
-  const Vector<Complex> sums = shifted_dft(x.cast<Complex>(), false);
+  const Vector<Complex> sums = real_dft(x);
+  const RootsOfUnity roots(2 * x.size());
+  const double factor = std::numbers::sqrt2 / root(x.size());
   Vector<double> y(waves.size());
   for (Index j = 0; const Wave& wave : waves) {
-    y[j++] = std::numbers::sqrt2 * wave.weight * times(wave.unit(), sums[wave.frequency]).real();
+    const Complex sum = times(sums[wave.frequency], roots[wave.frequency]);
+    y[j++] = factor * wave.weight * (wave.is_sine ? -sum.imag() : sum.real());
   }
   return y;
 }
 
 inline Vector<double> sum_of_waves(const std::vector<Wave>& waves,
                                    const ConstVectorRef<double>& y) {
-  Vector<Complex> terms = Vector<Complex>::Zero(y.size());
+  const Index n = y.size();
+  const RootsOfUnity roots(2 * n);
+  const double factor = std::numbers::sqrt2 / root(n);
+  Vector<Complex> terms = Vector<Complex>::Zero(n / 2 + 1);
   for (Index j = 0; const Wave& wave : waves) {
-    terms[wave.frequency] += std::numbers::sqrt2 * wave.weight * y[j++] * wave.unit();
+    // The inverse transform takes each term twice, but for those whose weight is less.
+    const double share = factor * y[j++] / (2 * wave.weight);
+    terms[wave.frequency] += share * conj(times(wave.unit(), roots[wave.frequency]));
   }
-  return shifted_dft(std::move(terms), true).real();
+  return inverse_real_dft(terms, n);
 }
 
 }  // namespace isodiag::detail

@@ -1,12 +1,11 @@
 // The Cauchy route to all values of a Hankel or Toeplitz matrix, in O(m n log n) operations and
 // O((m + n) log n) memory: Fourier transformation, compression to a quasiseparable matrix, block
-// chase, band reduction and bisection. Only the compression is not unitary, and what it drops is
-// measured. All values are those of the matrix divided by its scale.
+// chase, band reduction and a tridiagonal solver. Only the compression is not unitary, and what it
+// drops is measured. All values are those of the matrix divided by its scale.
 #pragma once
 
 #include <algorithm>
 #include <array>
-#include <functional>
 #include <optional>
 #include <utility>
 
@@ -22,10 +21,11 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
+#include "isodiag/dense/ordering.hpp"
+#include "isodiag/divide/last_stage.hpp"
 #include "isodiag/lanczos/norm_estimate.hpp"
 #include "isodiag/matrices/hankel.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
-#include "isodiag/tridiagonal/eigenvalues.hpp"
 
 namespace isodiag::detail {
 
@@ -40,7 +40,7 @@ struct CauchyProblem {
     Operator<Scalar> op = Access::make_operator(a);
     series = divided(a.series(), op.scale()).template cast<Complex>();
     norm = estimate_norm(op, context);
-    // The rest is for rounding and for bisection.
+    // The rest is for rounding and for the last stage.
     const Index n = std::max(a.rows(), a.cols());
     allowed = 0.75 * (allowed_error(n, context.options().tol) - rounding_error(n)) * norm;
   }
@@ -78,7 +78,7 @@ inline Vector<double> cauchy_eigenvalues(const CauchyMatrix<double>& matrix, dou
                                          Context& context) {
   if (matrix.rows() == 0) return {};
   const Tridiagonal<double> k = cauchy_to_tridiagonal(matrix, allowed, context);
-  return tridiagonal_eigenvalues(k.diagonal(), k.offdiagonal(), context);
+  return reduced_eigenvalues(k.diagonal(), k.offdiagonal(), context);
 }
 
 // Of a real symmetric matrix, in no particular order.
@@ -108,12 +108,6 @@ Vector<double> cauchy_eigenvalues(const Toeplitz<Scalar>& a, Context& context) {
   values.head(halves[0].size()) = halves[0];
   values.tail(halves[1].size()) = -halves[1];
   return values;
-}
-
-inline Vector<double> descending_moduli(const Vector<double>& values) {
-  Vector<double> moduli = values.cwiseAbs();
-  std::ranges::sort(moduli, std::greater());
-  return moduli;
 }
 
 // Descending.
@@ -156,7 +150,7 @@ Vector<double> cauchy_singular_values(const Hankel<Scalar>& a, Context& context)
   context.begin_stage(0.5);
   BandMatrix<Scalar> band = WideChase<Scalar>::reduce(std::move(generators), context);
   context.begin_stage(0.9);
-  return bidiagonal_singular_values(band_to_bidiagonal(std::move(band), context), context);
+  return reduced_singular_values(band_to_bidiagonal(std::move(band), context), context);
 }
 
 template <class Scalar>

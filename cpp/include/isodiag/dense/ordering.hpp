@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -45,5 +46,11 @@ void reorder_columns(MatrixRef<Scalar> matrix, Order order) {
 }
 
 ISODIAG_SHARED_PAIR(dense, reorder_columns);
+
+inline Vector<double> descending_moduli(const Vector<double>& values) {
+  Vector<double> moduli = values.cwiseAbs();
+  std::ranges::sort(moduli, std::greater());
+  return moduli;
+}
 
 }  // namespace isodiag::detail

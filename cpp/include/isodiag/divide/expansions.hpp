@@ -34,6 +34,9 @@ struct ColumnGroup {
   Index first;
   Index count;
   Index terms;
+  Index offset = 0;  // Of its series among those of one cell.
+
+  [[nodiscard]] Index end_offset() const { return offset + count * terms; }
 };
 using ColumnGroups = std::span<const ColumnGroup>;
 
@@ -138,11 +141,11 @@ XSIMD_INLINE Lanes sum_series(const double* series, Index terms, Lanes t) {
 }
 
 // That of the derivative, times `factor`.
-inline Series differentiated(const double* series, double factor) {
+inline Series differentiated(const double* series, Index terms, double factor) {
   Series slope{};
-  for (Index k = expansion_terms - 1; k > 0; --k) {
+  for (Index k = terms - 1; k > 0; --k) {
     slope[k - 1] = 2 * factor * static_cast<double>(k) * series[k] +
-                   (k + 1 < expansion_terms ? slope[k + 1] : 0);
+                   (k + 1 < terms ? slope[k + 1] : 0);
   }
   slope[0] /= 2;
   return slope;

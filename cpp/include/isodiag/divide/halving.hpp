@@ -1,8 +1,12 @@
 // A real tridiagonal matrix for the tree: each coupling is one entry, and so one update (Cuppen).
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/core/scaling.hpp"
 #include "isodiag/divide/tree.hpp"
 
 namespace isodiag::detail {
@@ -25,6 +29,27 @@ inline Divisible divisible_tridiagonal(const Vector<double>& diagonal,
               y[transpose ? 0 : y.size() - 1] = entry * x[transpose ? x.size() - 1 : 0];
             };
           }};
+}
+
+// As the last stage of the reduction of a matrix of this order, which may itself have dropped three
+// quarters of what the contract leaves. Ascending.
+template <class Real>
+Vector<Real> halved_eigenvalues(const Vector<Real>& diagonal, const Vector<Real>& offdiagonal,
+                                Index order, Context& context) {
+  const double largest = std::max(largest_part(diagonal), largest_part(offdiagonal));
+  if (largest == 0) return diagonal;
+  const double scale = binary_scale(largest);
+  const Vector<double> d = divided(diagonal, scale);
+  const Vector<double> e = divided(offdiagonal, scale);
+  Vector<double> squares = d.cwiseAbs2();
+  squares.head(e.size()) += e.cwiseAbs2();
+  squares.tail(e.size()) += e.cwiseAbs2();
+  DivideTask task = divide_task(order, std::sqrt(squares.maxCoeff()), context.options().tol, false);
+  task.allowed /= 4;
+  context.begin_stage(1);
+  const DividedSpectrum spectrum = DivideTree({divisible_tridiagonal(d, e)}, task, context).solve();
+  context.info().error_estimate += spectrum.dropped * scale;
+  return spectrum.values * scale;
 }
 
 }  // namespace isodiag::detail

@@ -95,32 +95,34 @@ class MultipoleTree {
   }
 
   // The far fields of the columns of charges in these groups. Those of a cell start at its number
-  // times their count times expansion_terms. add_moments(cell, sums) adds the moments of a cell
-  // without children, times its half-width.
-  template <class AddMoments>
+  // times the last group's end offset. find_moments(cell, sums) sets the moments of a cell without
+  // children, or returns false if it holds no charge.
+  template <class FindMoments>
   Buffer<double> far_fields(ColumnGroups groups, Context& context,
-                            const AddMoments& add_moments) const {
+                            const FindMoments& find_moments) const {
     if (groups.empty()) return {};
-    const Index block = (groups.back().first + groups.back().count) * expansion_terms;
+    const Index block = groups.back().end_offset();
     const Translations& tables = Translations::tables();
     Buffer<double> moments(size() * block);
     Buffer<double> fields(size() * block);
-    const auto add = [&](double* to, const Translations::Table& table, const double* from) {
-      for (const auto [first, count, terms] : groups) {
-        add_small_product({to + first * expansion_terms, expansion_terms},
-                          {table[0].data(), expansion_terms},
-                          {from + first * expansion_terms, expansion_terms}, terms, terms, count);
+    std::vector<Into> charged(size(), Into::nothing);
+    const auto add = [&](Into& into, double* to, const Translations::Table& table, const double* from) {
+      for (const auto [first, count, terms, offset] : groups) {
+        small_product(into, {to + offset, terms}, {table[0].data(), expansion_terms},
+                      {from + offset, terms}, terms, terms, count);
       }
+      into = Into::sum;
+    };
+    const auto add_source = [&](Into& into, double* to, const Translations::Table& table, Index c) {
+      if (charged[c] == Into::sum) add(into, to, table, &moments[c * block]);
     };
     for (auto level = levels_.rbegin(); levels_.rend() - level > 2; ++level) {
       for_level(*level, context, [&](Index c, const Cell& cell) {
         double* sums = &moments[c * block];
-        std::fill_n(sums, block, 0);
-        if (cell.child < 0) {
-          add_moments(c, sums);
-          for (Index i = 0; i < block; ++i) sums[i] *= 1 / cell.half;
-        } else {
-          for (const int i : {0, 1}) add(sums, tables.up[i], &moments[(cell.child + i) * block]);
+        if (cell.child >= 0) {
+          for (const int i : {0, 1}) add_source(charged[c], sums, tables.up[i], cell.child + i);
+        } else if (find_moments(c, sums)) {
+          charged[c] = Into::sum;
         }
       });
     }
@@ -128,17 +130,19 @@ class MultipoleTree {
       for_level(level, context, [&](Index c, const Cell& cell) {
         if (!cell.is_target) return;
         double* field = &fields[c * block];
-        std::fill_n(field, block, 0);
-        if (c < 3) return;
-        const Cell& parent = cells_[cell.parent];
-        const auto side = static_cast<int>(c - parent.child);
-        for (const int away : {-3, 3, -2, 2}) {
-          const Index holder = away < 0 ? parent.left : parent.right;
-          const int place = side + away + (away < 0 ? 2 : -2);
-          if (holder == cell.parent || place < 0 || place > 1) continue;
-          add(field, tables.across(away), &moments[(cells_[holder].child + place) * block]);
+        Into into = Into::nothing;
+        if (c >= 3) {
+          const Cell& parent = cells_[cell.parent];
+          const auto side = static_cast<int>(c - parent.child);
+          for (const int away : {-3, 3, -2, 2}) {
+            const Index holder = away < 0 ? parent.left : parent.right;
+            const int place = side + away + (away < 0 ? 2 : -2);
+            if (holder == cell.parent || place < 0 || place > 1) continue;
+            add_source(into, field, tables.across(away), cells_[holder].child + place);
+          }
+          if (cell.parent >= 3) add(into, field, tables.down[side], &fields[cell.parent * block]);
         }
-        add(field, tables.down[side], &fields[cell.parent * block]);
+        if (into == Into::nothing) std::fill_n(field, block, 0);
       });
     }
     return fields;
@@ -210,15 +214,17 @@ struct Places {
   }
 };
 
-// sums(k, column) += T_k(place) charges(place, column), over a span of the places in a cell.
-inline void add_point_moments(const Cell& cell, Places places, Span span,
+// The moments of the charges at a span of the places in a cell, or false if there are none.
+inline bool point_moments(const Cell& cell, Places places, Span span,
                               Strided<const double> charges, ColumnGroups groups, double* sums) {
+  if (span.size() == 0) return false;
+  const double inverse = 1 / cell.half;
   const Index terms = groups.front().terms;
   std::array<double, near_room * expansion_terms> table;
   for (Index i = 0; i < span.size(); i += lane_count) {
     std::array<Lanes, expansion_terms> values;
     for_chebyshev(places.within(cell, span.first + i), terms,
-                  [&](Index k, Lanes value) { values[k] = value; });
+                  [&](Index k, Lanes value) { values[k] = value * inverse; });
     for (Index k = 0; k < terms; k += lane_count) {
       xsimd::transpose(&values[k], &values[k] + lane_count);
       for (Index l = 0; l < lane_count; ++l) {
@@ -227,10 +233,11 @@ inline void add_point_moments(const Cell& cell, Places places, Span span,
     }
   }
   for (const ColumnGroup& group : groups) {
-    add_small_product({sums + group.first * expansion_terms, expansion_terms},
+    small_product(Into::nothing, {sums + group.offset, group.terms},
                       {table.data(), expansion_terms}, charges.from(0, group.first), group.terms,
                       span.size(), group.count);
   }
+  return true;
 }
 
 }  // namespace isodiag::detail

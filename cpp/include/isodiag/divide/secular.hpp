@@ -26,14 +26,14 @@ class LeafSecular {
   LeafSecular(const double* poles, const double* weights, const Cell& cell, Span near,
               const double* far, Index terms)
       : poles_(poles), weights_(weights), cell_(&cell), near_(near), terms_(terms) {
-    std::copy_n(far, expansion_terms, far_[0].begin());
+    std::copy_n(far, terms, far_[0].begin());
     far_[0][0] += 1;
   }
 
   // Whether the root before the leaf's first pole lies in it or beyond.
   [[nodiscard]] bool is_negative_at_start() const {
     double sum = 0;
-    for (Index k = expansion_terms - 1; k >= 0; --k) sum += k % 2 == 0 ? far_[0][k] : -far_[0][k];
+    for (Index k = terms_ - 1; k >= 0; --k) sum += k % 2 == 0 ? far_[0][k] : -far_[0][k];
     Lanes sums(0);
     for (Index j = near_.first; j < near_.end; j += lane_count) {
       const Lanes terms =
@@ -44,8 +44,8 @@ class LeafSecular {
   }
 
   void solve(Span span, Roots& roots) {
-    far_[1] = differentiated(far_[0].data(), 1 / cell_->half);
-    far_[2] = differentiated(far_[1].data(), 0.5 / cell_->half);
+    far_[1] = differentiated(far_[0].data(), terms_, 1 / cell_->half);
+    far_[2] = differentiated(far_[1].data(), terms_, 0.5 / cell_->half);
     for (Index i = span.first; i < span.end; i += lane_count) {
       std::array<double, lane_count> origins{};
       std::array<double, lane_count> offsets{};
@@ -206,11 +206,11 @@ inline Roots secular_roots(const Vector<double>& poles, const Vector<double>& we
   const std::array one{ColumnGroup{0, 1, terms}};
   const Buffer<double> fields = tree.far_fields(one, context, [&](Index c, double* sums) {
     const Span span = tree[c].poles;
-    add_point_moments(tree[c], {poles.data()}, span, {weights.data() + span.first, 0}, one, sums);
+    return point_moments(tree[c], {poles.data()}, span, {weights.data() + span.first, 0}, one, sums);
   });
   const auto on = [&](Index c) {
     return LeafSecular(poles.data(), weights.data(), tree[c], tree.near(tree[c]),
-                       &fields[c * expansion_terms], terms);
+                       &fields[c * terms], terms);
   };
   std::vector<Span> owned(tree.size());
   tree.for_leaves(context, [&](Index c) {

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "isodiag/core/context.hpp"
@@ -35,13 +36,13 @@ class SecularSums {
   void find_weights(Vector<double>& squares, Index terms, Context& context) const {
     const Buffer<double> fields = tree_->far_fields(
         std::array{ColumnGroup{0, 1, terms}}, context,
-        [&](Index c, double* sums) { add_spread_moments((*tree_)[c], terms, sums); });
+        [&](Index c, double* sums) { return spread_moments((*tree_)[c], terms, sums); });
     tree_->for_leaves(context, [&](Index c) {
       const Cell& cell = (*tree_)[c];
       if (cell.poles.size() == 0) return;
       const Stretches near = stretches_near(cell);
       for_lanes(cell.poles, squares, [&](Index j) {
-        const Lanes far = sum_series(&fields[c * expansion_terms], terms, poles_.within(cell, j));
+        const Lanes far = sum_series(&fields[c * terms], terms, poles_.within(cell, j));
         return exp(far) * abs(near.product(Lanes::load_unaligned(poles_.origins + j)));
       });
     });
@@ -55,7 +56,7 @@ class SecularSums {
     std::vector<std::array<double, 2>> shares(tree_->size());
     tree_->for_leaves(context, [&](Index c) {
       const Cell& cell = (*tree_)[c];
-      const Series slope = differentiated(&fields[c * expansion_terms], 1 / cell.half);
+      const Series slope = differentiated(&fields[c * terms], terms, 1 / cell.half);
       const Span near = tree_->near(cell);
       const Span own = roots_in(cell, cell);
       for_lanes(own, v.scales, [&](Index i) {
@@ -92,13 +93,14 @@ class SecularSums {
     v.change = std::sqrt(2 * change);
   }
 
-  // y(i, c) = factors[i] sum_j x(j, c) / (source_j - target_i), from the poles to the roots or
-  // back. Columns after the groups get no far field.
-  template <bool FromRoots>
-  void multiply(Strided<const double> x, Strided<double> y, Index cols, ColumnGroups groups,
-                const double* factors, Context& context) const {
+  // The sums over j of x(j, c) / (source_j - target_i), from the poles to the roots or back.
+  // Columns after the groups get no far field. take(targets, sums) gets a few rows at a time, on
+  // threads.
+  template <bool FromRoots, class Take>
+  void multiply(Strided<const double> x, Index cols, ColumnGroups groups, Context& context,
+                const Take& take) const {
     const Buffer<double> fields = fields_of(FromRoots, x, groups, context);
-    const Index far_cols = groups.empty() ? 0 : groups.back().first + groups.back().count;
+    const Index block = groups.empty() ? 0 : groups.back().end_offset();
     const Places targets = FromRoots ? poles_ : roots_;
     tree_->for_leaves(context, [&](Index c) {
       constexpr Index height = 3 * lane_count;
@@ -108,38 +110,35 @@ class SecularSums {
           FromRoots ? roots_in((*tree_)[cell.left], (*tree_)[cell.right]) : tree_->near(cell);
       alignas(64) std::array<double, height * near_room> table;
       alignas(64) std::array<double, height * widest> sums;
-      for (Index first = own.first; first < own.end; first += height) {
-        const Index count = std::min(height, own.end - first);
+      const auto store = [&](Index row, Index col, Lanes v) {
+        v.store_unaligned(&table[row + col * height]);
+      };
+      for (Index first = own.first, count = 0; first < own.end; first += count) {
+        // The last four vectors of rows go two and two.
+        const Index left = own.end - first;
+        count = ceil_div(left, lane_count) == 4 ? 2 * lane_count : std::min(height, left);
         const Index rows = round_up(count, lane_count);
-        const auto store = [&](Index row, Index col, Lanes v) {
-          v.store_unaligned(&table[row + col * height]);
-        };
-        std::fill_n(sums.begin(), height * cols, 0);
-        for (Index i = 0; i < rows && far_cols > 0; i += lane_count) {
-          for_chebyshev(targets.within(cell, first + i), groups[0].terms,
-                        [&](Index k, Lanes v) { store(i, k, v); });
-        }
-        for (const ColumnGroup& group : groups) {
-          add_small_product(
-              {&sums[group.first * height], height}, {table.data(), height},
-              {&fields[(c * far_cols + group.first) * expansion_terms], expansion_terms}, rows,
-              group.terms, group.count);
-        }
         for (Index i = 0; i < rows; i += lane_count) {
           if (cols == 1) {
-            sum_one_column<FromRoots>(near, first + i, x.data, &sums[i]);
+            sum_one_column<FromRoots>(near, first + i, x.data).store_unaligned(&sums[i]);
           } else {
             for_inverses<FromRoots>(near, first + i,
                                     [&](Index j, Lanes v) { store(i, j - near.first, v); });
           }
         }
         if (cols > 1)
-          add_small_product({sums.data(), height}, {table.data(), height}, x.from(near.first, 0),
-                            rows, near.size(), cols);
-        for (Index col = 0; col < cols; ++col) {
-          for (Index i = 0; i < count; ++i)
-            *y.at(first + i, col) = factors[first + i] * sums[i + col * height];
+          small_product(Into::nothing, {sums.data(), height}, {table.data(), height},
+                        x.from(near.first, 0), rows, near.size(), cols);
+        for (Index i = 0; i < rows && block > 0; i += lane_count) {
+          for_chebyshev(targets.within(cell, first + i), groups[0].terms,
+                        [&](Index k, Lanes v) { store(i, k, v); });
         }
+        for (const ColumnGroup& group : groups) {
+          small_product(Into::sum, {&sums[group.first * height], height}, {table.data(), height},
+                        {&fields[c * block + group.offset], group.terms}, rows, group.terms,
+                        group.count);
+        }
+        take(Span{first, first + count}, Strided<const double>{sums.data(), height});
       }
     });
   }
@@ -199,8 +198,9 @@ class SecularSums {
   }
 
   // Those of the stretches are differences of the antiderivatives at their ends.
-  void add_spread_moments(const Cell& cell, Index terms, double* moments) const {
+  bool spread_moments(const Cell& cell, Index terms, double* moments) const {
     const Span roots = roots_in(cell, cell);
+    if (roots.first == cell.poles.end) return false;
     std::array<Lanes, expansion_terms> sums;
     sums.fill(Lanes(0));
     for (Index i = roots.first; i < cell.poles.end; i += lane_count) {
@@ -213,11 +213,13 @@ class SecularSums {
       for_chebyshev(start, terms, [&](Index k, Lanes v) { at_start[k] = v; });
       for_chebyshev(end, terms, [&](Index k, Lanes v) { sums[k] += v - at_start[k]; });
     }
+    std::fill_n(moments, terms, 0);
     for (Index k = 1; k < terms; ++k) {
-      const double part = cell.half * xsimd::reduce_add(sums[k]) / static_cast<double>(2 * k);
+      const double part = xsimd::reduce_add(sums[k]) / static_cast<double>(2 * k);
       moments[k - 1] += k == 1 ? 2 * part : part;
       if (k + 2 < terms) moments[k + 1] -= part;
     }
+    return true;
   }
 
   Buffer<double> fields_of(bool of_roots, Strided<const double> x, ColumnGroups groups,
@@ -225,12 +227,12 @@ class SecularSums {
     return tree_->far_fields(groups, context, [&](Index c, double* sums) {
       const Cell& cell = (*tree_)[c];
       const Span span = of_roots ? roots_in(cell, cell) : cell.poles;
-      add_point_moments(cell, of_roots ? roots_ : poles_, span, x.from(span.first, 0), groups,
-                        sums);
+      return point_moments(cell, of_roots ? roots_ : poles_, span, x.from(span.first, 0), groups,
+                           sums);
     });
   }
 
-  // Calls visit(j, 1 / (source j - targets i, i + 1, ...)). Two sources share a division.
+  // Calls visit(j, 1 / (source j - targets i, i + 1, ...)). Four sources share a division.
   template <bool FromRoots, class Visit>
   XSIMD_INLINE void for_inverses(Span sources, Index i, const Visit& visit) const {
     const Lanes origin = Lanes::load_unaligned((FromRoots ? poles_ : roots_).origins + i);
@@ -243,21 +245,27 @@ class SecularSums {
       }
     };
     Index j = sources.first;
-    for (; j + 1 < sources.end; j += 2) {
-      const Lanes a = distance(j);
-      const Lanes b = distance(j + 1);
-      const Lanes inverse = 1.0 / (a * b);
-      visit(j, b * inverse);
-      visit(j + 1, a * inverse);
+    for (; j + 3 < sources.end; j += 4) {
+      const std::array<Lanes, 4> d{distance(j), distance(j + 1), distance(j + 2), distance(j + 3)};
+      const Lanes first = d[0] * d[1];
+      const Lanes second = d[2] * d[3];
+      const Lanes inverse = 1.0 / (first * second);
+      visit(j, d[1] * (second * inverse));
+      visit(j + 1, d[0] * (second * inverse));
+      visit(j + 2, d[3] * (first * inverse));
+      visit(j + 3, d[2] * (first * inverse));
     }
-    if (j < sources.end) visit(j, 1.0 / distance(j));
+    for (; j < sources.end; ++j) visit(j, 1.0 / distance(j));
   }
 
   template <bool FromRoots>
-  XSIMD_INLINE void sum_one_column(Span sources, Index i, const double* x, double* sums) const {
-    Lanes sum = Lanes::load_unaligned(sums);
-    for_inverses<FromRoots>(sources, i, [&](Index j, Lanes inverse) { sum += x[j] * inverse; });
-    sum.store_unaligned(sums);
+  XSIMD_INLINE Lanes sum_one_column(Span sources, Index i, const double* x) const {
+    Lanes sum(0);
+    Lanes other(0);  // They take turns, so that neither waits.
+    for_inverses<FromRoots>(sources, i, [&](Index j, Lanes inverse) {
+      sum = std::exchange(other, sum + x[j] * inverse);
+    });
+    return sum + other;
   }
 
   template <class Compute>

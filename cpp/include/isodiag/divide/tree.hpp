@@ -22,6 +22,7 @@
 #include "isodiag/dense/ordering.hpp"
 #include "isodiag/divide/leaf.hpp"
 #include "isodiag/divide/low_rank.hpp"
+#include "isodiag/divide/shape.hpp"
 #include "isodiag/divide/update.hpp"
 
 namespace isodiag::detail {
@@ -125,7 +126,6 @@ class DivideTree {
   }
 
  private:
-  static constexpr Index least_leaf = 48;
   static constexpr Index largest_rank = 400;
 
   // The matrix's block less basis * taken * basis^T.
@@ -195,7 +195,7 @@ class DivideTree {
                .shift = node.shift,
                .rows = rows,
                .depth = node.depth + 1,
-               .leaf_size = std::clamp<Index>(5 * k, least_leaf, 256),
+               .leaf_size = leaf_rows(k),
                .basis = Matrix<double>(rows.size(), 0)};
     if (width == 0) return child;
     Matrix<double> all = allocate_matrix<double>(rows.size(), width);

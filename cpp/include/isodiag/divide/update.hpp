@@ -113,7 +113,8 @@ inline std::vector<ColumnGroup> group_columns(const SecularVectors& v,
   for (Index c = 0; c < std::ssize(columns); c += 4) {
     const Index terms = terms_for(v.far_size * demands[columns[c]]);
     if (terms == 0) break;
-    if (groups.empty() || groups.back().terms > terms) groups.push_back({c, 0, terms});
+    if (groups.empty() || groups.back().terms > terms)
+      groups.push_back({c, 0, terms, groups.empty() ? 0 : groups.back().end_offset()});
     groups.back().count += std::min<Index>(4, std::ssize(columns) - c);
   }
   return groups;
@@ -136,25 +137,44 @@ void multiply_kept(const Update& update, MatrixRef<double> x, const Vector<doubl
   // Many rows take fewer columns at a time, for the memory of their fields.
   const Index most = m > 100'000 ? 16 : SecularSums::widest;
   const Index width = std::min(round_up(ceil_div(total, ceil_div(total, most)), 4), total);
-  Matrix<double> in = allocate_matrix<double>(m, width);
-  Matrix<double> out = allocate_matrix<double>(m, width);
+  // An odd number of cache lines keeps the columns from competing for the same sets of the cache.
+  const Index stride = 8 * (ceil_div(m, 8) | 1);
+  Buffer<double> in(stride * width);
+  const std::int32_t* kept = update.kept.data();
+  const auto is_run = [kept](Span span) { return kept[span.end - 1] - kept[span.first] == span.size() - 1; };
+  const double* before = (Transposed ? v.z : v.scales).data();
+  const double* after = (Transposed ? v.scales : v.z).data();
   for (Index first = 0; first < total; first += width) {
     const std::span<const Index> columns(&order[first], std::min(width, total - first));
-    const auto for_entries = [&](const auto& body) {
-      context.for_pieces(m, 4096, [&](Index begin, Index size) {
-        for (Index c = 0; c < std::ssize(columns); ++c) {
-          double* column = &x(0, columns[c]);
-          for (Index i = begin; i < begin + size; ++i) body(column[update.kept[i]], i, c);
+    context.for_pieces(m, 4096, [&](Index begin, Index size) {
+      constexpr double sign = Transposed ? 1 : -1;
+      const Index end = begin + size;
+      for (Index c = 0; c < std::ssize(columns); ++c) {
+        const double* from = &x(0, columns[c]);
+        double* to = &in[c * stride];
+        if (is_run({begin, end})) {
+          from += kept[begin] - begin;
+          for (Index i = begin; i < end; ++i) to[i] = sign * before[i] * from[i];
+        } else {
+          for (Index i = begin; i < end; ++i) to[i] = sign * before[i] * from[kept[i]];
         }
-      });
-    };
-    for_entries([&](double entry, Index i, Index c) {
-      in(i, c) = entry * (Transposed ? v.z[i] : -v.scales[i]);
+      }
     });
-    SecularSums(v, tree).multiply<!Transposed>({in.data(), m}, {out.data(), m}, std::ssize(columns),
-                                               group_columns(v, columns, demands),
-                                               (Transposed ? v.scales : v.z).data(), context);
-    for_entries([&](double& entry, Index i, Index c) { entry = out(i, c); });
+    const auto put_back = [&](Span rows, Strided<const double> sums) {
+      const Index whole = is_run(rows) ? rows.size() - rows.size() % lane_count : 0;
+      const double* factors = after + rows.first;
+      const std::int32_t* places = kept + rows.first;
+      for (Index c = 0; c < std::ssize(columns); ++c) {
+        double* to = &x(0, columns[c]);
+        const double* from = sums.at(0, c);
+        for (Index i = 0; i < whole; i += lane_count) {
+          (Lanes::load_unaligned(factors + i) * Lanes::load_unaligned(from + i)).store_unaligned(to + places[i]);
+        }
+        for (Index i = whole; i < rows.size(); ++i) to[places[i]] = factors[i] * from[i];
+      }
+    };
+    SecularSums(v, tree).multiply<!Transposed>({in.data(), stride}, std::ssize(columns),
+                                               group_columns(v, columns, demands), context, put_back);
   }
 }
 

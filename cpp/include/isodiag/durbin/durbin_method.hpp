@@ -29,9 +29,10 @@ struct DurbinMethod : MethodBase {
   }
 
   // Its cost depends on how many values an interval holds, and it needs that count anyway.
-  static std::optional<double> hope(const Job& job, const Rates& rates, double best) {
+  static std::optional<Hope> hope(const Job& job, const Rates& rates, double best) {
     const double least = 12 * pass_seconds(job, rates);
-    if (std::holds_alternative<ByValue>(job.subset) && least <= best) return least;
+    if (std::holds_alternative<ByValue>(job.subset) && least <= best)
+      return Hope{.seconds = least, .is_slow_look = true};
     return {};
   }
   static void look(const AnyMatrix<Scalar>& a, Job& job, Context& context);

@@ -41,6 +41,7 @@ struct GramMethod : MethodBase {
   // The SVD of the Cholesky factor.
   static Job small_job(Job job) {
     job.long_side = job.short_side;
+    job.describe_one_level();
     return job;
   }
 };

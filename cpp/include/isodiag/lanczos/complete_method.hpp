@@ -63,10 +63,10 @@ struct CompleteMethod : MethodBase {
  private:
   static RankForecast forecast_for(const Job& job, double squares, const Options& options);
 
-  static double sides(const Job& job) { return job.has_symmetric_form() ? 1 : 2; }
+  static double sides(const Job& job) { return job.has_symmetric_form ? 1 : 2; }
 
   static Cost cost_at_rank(const Job& job, const Rates& rates, double r, double share) {
-    const bool is_square = job.has_symmetric_form();
+    const bool is_square = job.has_symmetric_form;
     const bool is_real_form = !job.is_complex || job.question == Question::eigh;
     const bool is_given =
         job.structure == Structure::tridiagonal && job.question != Question::reduce;

@@ -87,7 +87,7 @@ struct RestartedMethod : MethodBase {
   static std::optional<Cost> attempt(const Job& job, const Rates& rates, const Cost& rival) {
     const auto k = static_cast<double>(std::abs(depth_of(job)));
     const auto capacity = static_cast<double>(restarted_capacity(std::abs(depth_of(job))));
-    const bool has_symmetry = (job.has_symmetric_form() && !job.is_remainder) || suits_border(job);
+    const bool has_symmetry = (job.has_symmetric_form && !job.is_remainder) || suits_border(job);
     const double sides = has_symmetry ? 1 : 2;
     const Index vectors = std::min(basis_vectors(job), static_cast<Index>(sides * job.m()));
     const double per_product =

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <utility>
 #include <variant>
 
 #include "isodiag/core/options.hpp"
@@ -37,11 +39,11 @@ struct Job {
   bool is_hermitian = false;
   std::optional<Index> bandwidth = std::nullopt;     // Of a Hermitian Toeplitz matrix.
   std::optional<Index> symbol_order = std::nullopt;  // Of a rational one.
-  Index reach = 0;  // The last lag above rounding error, of a real symmetric Toeplitz matrix.
-  // Of a multilevel matrix: the work of a product, as Levels counts it, and the entries of its
-  // data.
-  double product_work = 0;
-  double data_size = 0;
+  Index reach = 0;  // The last lag that matters, of a real symmetric Toeplitz matrix.
+  // Whether a symmetric recurrence gives its singular values, perhaps with the columns reversed.
+  bool has_symmetric_form = false;
+  double product_work = 0;  // The entries of a product's transforms, times their levels.
+  double data_size = 0;     // The entries of a multilevel matrix's data.
 
   // The values or the counts that are wanted; for an interval, an estimate until it is counted.
   Index count = 0;
@@ -55,6 +57,7 @@ struct Job {
   bool has_looked = false;
   std::optional<ByIndex> counted = std::nullopt;  // The positions of an interval.
   std::optional<Index> cauchy_rank = std::nullopt;
+  std::optional<Index> corner_rank = std::nullopt;  // Of a column that dies away.
 
   [[nodiscard]] double m() const { return static_cast<double>(short_side); }
   [[nodiscard]] double n() const { return static_cast<double>(long_side); }
@@ -66,11 +69,11 @@ struct Job {
   [[nodiscard]] double product_bytes() const {
     return 10 * pair_bytes() + 48 * parts() * data_size;
   }
-  // Whether a symmetric recurrence gives its singular values, perhaps with the columns reversed.
-  [[nodiscard]] bool has_symmetric_form() const {
-    return structure == Structure::multilevel
-               ? is_symmetric || question == Question::eigh || question == Question::reduce
-               : short_side == long_side;
+
+  // Fills in what follows from the sides alone, unless the matrix is multilevel.
+  void describe_one_level() {
+    has_symmetric_form = short_side == long_side;
+    product_work = (m() + n()) * (structure == Structure::tridiagonal ? 3 : std::log2(m() + n()));
   }
 
   // The same call for all the eigenvalues, from which any method can count.
@@ -81,6 +84,16 @@ struct Job {
     return whole;
   }
 };
+
+// The least lag after which those up to `last` add at most `allowed` to a symmetric Toeplitz
+// matrix, and what they add.
+template <class Lag>
+std::pair<Index, double> reach_of(const Lag& lag, Index last, double allowed) {
+  double tail = 0;
+  for (; last > 0 && tail + 2 * std::abs(lag(last)) <= allowed; --last)
+    tail += 2 * std::abs(lag(last));
+  return {last, tail};
+}
 
 template <class Scalar>
 Job describe(const AnyMatrix<Scalar>& a, Question question, const Options& options) {
@@ -98,13 +111,18 @@ Job describe(const AnyMatrix<Scalar>& a, Question question, const Options& optio
   job.count = job.short_side;
   if (job.structure == Structure::toeplitz && job.is_hermitian) {
     const Toeplitz<Scalar>& t = *a.template as<Toeplitz>();
-    job.bandwidth = job.reach = Access::bandwidth(t);
-    const double least = epsilon * a.scale();
-    while (job.reach > 0 && std::abs(std::real(t(job.reach, 0))) < least) --job.reach;
+    job.bandwidth = Access::bandwidth(t);
+    if (job.is_symmetric) {
+      const auto lag = [&](Index k) { return std::real(t(k, 0)); };
+      job.reach = reach_of(lag, *job.bandwidth, 2 * epsilon * a.scale()).first;
+    }
   }
   if (a.symbol() != nullptr) job.symbol_order = a.symbol()->order();
+  job.describe_one_level();
   if (const auto* m = a.template as<Multilevel>()) {
-    job.product_work = Access::levels(*m).work(parts<Scalar>);
+    job.has_symmetric_form =
+        job.is_symmetric || question == Question::eigh || question == Question::reduce;
+    job.product_work = Access::levels(*m).work(parts<Scalar>) + 2 * (job.m() + job.n());
     job.data_size = static_cast<double>(m->data().size());
   }
   return job;

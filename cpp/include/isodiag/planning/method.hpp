@@ -46,6 +46,12 @@ struct Cost {
   double setback_seconds = 0;
 };
 
+struct Hope {
+  double seconds;
+  // Whether the look may itself take as long as a route.
+  bool is_slow_look = false;
+};
+
 struct MethodBase {
   static const char* objection(const Job& /*job*/) { return nullptr; }
   static std::optional<Cost> cost(const Job& /*job*/, const Rates& /*rates*/) { return {}; }
@@ -53,7 +59,7 @@ struct MethodBase {
                                      const Cost& /*rival*/) {
     return {};
   }
-  static std::optional<double> hope(const Job& /*job*/, const Rates& /*rates*/, double /*best*/) {
+  static std::optional<Hope> hope(const Job& /*job*/, const Rates& /*rates*/, double /*best*/) {
     return {};
   }
   template <class Scalar>
@@ -62,11 +68,7 @@ struct MethodBase {
 
 // One step of an iteration, without its orthogonalisation.
 inline double product_seconds(const Job& job, const Rates& rates) {
-  const double length = job.m() + job.n();
-  const double levels = job.structure == Structure::tridiagonal ? 3 : std::log2(length);
-  const double work =
-      job.structure == Structure::multilevel ? job.product_work + 2 * length : length * levels;
-  return rates.product_call + rates.product_entry * job.parts() * work;
+  return rates.product_call + rates.product_entry * job.parts() * job.product_work;
 }
 
 }  // namespace isodiag::detail

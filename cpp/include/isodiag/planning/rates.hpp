@@ -41,9 +41,10 @@ namespace isodiag::detail {
   RATE(cauchy_complex_rank, 1.5e-9)                                                          \
   RATE(cauchy_block, 1.3e-8)          /* n r^2, three times if complex */                    \
   RATE(divide_call, 2e-4)             /* divide and conquer */                               \
-  RATE(divide_row, 7e-7)              /* n of each level */                                  \
-  RATE(divide_root, 5.5e-7)           /* a root of an update */                              \
-  RATE(divide_entry, 3.5e-8)          /* an entry of a vector that goes through it */        \
+  RATE(divide_row, 6e-7)              /* n of each level */                                  \
+  RATE(divide_leaf, 6e-8)             /* n times the rows of a leaf */                       \
+  RATE(divide_root, 4.5e-7)           /* a root of an update */                              \
+  RATE(divide_entry, 2.6e-8)          /* an entry of a vector that goes through it */        \
   RATE(sturm_value, 5e-6)             /* an eigenvalue by Sturm counts */                    \
   RATE(sturm_row, 5.7e-9)             /* n of it */                                          \
   RATE(sturm_vector, 6e-8)            /* n of its vector */                                  \

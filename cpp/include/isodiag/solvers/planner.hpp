@@ -43,7 +43,7 @@ struct MethodFacts {
   const char* (*objection)(const Job&);
   std::optional<Cost> (*cost)(const Job&, const Rates&);
   std::optional<Cost> (*attempt)(const Job&, const Rates&, const Cost&);
-  std::optional<double> (*hope)(const Job&, const Rates&, double);
+  std::optional<Hope> (*hope)(const Job&, const Rates&, double);
 
   [[nodiscard]] bool answers_itself(Question question) const {
     return answers[static_cast<int>(question)];
@@ -143,13 +143,12 @@ inline std::vector<Route> plan(const Job& job, const Circumstances& around = {})
   std::optional<Route> look;
   Cost hoped = best.cost;
   for_each_candidate(job, [&](const MethodFacts& facts, int place, const Job& own) {
-    const auto seconds = facts.hope(own, around.rates, best.cost.seconds);
-    // A look that counts may itself be long, so it bears the time of the best route so far.
-    const bool counts = facts.answers_itself(Question::count);
-    if (!seconds || *seconds > hoped.seconds || (counts && !has_rival)) return;
-    hoped.seconds = *seconds;
+    const auto hope = facts.hope(own, around.rates, best.cost.seconds);
+    if (!hope || hope->seconds > hoped.seconds || (hope->is_slow_look && !has_rival)) return;
+    hoped.seconds = hope->seconds;
     if (!job.has_looked)
-      look = Route{.place = looking, .cost = counts ? best.cost : hoped, .looker = place};
+      look =
+          Route{.place = looking, .cost = hope->is_slow_look ? best.cost : hoped, .looker = place};
   });
 
   // A long attempt should not outlast what the look may show. If that shows nothing, it starts

@@ -3,12 +3,10 @@
 // diagonal and the two diagonals interleaved beside it. A small matrix is faster by QR.
 #pragma once
 
-#include <algorithm>
-#include <functional>
-
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/units.hpp"
+#include "isodiag/dense/ordering.hpp"
 #include "isodiag/tridiagonal/bidiagonal_qr.hpp"
 #include "isodiag/tridiagonal/eigenvalues.hpp"
 #include "isodiag/tridiagonal/sturm.hpp"
@@ -20,6 +18,14 @@ struct Bidiagonal {
   Vector<double> offdiagonal;
 };
 
+inline Vector<double> interleaved(const Bidiagonal& b) {
+  Vector<double> couplings(2 * b.diagonal.size() - 1);
+  for (Index i = 0; i < couplings.size(); ++i) {
+    couplings[i] = (i % 2 == 0 ? b.diagonal : b.offdiagonal)[i / 2];
+  }
+  return couplings;
+}
+
 // The entries must be far from overflow and underflow.
 ISODIAG_LAZY
 Vector<double> bidiagonal_singular_values(const Bidiagonal& b, Context& context) {
@@ -29,15 +35,9 @@ Vector<double> bidiagonal_singular_values(const Bidiagonal& b, Context& context)
     Matrix<double> none;
     return bidiagonal_qr(b.diagonal, b.offdiagonal, none, none, context);
   }
-  Vector<double> couplings(2 * n - 1);
-  for (Index i = 0; i < couplings.size(); ++i) {
-    couplings[i] = (i % 2 == 0 ? b.diagonal : b.offdiagonal)[i / 2];
-  }
-  const SturmCounter counter(Vector<double>::Zero(2 * n), couplings);
-  Vector<double> values =
-      sturm_eigenvalues(counter, n, 2 * n - 1, context.options().tol, context).cwiseAbs();
-  std::ranges::sort(values, std::greater());
-  return values;
+  const SturmCounter counter(Vector<double>::Zero(2 * n), interleaved(b));
+  return descending_moduli(
+      sturm_eigenvalues(counter, n, 2 * n - 1, context.options().tol, context));
 }
 
 ISODIAG_SHARED(tridiagonal, bidiagonal_singular_values<>);
