@@ -19,6 +19,7 @@ SUITES = (
     "rational",
     "cauchy",
     "divide",
+    "divide_accuracy",
     "general",
     "signals",
     "multilevel",

@@ -175,3 +175,16 @@ def test_workers_limit_lapack(monkeypatch):
         leave.set()
         thread.join()
         assert blas_threads() == {2}
+
+
+@pytest.mark.parametrize("size", [1e-2, 1e-4, 1e-6])
+@pytest.mark.parametrize("method", ["dense", "lanczos", "cauchy", "divide"])
+def test_two_tight_clusters_far_apart(method, size):
+    for n, seed in ((200, 1), (290, 2), (400, 1)):
+        x = size * np.random.default_rng(seed).standard_normal(2 * n - 1)
+        x = np.roll(x / np.arange(1, 2 * n) ** 2, n - 1)
+        x[n - 1] = 1
+        for a in (iso.Hankel.from_series(x), iso.Toeplitz(x[n // 2 - 1 :][:n])):
+            result = iso.eigh(a, vectors=False, method=method)
+            error = abs(result.eigenvalues - hermitian_reference(a.toarray())).max()
+            assert error <= result.info.error_estimate <= 11 * n**0.5 * EPS

@@ -68,8 +68,10 @@ def test_products_at_the_ends_of_the_range(case, scale):
         *(np.s_[:, 3], np.s_[:, -1], np.s_[:, 5:45], np.s_[..., ::-50], np.s_[:, 4:4], np.s_[7]),
         *(np.s_[2, 9], np.s_[1:3, :], np.s_[[4, 1], [2, 2]], np.s_[3, [5, 6]], np.s_[:, [9, 0]]),
         np.s_[:, np.arange(N) % 70 == 0],
+        np.s_[:, (1, 2)],
+        np.eye(N, k=N - 3, dtype=bool),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_indexing(case, key):
     _, (_, operator), q = case
@@ -141,6 +143,13 @@ def test_bad_input():
         d.eigenvectors[:, 2]
     with pytest.raises(TypeError, match="f must be a function"):
         d.apply([1, 2], [1, 0])
+    with pytest.raises(TypeError, match="f returned None"):
+        d.apply(lambda w: None, [1, 0])
+    with pytest.raises(TypeError, match="call apply"):
+        d.eigenvectors * d.eigenvalues
+    for result in (d, pickle.loads(pickle.dumps(d))):
+        with pytest.raises(ValueError, match="read-only"):
+            result[0].fill(1)
     with pytest.raises(ValueError, match="result of f has shape"):
         d.apply(lambda w: w[:1], [1, 0])
     with np.errstate(invalid="ignore"), pytest.raises(ValueError, match="at the eigenvalue -1,"):

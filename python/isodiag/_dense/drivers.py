@@ -61,13 +61,28 @@ def eigh(m: Array) -> tuple[RealArray, Array]:
     return values, vectors
 
 
+def _has_distant_clusters(values: RealArray) -> bool:
+    """Tell whether the driver without vectors may have gathered more rounding than is allowed.
+
+    Its sweeps converge slowly on two tight clusters that lie far apart, and move single values by
+    hundreds of epsilon.
+    """
+    members, norm = max(values.size // 10, 4), max(-values[0], values[-1])
+    starts = values[:-members][values[members:] - values[:-members] < norm / 100]
+    return bool(starts.size and starts[-1] - starts[0] > norm / 2)
+
+
 def eigvalsh(m: Array) -> RealArray:
     """Return the ascending eigenvalues of a Hermitian matrix."""
     # This driver ends in a QR iteration on the squares of the tridiagonal entries. It never drops
     # one that is tiny only beside the norm, and where a square is subnormal, a rotation is far from
     # orthogonal and spoils the large eigenvalues. The driver with vectors takes no squares.
     values = _unless_failing(lambda: np.linalg.eigvalsh(m))
-    if values is None or not _misfit(m, values, is_hermitian=True) <= 1:
+    if (
+        values is None
+        or not _misfit(m, values, is_hermitian=True) <= 1
+        or _has_distant_clusters(values)
+    ):
         return eigh(m)[0]
     return values
 

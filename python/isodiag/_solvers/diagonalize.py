@@ -11,6 +11,7 @@ from .._core.results import Info
 from .._core.settings import Progress, RandomSource, make_settings
 from .._core.validation import Array, Integer, Real, RealArray, as_doubles
 from .._core.versioned import Versioned
+from .._matrices.multilevel import MultilevelMatrix
 from .._matrices.structured import StructuredMatrix, in_range
 from .eigenvectors import Eigenvectors
 from .hermitian import as_hermitian
@@ -26,7 +27,7 @@ class Diagonalization(Versioned):
     Attributes
     ----------
     eigenvalues
-        All n, ascending.
+        All n, ascending. They are read-only, because `apply` relies on them.
     eigenvectors
         Q, as an `Eigenvectors`.
     info
@@ -37,18 +38,31 @@ class Diagonalization(Versioned):
     eigenvectors: Eigenvectors
     info: Info
 
+    def __post_init__(self) -> None:
+        self.eigenvalues.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self.__post_init__()
+
     def __repr__(self) -> str:
         return f"<Diagonalization: {self.eigenvalues.size} eigenvalues, by {self.info.method}>"
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.eigenvalues, self.eigenvectors))
 
+    def __getitem__(self, index: int | slice) -> Any:
+        return tuple(self)[index]
+
     def apply(self, f: Callable[[RealArray], ArrayLike], x: ArrayLike) -> Array:
         """Return ``f(A) @ x`` for a vector or a block, where `f` maps the array of eigenvalues."""
         if not callable(f):
             raise TypeError(f"f must be a function of the eigenvalues, not {type(f).__name__}")
         values = self.eigenvalues
-        factors = np.ma.filled(as_doubles("the result of f", f(values.copy())), np.nan)
+        image: object = f(values.copy())
+        if image is None:
+            raise TypeError("f returned None; it must return an array like its argument")
+        factors = np.ma.filled(as_doubles("the result of f", image), np.nan)
         if factors.shape not in ((), values.shape):
             raise ValueError(f"the result of f has shape {factors.shape}, not {values.shape}")
         if not np.isfinite(factors).all():
@@ -87,6 +101,11 @@ def diagonalize(
     (array([1., 9.]), array([2., 1.]))
     """
     a = as_hermitian(A)
+    if isinstance(a, MultilevelMatrix):
+        raise ValueError(
+            "diagonalize needs a Hermitian Toeplitz matrix, or a real Hankel or Tridiagonal one; "
+            f"for a {type(a).__name__} call eigh"
+        )
     settings = make_settings(vectors=True, tol=tol, workers=workers, rng=rng)
 
     def wrap(answer: Any) -> Diagonalization:

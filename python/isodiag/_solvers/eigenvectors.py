@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -113,13 +113,22 @@ class Eigenvectors:
     def __rmatmul__(self, x: ArrayLike) -> Array:
         return self.T.matvec(as_array("x", x).T).T
 
+    def __mul__(self, other: object) -> NoReturn:
+        raise TypeError(
+            f"{self!r} has only the product @; for a function of the matrix call apply(f, x)"
+        )
+
+    __rmul__ = __mul__
+
     def __getitem__(self, key: Any) -> Any:
         """Return entries, by NumPy's rules for two indices. Only the lines needed are computed."""
+        if isinstance(key, np.ndarray) and key.dtype == bool and key.shape == self.shape:
+            key = key.nonzero()
         indices = key if isinstance(key, tuple) else (key, slice(None))
         if len(indices) != 2 or any(index is None for index in indices):
             raise IndexError(f"{self!r} takes one or two indices, and no new axis")
         indices = tuple(slice(None) if index is Ellipsis else index for index in indices)
-        rows, cols = (np.arange(self._n)[index] for index in indices)
+        rows, cols = (np.arange(self._n)[index,] for index in indices)
         if rows.size < cols.size:
             found = self.T[indices[::-1]]
             return found.T if any(isinstance(index, slice) for index in indices) else found
