@@ -28,23 +28,24 @@ BENCHMARK(rational_to_band<detail::reduce_givens_weight>)
     ->ArgsProduct({{4096}, {1, 3, 6, 20, 64}})
     ->Apply(in_milliseconds);
 
-template <class Scalar>
-void band_to_tridiagonal(benchmark::State& state) {
+template <class Scalar, auto Reduce>
+void reduce_band(benchmark::State& state) {
   const Index n = state.range(0);
   const Index width = state.range(1);
   const Matrix<Scalar> entries = random_matrix<Scalar>(width + 1, n);
   const auto entry = [&](Index i, Index j) { return entries(i - j, j); };
   detail::Context context;
   for ([[maybe_unused]] auto _ : state) {
-    benchmark::DoNotOptimize(
-        detail::band_to_tridiagonal<Scalar>({n, width, entry, context}, context));
+    benchmark::DoNotOptimize(Reduce({n, width, entry, context}, context));
   }
   report_flops(state, 6 * n * n * width * detail::parts<Scalar> * detail::parts<Scalar>);
 }
-BENCHMARK(band_to_tridiagonal<double>)
+BENCHMARK(reduce_band<double, detail::band_to_tridiagonal<>>)
     ->ArgsProduct({{4096}, {2, 6, 20, 96}})
     ->Apply(in_milliseconds);
-BENCHMARK(band_to_tridiagonal<Complex>)->ArgsProduct({{4096}, {20, 96}})->Apply(in_milliseconds);
+BENCHMARK(reduce_band<Complex, detail::narrowed<Complex>>)
+    ->ArgsProduct({{4096}, {20, 96}})
+    ->Apply(in_milliseconds);
 
 void tridiagonal_eigenvalues(benchmark::State& state) {
   const Vector<double> diagonal = random_matrix<double>(state.range());

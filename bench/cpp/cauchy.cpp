@@ -48,29 +48,28 @@ void cauchy_stages(benchmark::State& state) {
     finish("compression");
     BandMatrix<Scalar> band = quasiseparable_to_band(std::move(halves), context);
     finish("chase");
-    const Tridiagonal<Scalar> k = band_to_tridiagonal(std::move(band), context);
+    band = narrowed(std::move(band), context);
     finish("band");
     if constexpr (is_complex<Scalar>) {
-      benchmark::DoNotOptimize(tridiagonal_singular_values(k, 0, context));
+      benchmark::DoNotOptimize(symmetric_singular_values(std::move(band), 0, context));
     } else {
-      benchmark::DoNotOptimize(tridiagonal_eigenvalues(k.diagonal(), k.offdiagonal(), context));
+      const Tridiagonal<double> k = band_to_tridiagonal(std::move(band), context);
+      benchmark::DoNotOptimize(reduced_eigenvalues(k.diagonal(), k.offdiagonal(), context));
     }
-    finish("tridiagonal");
+    finish("narrow");
   }
 
   seconds["compression"] -= seconds["entries"];
   double total = 0;
   for (const auto& [stage, time] : seconds) total += time;
   for (const auto& [stage, time] : seconds) state.counters[stage + "%"] = 100 * time / total;
-  // An entry takes about 30 operations, or 60 with cosines and sines. A value takes about 12 counts
-  // of 4 operations a row; a complex matrix has twice the rows, after a band reduction of width 4.
+  // An entry takes about 30 operations, or 60 with cosines and sines.
   const auto rank = static_cast<double>(context.info().rank);
   const double unit = rank * parts<Scalar> * parts<Scalar>;
   const std::map<std::string, double> operations{{"entries", is_complex<Scalar> ? 15 : 30},
                                                  {"compression", 2 * unit},
                                                  {"chase", 4.5 * unit},
-                                                 {"band", 6 * unit},
-                                                 {"tridiagonal", is_complex<Scalar> ? 224 : 48}};
+                                                 {"band", 6 * unit}};
   for (const auto& [stage, count] : operations) {
     state.counters[stage + "_Gflops"] =
         1e-9 * count * static_cast<double>(n * n * state.iterations()) / seconds[stage];

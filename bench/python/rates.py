@@ -109,6 +109,11 @@ def measurements():
         for width in (2, 24, min(n, 256)):
             build = partial(iso.Toeplitz, noise * (np.arange(n) <= width))
             yield time_kernel("band", "band", build, Question.EIGH, None)
+            if dtype is float and width <= 24:
+                yield time_kernel("divide", "divide", build, Question.EIGH, None)
+    for build in (hankel("gauss", 4000, float), partial(iso.Toeplitz, column("gauss", 16_000))):
+        yield time_kernel("divide", "divide", build, Question.EIGH, None)
+        yield time_kernel("cauchy", "cauchy", build, Question.EIGH, None)
     for n, k, vectors in product((200, 5000, 100_000), (2, 20), (False, True)):
         build = partial(iso.Tridiagonal, column("gauss", n), column("gauss", n - 1))
         yield time_kernel("sturm", "sturm", build, Question.EIGH, (0, k - 1), vectors)

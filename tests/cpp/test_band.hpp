@@ -61,14 +61,37 @@ void check_chase(Index width, Index blocks) {
     dense.row(j).tail(n - 1 - j) = dense.col(j).tail(n - 1 - j).transpose();
 
   detail::Context context({.workers = 3});
-  const auto k =
-      detail::band_to_tridiagonal(detail::quasiseparable_to_band(std::move(a), context), context);
+  detail::BandMatrix<Scalar> band = detail::quasiseparable_to_band(std::move(a), context);
+  Vector<double> values;
+  if constexpr (detail::is_complex<Scalar>) {
+    values = detail::symmetric_singular_values(std::move(band), 0, context);
+  } else {
+    values = svdvals(detail::band_to_tridiagonal(std::move(band), context));
+  }
   const Vector<double> expected = plain_singular_values(dense);
-  check((svdvals(k) - expected).cwiseAbs().maxCoeff() <= detail::allowed_error(n) * expected[0]);
+  check((values - expected).cwiseAbs().maxCoeff() <= detail::allowed_error(n) * expected[0]);
 }
 
-// Aligned steps touch columns beside their own. The band is long enough for several threads.
-inline void check_aligned_steps(detail::BandShape shape) {
+// Those of a triangular matrix are the doubled ones of the symmetric matrix that has it twice.
+template <class Scalar>
+void check_triangular(Index n, Index width) {
+  const Matrix<Scalar> entries = random_matrix<Scalar>(width + 1, n);
+  Matrix<Complex> dense = Matrix<Complex>::Zero(2 * n, 2 * n);
+  const auto entry = [&](Index i, Index j) {
+    dense(n + i, j) = dense(j, n + i) = entries(i - j, j);
+    return entries(i - j, j);
+  };
+  detail::Context context;
+  const Vector<double> values = detail::reduced_singular_values(
+      detail::band_to_bidiagonal<Scalar>({n, width, entry, context, detail::BandShape::triangular},
+                                         context),
+      context);
+  const Vector<double> expected = plain_singular_values(dense)(Eigen::seqN(0, n, 2));
+  check((values - expected).cwiseAbs().maxCoeff() <= detail::allowed_error(n) * expected[0]);
+}
+
+// The band is long enough for several threads.
+inline void check_threads_agree(detail::BandShape shape) {
   const Index n = 1400;
   const Index width = 8 * detail::width_unit;
   const Matrix<double> entries = random_matrix<double>(width + 1, n);
@@ -76,7 +99,6 @@ inline void check_aligned_steps(detail::BandShape shape) {
     detail::Context context({.workers = workers});
     detail::BandMatrix<double> band(
         n, width, [&](Index i, Index j) { return entries(i - j, j); }, context, shape);
-    check(band.skew(1) == 1);
     if (shape == detail::BandShape::triangular) {
       return detail::band_to_bidiagonal(std::move(band), context).diagonal;
     }
@@ -90,12 +112,14 @@ inline void test_band() {
     for (const Index blocks : {1, 2, 7}) {
       check_chase<double>(width, blocks);
       check_chase<Complex>(width, blocks);
+      check_triangular<double>(width * blocks / 2 + 1, width);
+      check_triangular<Complex>(width * blocks / 2 + 2, width);
     }
   }
   check_chase<double>(130, 3);
   check_chase<Complex>(130, 3);
-  check_aligned_steps(detail::BandShape::symmetric);
-  check_aligned_steps(detail::BandShape::triangular);
+  check_threads_agree(detail::BandShape::symmetric);
+  check_threads_agree(detail::BandShape::triangular);
 
   const auto a =
       RationalToeplitz::from_arma(Vector<double>{{1, -0.5}}, Vector<double>{{1, 0.2}}, 99);

@@ -23,8 +23,12 @@ class BandMatrix {
       : order_(order),
         width_(shape == BandShape::symmetric ? supported_width<Scalar>(width)
                                              : round_up(width, width_unit)),
-        above_(rows_above(shape, width_)),
-        height_(above_ + 2 * width_ + (is_aligned() ? width_unit : 1)),
+        shape_(shape),
+        above_(is_packed()
+                   ? 0
+                   : (shape == BandShape::triangular ? width_ : width_unit) + width_unit - 1),
+        // An odd number of SIMD vectors spreads the columns over all the sets of the cache.
+        height_((above_ + 2 * width_ + 1) | (is_packed() ? 0 : width_unit)),
         data_(size(), Contents::zeros) {}
 
   // entry(i, j) is asked for j <= i <= j + width.
@@ -40,29 +44,25 @@ class BandMatrix {
 
   [[nodiscard]] Index order() const { return order_; }
   [[nodiscard]] Index width() const { return width_; }
+  [[nodiscard]] BandShape shape() const { return shape_; }
 
   // Indexed as the full matrix, from the diagonal to twice the bandwidth below it.
   Planes<Scalar> view() { return {data_.data() + above_, stride(), height_}; }
 
-  // How far above a row the kernels start, in order to load only aligned SIMD vectors.
-  [[nodiscard]] Index skew(Index row) const { return is_aligned() ? row % lane_count : 0; }
-
  private:
-  // The alignment of an entry then depends on its row alone. That costs one more vector in each
-  // column of a step, which a narrow band would not earn back.
-  [[nodiscard]] bool is_aligned() const { return width_ >= 8 * width_unit; }
-  [[nodiscard]] Index stride() const { return parts<Scalar> * height_ - (is_aligned() ? 0 : 1); }
-
-  // A triangular band has bulges above the diagonal; SIMD kernels mirror a few entries there.
-  static Index rows_above(BandShape shape, Index width) {
-    if (shape == BandShape::triangular) return width + width_unit;
-    return width <= widest_fixed<Scalar> ? 0 : width_unit;
+  // The kernels of fixed width know this layout. Any other has room above the diagonal, for bulges
+  // or mirrored entries, and row 1 starts a SIMD vector in every column.
+  [[nodiscard]] bool is_packed() const {
+    return shape_ == BandShape::symmetric && width_ <= std::max(widest_fixed<double>, width_unit) &&
+           !is_complex<Scalar>;
   }
+  [[nodiscard]] Index stride() const { return parts<Scalar> * height_ - (is_packed() ? 1 : 0); }
 
   [[nodiscard]] Index size() const { return (stride() + 1) * (order_ + width_ + width_unit); }
 
   Index order_;
   Index width_;
+  BandShape shape_;
   Index above_;
   Index height_;
   Buffer<double> data_;

@@ -1,13 +1,15 @@
-// A = Q K Q^T for a real or complex symmetric band matrix of width b, with K tridiagonal and Q
-// unitary, in 6 n^2 b operations and no more memory (Lang's form of Murata and Horikoshi's
+// A = Q K Q^T for a real symmetric band matrix of width b, with K tridiagonal and Q
+// orthogonal, in 6 n^2 b operations and no more memory (Lang's form of Murata and Horikoshi's
 // reduction). Sweep j clears column j with one reflector, and chases only the first column of each
-// bulge down the band; later sweeps take the rest. Q is not formed.
+// bulge down the band; later sweeps take the rest. Q is not formed. A wide band is narrowed first.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "isodiag/band/band_matrix.hpp"
 #include "isodiag/band/band_step.hpp"
+#include "isodiag/band/narrowing.hpp"
 #include "isodiag/band/pipeline.hpp"
 #include "isodiag/band/widths.hpp"
 #include "isodiag/core/context.hpp"
@@ -32,9 +34,8 @@ void chase_band(BandMatrix<Scalar>& band, Index reach, const MakeStep& make_step
         std::vector<decltype(make_step())> steps;
         steps.reserve(wave.group);
         for (Index i = 0; i < wave.group; ++i) steps.push_back(make_step());
-        return [&band, view, b, steps = std::move(steps)](Index sweep, Index step,
-                                                          Index place) mutable {
-          if (step == 0) steps[place].start(view.from(sweep + 1, sweep), band.skew(sweep + 1));
+        return [view, b, steps = std::move(steps)](Index sweep, Index step, Index place) mutable {
+          if (step == 0) steps[place].start(view.from(sweep + 1, sweep));
           const Index first = sweep + 1 + step * b;
           steps[place](view.from(first, first));
         };
@@ -43,20 +44,22 @@ void chase_band(BandMatrix<Scalar>& band, Index reach, const MakeStep& make_step
 }
 
 // The entries must be of order one at most.
-template <class Scalar>
-Tridiagonal<Scalar> band_to_tridiagonal(BandMatrix<Scalar> band, Context& context) {
-  const bool is_fixed = with_fixed_width<Scalar>(band.width(), [&]<int Width> {
+ISODIAG_LAZY
+Tridiagonal<double> band_to_tridiagonal(BandMatrix<double> band, Context& context) {
+  const auto chase = [&]<int Width> {
     if constexpr (Width > 1)
       chase_band(band, band.order() - 1, [] { return FixedBandStep<Width>(); }, context);
-  });
-  if (!is_fixed)
-    chase_band(band, band.order() - 1, [&] { return BandStep<Scalar>(band.width()); }, context);
-  const Planes<Scalar> view = band.view();
+  };
+  if (!with_fixed_width<double>(band.width(), chase)) {
+    if (band.width() > width_unit) band = narrowed(std::move(band), context);
+    chase.template operator()<width_unit>();
+  }
+  const Planes<double> view = band.view();
   return {
-      Vector<Scalar>::NullaryExpr(band.order(), [&](Index j) { return view.get(j, j); }),
-      Vector<Scalar>::NullaryExpr(band.order() - 1, [&](Index j) { return view.get(j + 1, j); })};
+      Vector<double>::NullaryExpr(band.order(), [&](Index j) { return view.get(j, j); }),
+      Vector<double>::NullaryExpr(band.order() - 1, [&](Index j) { return view.get(j + 1, j); })};
 }
 
-ISODIAG_SHARED_PAIR(band, band_to_tridiagonal);
+ISODIAG_SHARED(band, band_to_tridiagonal<>);
 
 }  // namespace isodiag::detail

@@ -2,6 +2,7 @@
 // reduction to bidiagonal form.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -11,7 +12,6 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/divide/last_stage.hpp"
-#include "isodiag/matrices/tridiagonal.hpp"
 
 namespace isodiag::detail {
 
@@ -19,6 +19,7 @@ namespace isodiag::detail {
 template <class Scalar>
 Bidiagonal band_to_bidiagonal(BandMatrix<Scalar> band, Context& context) {
   const Index n = band.order();
+  if (band.width() > 2 * width_unit) band = narrowed(std::move(band), context);
   chase_band(band, n, [&] { return BidiagonalStep<Scalar>(band.width()); }, context);
   Bidiagonal result{.diagonal = Vector<double>(n), .offdiagonal = Vector<double>(n - 1)};
   for (Index j = 0; j < n; ++j) {
@@ -28,18 +29,24 @@ Bidiagonal band_to_bidiagonal(BandMatrix<Scalar> band, Context& context) {
   return result;
 }
 
-// Of K, or with `skip` = 1 of K without its first column. Moved down a row, or left a column, K is
-// lower triangular and has one more singular value, which is zero.
+// Of a symmetric band; or with `skip` = 1, of what lies after its first row and column, on the
+// vectors orthogonal to that row. Once narrow and moved down a few rows it is lower triangular, and
+// has that many more singular values, which are zero.
 template <class Scalar>
-Vector<double> tridiagonal_singular_values(const Tridiagonal<Scalar>& k, Index skip,
-                                           Context& context) {
-  const Index count = k.rows() - skip;
+Vector<double> symmetric_singular_values(BandMatrix<Scalar> band, Index skip, Context& context) {
+  constexpr Index d = width_unit;
+  const Index n = band.order();
+  const Index count = n - 2 * skip;
+  context.begin_stage(0.7);
+  if (band.width() > d || skip > 0) band = narrowed(std::move(band), context);
+  const Planes<Scalar> k = band.view();
   const auto entry = [&](Index i, Index j) {
-    return j < count && i + skip > 0 ? k(i + skip - 1, j + skip) : Scalar(0);
+    const Index row = i + 2 * skip - d;
+    const Index col = j + 2 * skip;
+    return row >= skip && col < n ? k.get(std::max(row, col), std::min(row, col)) : Scalar(0);
   };
-  context.begin_stage(0.5);
-  const Bidiagonal bidiagonal =
-      band_to_bidiagonal<Scalar>({count + 1, 2, entry, context, BandShape::triangular}, context);
+  const Bidiagonal bidiagonal = band_to_bidiagonal<Scalar>(
+      {count + d, 2 * d, entry, context, BandShape::triangular}, context);
   return reduced_singular_values(bidiagonal, context).head(count);
 }
 

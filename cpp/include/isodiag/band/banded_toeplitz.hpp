@@ -31,7 +31,7 @@ inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<double>& column, 
     };
     context.begin_stage(0.4);
     const Tridiagonal<double> half =
-        band_to_tridiagonal<double>({order, std::min(width, order - 1), entry, context}, context);
+        band_to_tridiagonal({order, std::min(width, order - 1), entry, context}, context);
     diagonal.segment(first, order) = half.diagonal();
     offdiagonal.segment(first, order - 1) = half.offdiagonal();
   };
@@ -49,7 +49,7 @@ inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<Complex>& column,
     return t(row(i) - row(j)).real() - t(row(i) + row(j) + 1 - n).imag();
   };
   context.begin_stage(0.8);
-  return band_to_tridiagonal<double>({n, std::min(2 * width + 1, n - 1), entry, context}, context);
+  return band_to_tridiagonal({n, std::min(2 * width + 1, n - 1), entry, context}, context);
 }
 
 }  // namespace isodiag::detail

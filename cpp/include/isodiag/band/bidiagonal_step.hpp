@@ -14,13 +14,14 @@
 namespace isodiag::detail {
 
 template <class Scalar>
-class BidiagonalStep : public Sweep<Scalar> {
-  using Base = Sweep<Scalar>;
-  using Base::kernels_, Base::vector, Base::weight_;
+class BidiagonalStep {
   using Kernels = ColumnKernels<Scalar>;
 
  public:
-  explicit BidiagonalStep(Index width) : Base(width, 5) {}
+  explicit BidiagonalStep(Index width) : kernels_{width}, vectors_(2 * width, 4) {}
+
+  // Takes its first reflector from a column, which it clears below the top.
+  void start(Planes<Scalar> column) { weight_ = kernels_.clear(column, vector(0)); }
 
   void operator()(Planes<Scalar> band) {
     const Kernels kernels = kernels_;
@@ -29,7 +30,6 @@ class BidiagonalStep : public Sweep<Scalar> {
     const Planes<Scalar> v = vector(1);
     const Planes<Scalar> y = vector(2);
     const Planes<Scalar> z = vector(3);
-    const Planes<Scalar> lower = vector(4);
 
     // P D = D + u z^T, whose first row gives v.
     for (Index j = 0; j < b; j += Kernels::group) {
@@ -49,16 +49,21 @@ class BidiagonalStep : public Sweep<Scalar> {
     }
     kernels.add_multiple(y, kernels.inner(v, z), u);
     Kernels{2 * b}.scale(y, -right_weight);
-    kernels.split(y, lower);
 
     for (Index j = 0; j < b; j += Kernels::group) {
-      kernels.update_columns(band.from(0, j), kernels.first_row(), u, Kernels::gather(z, j), y,
-                             Kernels::gather(v, j));
+      kernels.update_columns(band.from(0, j), u, Kernels::gather(z, j), y, Kernels::gather(v, j));
       for (Index c = 0; c < Kernels::group; ++c) band.set(0, j + c, 0);
     }
     band.set(0, 0, image);
-    weight_ = kernels.push_bulge(band.from(b, 0), lower, v, u);
+    weight_ = kernels.push_bulge(band.from(b, 0), y.from(b, 0), v, u);
   }
+
+ private:
+  Planes<Scalar> vector(Index which) { return vectors_.view().from(0, which); }
+
+  Kernels kernels_;
+  PlaneStorage<Scalar> vectors_;
+  double weight_ = 0;
 };
 
 }  // namespace isodiag::detail

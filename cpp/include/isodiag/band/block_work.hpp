@@ -76,7 +76,7 @@ class BlockWork {
   static void transpose(Planes<Scalar> matrix, Index order) {
     using Tile = std::array<Lanes, lane_count>;
     for (Index part = 0; part < parts<Scalar>; ++part) {
-      const Planes<double> plane{matrix.data + part * matrix.apart, matrix.stride, 0};
+      const Planes<double> plane = matrix.plane(part);
       const auto load = [&](Index row, Index col) {
         Tile tile;
         for (Index c = 0; c < lane_count; ++c) tile[c] = plane.load(row, col + c).real;
@@ -88,7 +88,7 @@ class BlockWork {
       };
       for (Index j = 0; j < order; j += lane_count) {
         if constexpr (Mirror) {
-          plane.from(j, j).mirror_tile();
+          plane.from(j, j).mirror(lane_count);
         } else {
           store(j, j, load(j, j));
         }

@@ -1,8 +1,5 @@
 // The vector and matrix-vector operations of the band reductions, real or complex, on columns of
 // whole SIMD vectors. Each pass takes a group of columns whose coefficients fit in the registers.
-//
-// A pass over a matrix starts `skew` rows early, where its columns are aligned, and ends on a
-// whole SIMD vector. Its vectors are padded with zeros, which leave the extra rows unchanged.
 #pragma once
 
 #include <algorithm>
@@ -23,11 +20,6 @@ struct ColumnKernels {
   using Factors = std::array<Scalar, group>;
 
   Index length;
-  Index skew = 0;
-
-  // The rows of a pass over this many.
-  [[nodiscard]] Index first_row() const { return -skew; }
-  [[nodiscard]] Index end_row(Index rows) const { return round_up(rows + skew, lane_count) - skew; }
 
   XSIMD_INLINE static Factors gather(View x, Index first) {
     Factors factors;
@@ -49,6 +41,11 @@ struct ColumnKernels {
 
   void scale(View x, double factor) const {
     for (Index i = 0; i < length; i += lane_count) x.store(i, 0, x.load(i).scaled(Lanes(factor)));
+  }
+
+  void multiply(View x, Scalar factor) const {
+    const Number lanes = broadcast(factor);
+    for (Index i = 0; i < length; i += lane_count) x.store(i, 0, Number{}.plus(lanes, x.load(i)));
   }
 
   // Turns x into the vector of the reflector that clears its tail, and returns its image.
@@ -84,7 +81,7 @@ struct ColumnKernels {
   // u^H times a group of columns.
   [[nodiscard]] XSIMD_INLINE Factors inner_columns(View u, View columns) const {
     std::array<Number, group> sums{};
-    for (Index i = first_row(), end = end_row(length); i < end; i += lane_count) {
+    for (Index i = 0; i < length; i += lane_count) {
       const Number entry = u.load(i);
       for (Index c = 0; c < group; ++c) sums[c] = sums[c].plus_conj(entry, columns.load(i, c));
     }
@@ -97,15 +94,15 @@ struct ColumnKernels {
   XSIMD_INLINE void add_columns(View y, Index rows, View columns, const Factors& a) const {
     std::array<Number, group> factors;
     for (Index c = 0; c < group; ++c) factors[c] = broadcast(a[c]);
-    for (Index i = first_row(), end = end_row(rows); i < end; i += lane_count) {
+    for (Index i = 0; i < rows; i += lane_count) {
       Number sum = y.load(i);
       for (Index c = 0; c < group; ++c) sum = sum.plus_conj(factors[c], columns.load(i, c));
       y.store(i, 0, sum);
     }
   }
 
-  // columns += x a^T + y b^T, from an aligned row on.
-  XSIMD_INLINE void update_columns(View columns, Index top, View x, const Factors& a, View y,
+  // columns += x a^T + y b^T
+  XSIMD_INLINE void update_columns(View columns, View x, const Factors& a, View y,
                                    const Factors& b) const {
     std::array<Number, group> of_x;
     std::array<Number, group> of_y;
@@ -113,20 +110,13 @@ struct ColumnKernels {
       of_x[c] = broadcast(a[c]);
       of_y[c] = broadcast(b[c]);
     }
-    for (Index i = top, end = end_row(length); i < end; i += lane_count) {
+    for (Index i = 0; i < length; i += lane_count) {
       const Number x_entry = x.load(i);
       const Number y_entry = y.load(i);
       for (Index c = 0; c < group; ++c) {
         columns.store(i, c, columns.load(i, c).plus(of_x[c], x_entry).plus(of_y[c], y_entry));
       }
     }
-  }
-
-  // Moves the second half of a vector of twice the length to `lower`, and pads the first again.
-  void split(View y, View lower) const {
-    lower.copy(y.from(length, 0), length, 1);
-    y.store(-lane_count, 0, {});
-    y.store(length, 0, {});
   }
 
   // B <- P (B + y v^T) for a square B, where v_0 = 1 and P clears the first column below its top.
@@ -140,46 +130,11 @@ struct ColumnKernels {
       const Factors along = gather(v, j);
       Factors z = inner_columns(u, b.from(0, j));
       for (Index c = 0; c < group; ++c) z[c] = -weight * (z[c] + times(overlap, along[c]));
-      update_columns(b.from(0, j), first_row(), y, along, u, z);
+      update_columns(b.from(0, j), y, along, u, z);
     }
     fill_column(b, image);
     return weight;
   }
-};
-
-// What a sweep carries from step to step: its kernels, the weight of its reflector, and some
-// vectors with room for twice the width and for their padding.
-template <class Scalar>
-class Sweep {
- public:
-  Sweep(Index width, Index vectors)
-      : kernels_{width},
-        rows_(2 * width + 3 * lane_count),
-        count_(vectors),
-        storage_(rows_, vectors) {}
-
-  // Takes its first reflector from a column, which it clears below the top.
-  void start(Planes<Scalar> column, Index skew) {
-    kernels_.skew = skew;
-    storage_.view().clear(rows_, count_);
-    current_ = 0;
-    weight_ = kernels_.clear(column, vector(0));
-  }
-
- protected:
-  // Aligned like the columns of the sweep.
-  Planes<Scalar> vector(Index which) {
-    return storage_.view().from(lane_count + kernels_.skew, which);
-  }
-
-  ColumnKernels<Scalar> kernels_;
-  Index current_ = 0;  // Which vector is the reflector's.
-  double weight_ = 0;
-
- private:
-  Index rows_;
-  Index count_;
-  PlaneStorage<Scalar> storage_;
 };
 
 }  // namespace isodiag::detail

@@ -52,6 +52,11 @@ struct Planes {
     return {data + row + col * stride, stride, apart};
   }
 
+  // The real or the imaginary parts.
+  [[nodiscard]] XSIMD_INLINE Planes<double> plane(Index part) const {
+    return {data + part * apart, stride, 0};
+  }
+
   [[nodiscard]] XSIMD_INLINE Scalar get(Index row, Index col = 0) const {
     const double* at = data + row + col * stride;
     if constexpr (is_complex<Scalar>) {
@@ -93,9 +98,9 @@ struct Planes {
     }
   }
 
-  // Copies the lower triangle of the first lane_count rows and columns to the upper.
-  XSIMD_INLINE void mirror_tile() const {
-    for (Index j = 1; j < lane_count; ++j) {
+  // Copies the lower triangle of the first rows and columns to the upper.
+  XSIMD_INLINE void mirror(Index order) const {
+    for (Index j = 1; j < order; ++j) {
       for (Index i = 0; i < j; ++i) set(i, j, get(j, i));
     }
   }
@@ -107,9 +112,13 @@ class PlaneStorage {
  public:
   PlaneStorage(Index rows, Index cols)
       : apart_(round_up(rows, 8)),
-        // An odd number of cache lines spreads the columns over all the sets of the cache.
-        stride_((parts<Scalar> * apart_ / 8 | 1) * 8),
+        stride_(stride_for(rows)),
         data_(stride_ * cols, Contents::zeros) {}
+
+  // An odd number of cache lines spreads the columns over all the sets of the cache.
+  static constexpr Index stride_for(Index rows) {
+    return (parts<Scalar> * ceil_div(rows, 8) | 1) * 8;
+  }
 
   Planes<Scalar> view() { return {data_.data(), stride_, apart_}; }
 

@@ -65,19 +65,13 @@ BandMatrix<Scalar> cauchy_to_band(const CauchyMatrix<Scalar>& matrix, double all
   });
 }
 
-template <class Scalar>
-Tridiagonal<Scalar> cauchy_to_tridiagonal(const CauchyMatrix<Scalar>& matrix, double allowed,
-                                          Context& context, FirstRow first_row = FirstRow::mixed) {
-  BandMatrix<Scalar> band = cauchy_to_band(matrix, allowed, first_row, context);
-  context.begin_stage(0.85);
-  return band_to_tridiagonal(std::move(band), context);
-}
-
 // Ascending.
 inline Vector<double> cauchy_eigenvalues(const CauchyMatrix<double>& matrix, double allowed,
                                          Context& context) {
   if (matrix.rows() == 0) return {};
-  const Tridiagonal<double> k = cauchy_to_tridiagonal(matrix, allowed, context);
+  BandMatrix<double> band = cauchy_to_band(matrix, allowed, FirstRow::mixed, context);
+  context.begin_stage(0.75);
+  const Tridiagonal<double> k = band_to_tridiagonal(std::move(band), context);
   return reduced_eigenvalues(k.diagonal(), k.offdiagonal(), context);
 }
 
@@ -121,12 +115,13 @@ Vector<double> cauchy_singular_values(const Hankel<Scalar>& a, Context& context)
 
   if (m == n) {
     const CauchyKernel kernel(problem.series, n, context);
-    return tridiagonal_singular_values(
-        cauchy_to_tridiagonal<Scalar>({kernel, basis}, problem.allowed, context), 0, context);
+    return symmetric_singular_values(
+        cauchy_to_band<Scalar>({kernel, basis}, problem.allowed, FirstRow::mixed, context), 0,
+        context);
   }
 
   // One more column than rows: the matrix is a square one without its last row, at half the cost of
-  // the general case. As a border, that row's direction becomes the first of the tridiagonal form.
+  // the general case. As a border, that row's direction becomes the first of the narrow band.
   if (m + 1 == n && problem.norm > 0) {
     Vector<Complex> longer = Vector<Complex>::Zero(2 * n - 1);
     longer.head(2 * m) = problem.series;
@@ -134,11 +129,10 @@ Vector<double> cauchy_singular_values(const Hankel<Scalar>& a, Context& context)
     // The square's norm is at most twice the matrix's. With this border, turning the direction
     // costs no more than any other error of the same size.
     const CauchyMatrix<Scalar> square(kernel, basis);
-    const Tridiagonal<Scalar> k =
-        cauchy_to_tridiagonal(square.bordered(4 * problem.norm * square.last_unit_vector()),
-                              problem.allowed, context, FirstRow::kept);
-    return tridiagonal_singular_values<Scalar>({k.diagonal().tail(n), k.offdiagonal().tail(m)}, 1,
-                                               context);
+    return symmetric_singular_values(
+        cauchy_to_band(square.bordered(4 * problem.norm * square.last_unit_vector()),
+                       problem.allowed, FirstRow::kept, context),
+        1, context);
   }
 
   const CauchyKernel kernel(problem.series, m, context);
