@@ -1,43 +1,69 @@
 """``method="auto"`` against building the matrix and calling SciPy: the worst family by size."""
 
-import scipy.linalg
+from functools import partial
+
+import numpy as np
+import peers
 from contract import value_ratio
 from families import SERIES, series
-from harness import against_target, print_header, print_row, take_turns, warm_allocator
-from singular import KINDS, dense_hankel
+from harness import print_header, print_row, relative_speed, take_turns, warm_allocator
+from scipy.sparse.linalg import ArpackError, svds
+from singular import KINDS, cached_operator
 
 import isodiag as iso
 
 # At the largest size, all families would take half an hour. These two are the slowest.
 FAMILIES = {n: tuple(SERIES) for n in (8, 32, 128, 512)} | {2048: ("decay", "chirp")}
+K = 6
 
 
-def _thin_svd(dense):
-    return scipy.linalg.svd(dense, full_matrices=False)[1]
+def _thin_svd(x, n):
+    return peers.svd(peers.tall_hankel(x, n))[1]
 
 
-# Each job: the columns beyond n, our call, and the peer's. Both return the values.
+def _svds(solver, operator, x, n):
+    """NaN where it gives up."""
+    try:
+        return np.sort(svds(operator(x, n), K, solver=solver, maxiter=20 * K, rng=0)[1])[::-1]
+    except (ArpackError, np.linalg.LinAlgError, ValueError):
+        return np.full(K, np.nan)
+
+
+ITERATIONS = [
+    partial(_svds, solver, operator)
+    for solver in ("propack", "arpack")
+    for operator in (peers.dense_hankel, lambda x, n: cached_operator(x, n)[0])
+]
+# Each job: the columns beyond n, our call, and the peers' calls, of which the first is the
+# reference. All return the values.
 JOBS = {
-    "`svdvals`, n x n": (0, iso.svdvals, scipy.linalg.svdvals),
-    "`svdvals`, n x (n + 1)": (1, iso.svdvals, scipy.linalg.svdvals),
-    "`takagi`": (0, lambda a: iso.takagi(a).S, _thin_svd),
-    "`svd`, n x (n + 1)": (1, lambda a: iso.svd(a).S, _thin_svd),
-    "`svd`, k = 6": (1, lambda a: iso.svd(a, 6).S, _thin_svd),
+    "`svdvals`, n x n": (0, iso.svdvals, [peers.hankel_svdvals]),
+    "`svdvals`, n x (n + 1)": (1, iso.svdvals, [peers.hankel_svdvals]),
+    "`takagi`": (0, lambda a: iso.takagi(a).S, [_thin_svd]),
+    "`svd`, n x (n + 1)": (1, lambda a: iso.svd(a).S, [_thin_svd]),
+    f"`svd`, k = {K}": (1, lambda a: iso.svd(a, K).S, [_thin_svd, *ITERATIONS]),
 }
 
 
 def _trials(job, inputs, n):
-    _, solve, peer_solve = JOBS[job]
-    turns = take_turns(
-        lambda x: solve(iso.Hankel.from_series(x, n)),
-        lambda x: peer_solve(dense_hankel(x, n)),
-        inputs,
-        rounds=4 if n <= 128 else 2 if n <= 512 else 1,
-    )
-    return {
-        name: (*against_target(ours, peer), value_ratio(values, reference[: values.size], n))
-        for name, (ours, peer, values, reference) in turns.items()
-    }
+    """Each family's time is set against that of the fastest peer whose values agree to 8 digits."""
+    _, solve, peer_solves = JOBS[job]
+    runs = [
+        take_turns(
+            lambda x: solve(iso.Hankel.from_series(x, n)),
+            partial(peer_solve, n=n),
+            inputs,
+            rounds=4 if n <= 128 else 2 if n <= 512 else 1,
+        )
+        for peer_solve in peer_solves
+    ]
+    trials = {}
+    for name, (_, _, values, reference) in runs[0].items():
+        exact, turns = reference[: values.size], [run[name] for run in runs]
+        right = [t for t in turns if abs(t[3][: exact.size] - exact).max() <= 1e-8 * exact[0]]
+        ours, peer, *_ = min(right, key=lambda turn: turn[1])
+        trials[name] = (*relative_speed(ours, peer), value_ratio(values, exact, n))
+    return trials
 
 
 def run():

@@ -1,19 +1,16 @@
-"""Whole spectra by the Cauchy route against SciPy, checks at n = 32768, and the README's plot."""
+"""Whole spectra by the Cauchy route against LAPACK, and checks at n = 32768."""
 
-from pathlib import Path
+from functools import partial
 
-import matplotlib.pyplot as plt
 import numpy as np
-import scipy.linalg
+import peers
 from contract import allowed_error
 from families import column, series
-from harness import against_reference, compare, comparison_header, measure, print_header, print_row
-from singular import dense_hankel
+from harness import compare, compare_each, comparison_header, measure, print_header, print_row
 
 import isodiag as iso
 
 FAMILIES = ("gauss", "fid", "walk", "decay")
-PLOT = Path(__file__).parents[2] / "docs" / "figures" / "scaling.svg"
 
 
 def slowest(solve, inputs, budget=4):
@@ -22,22 +19,19 @@ def slowest(solve, inputs, budget=4):
     return max(runs.items(), key=lambda run: run[1].seconds)
 
 
-def versus(job, solve, peer_name, peer_solve, inputs, target):
+def versus(job, solve, drivers, inputs):
     name, ours = slowest(solve, inputs)
-    peer = measure(lambda: peer_solve(inputs[name]), budget=2)
-    errors = against_reference(ours.summary, peer.summary)
-    compare(f"{job}, {name}", ours, peer_name, peer, target, errors)
-    return name, ours, peer
+    runs = {peer: measure(partial(call, inputs[name]), budget=2) for peer, call in drivers.items()}
+    compare_each(f"{job}, {name}", ours, runs)
+    return ours
 
 
-def singular_values(rows, cols, dtype, target):
+def singular_values(rows, cols, dtype):
     return versus(
         f"{dtype.__name__.replace('float', 'real')} Hankel, {rows} x {cols}",
         lambda x: iso.svdvals(iso.Hankel.from_series(x, rows), method="cauchy"),
-        "`svdvals`",
-        lambda x: scipy.linalg.svdvals(dense_hankel(x, rows)),
+        {"`svdvals`": partial(peers.hankel_svdvals, rows=rows)},
         {name: series(name, rows + cols - 1, dtype) for name in FAMILIES},
-        target,
     )
 
 
@@ -45,23 +39,18 @@ def eigenvalues(n=8192):
     versus(
         f"eigenvalues, real Hankel, n = {n}",
         lambda x: iso.eigvalsh(iso.Hankel.from_series(x), method="cauchy"),
-        "`eigvalsh`",
-        lambda x: scipy.linalg.eigvalsh(dense_hankel(x, n)),
+        {
+            name: lambda x, solve=solve: solve(peers.dense_hankel(x, n))
+            for name, solve in peers.HANKEL_DRIVERS.items()
+        },
         {name: series(name, 2 * n - 1, float) for name in FAMILIES},
-        "8x",
     )
-    columns = {name: series(name, n, float) for name in FAMILIES}
-    name, ours, _ = versus(
+    versus(
         f"eigenvalues, symmetric Toeplitz, n = {n}",
         lambda c: iso.eigvalsh(iso.Toeplitz(c), method="cauchy"),
-        "`eigvalsh`",
-        lambda c: scipy.linalg.eigvalsh(scipy.linalg.toeplitz(c)),
-        columns,
-        "25x",
+        peers.TOEPLITZ_DRIVERS,
+        {name: series(name, n, float) for name in FAMILIES},
     )
-    halves = measure(lambda: iso.eigvalsh(iso.Toeplitz(columns[name]), method="dense"))
-    errors = against_reference(ours.summary, halves.summary)
-    compare("the same", ours, "dense even and odd halves", halves, "", errors)
 
 
 def frobenius_error(x, values):
@@ -78,7 +67,7 @@ def beyond_dense(n, half_the_size):
         lambda values: frobenius_error(x, values),
     )
     growth = f"{ours.seconds / half_the_size.seconds:.1f} times n = {n // 2}"
-    compare(f"complex Hankel, n = {n}, gauss: {growth}", ours, "", None, "5 times, 1 GB")
+    compare(f"complex Hankel, n = {n}, gauss: {growth}", ours, "", None)
     return ours
 
 
@@ -110,33 +99,14 @@ def checks(n=32768):
     print_row(name, str(result.info.rank), "", "", "")
 
 
-def plot(ours, peer):
-    for n in (128, 256, 512, 1024, 2048):
-        x = series("gauss", 2 * n - 1)
-        ours[n] = measure(lambda x=x: iso.svdvals(iso.Hankel.from_series(x)), budget=1)
-        peer[n] = measure(lambda x=x, n=n: scipy.linalg.svdvals(dense_hankel(x, n)), budget=1)
-    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "isodiag"})
-    figure, axes = plt.subplots(figsize=(6, 3.8), layout="constrained")
-    for label, runs in (("scipy.linalg.svdvals", peer), ("isodiag.svdvals", ours)):
-        axes.loglog(sorted(runs), [runs[n].seconds for n in sorted(runs)], "o-", label=label)
-    axes.set_xticks(sorted(ours), map(str, sorted(ours)))
-    axes.set_xticks([], minor=True)
-    axes.set(xlabel="n", ylabel="seconds", title="All singular values of a complex Hankel matrix")
-    axes.grid(alpha=0.3)
-    axes.legend()
-    figure.savefig(PLOT, metadata={"Date": None, "Creator": None})
-
-
 def run():
     comparison_header()
     eigenvalues()
     for shape in ((4096, 4097), (2048, 6144)):
         for dtype in (float, complex):
-            singular_values(*shape, dtype, "4x")
-    ours, peer = {}, {}
-    for n, target in ((4096, "10x"), (8192, "20x")):
-        _, ours[n], peer[n] = singular_values(n, n, complex, target)
+            singular_values(*shape, dtype)
+    singular_values(4096, 4096, complex)
+    ours = singular_values(8192, 8192, complex)
     for n in (16384, 32768):
-        ours[n] = beyond_dense(n, ours[n // 2])
+        ours = beyond_dense(n, ours)
     checks()
-    plot(ours, peer)

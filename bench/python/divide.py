@@ -3,12 +3,13 @@
 from functools import partial
 
 import numpy as np
-import scipy.linalg
+import peers
 from families import COVARIANCES, column, series
 from harness import (
     against_reference,
     best_time,
     compare,
+    compare_each,
     comparison_header,
     format_time,
     measure,
@@ -49,22 +50,24 @@ def large_error(name, a, values):
     return trace_error(a, values)
 
 
-def against_cauchy(matrices, n, target):
+def against_cauchy(matrices, n):
     for name, build in matrices.items():
         ours, peer = (all_values(build(n), method) for method in ("divide", "cauchy"))
         errors = against_reference(ours.summary, peer.summary)
-        compare(f"{name}, n = {n}", ours, '`"cauchy"`', peer, target, errors)
+        compare(f"{name}, n = {n}", ours, '`"cauchy"`', peer, errors)
 
 
 def rational():
     small, large = (iso.RationalToeplitz(*EXAMPLES[3], n) for n in (8192, 10**6))
     ours = all_values(small)
-    peer = measure(lambda: scipy.linalg.eigvalsh(small.toarray()), budget=1)
-    errors = against_reference(ours.summary, peer.summary)
-    compare("rational of order 3, n = 8192", ours, "`eigvalsh`", peer, "400x", errors)
+    runs = {
+        name: measure(partial(solve, small.c), budget=1)
+        for name, solve in peers.TOEPLITZ_DRIVERS.items()
+    }
+    compare_each("rational of order 3, n = 8192", ours, runs)
     grown = all_values(large)
     job = f"the same, n = 1e6: {grown.seconds / ours.seconds:.0f} times the time"
-    compare(job, grown, "", None, "250 times, 500 MB", (trace_error(large, grown.summary), ""))
+    compare(job, grown, "", None, (trace_error(large, grown.summary), ""))
 
 
 def growth(n=2**20):
@@ -123,10 +126,10 @@ def operators(n=2**20):
 def run():
     comparison_header()
     rational()
-    against_cauchy(MATRICES, 8192, "2x")
-    against_cauchy(MATRICES, 65_536, "10x")
-    against_cauchy(NOISE, 8192, "")
-    against_cauchy(NOISE, 65_536, "3x")
+    against_cauchy(MATRICES, 8192)
+    against_cauchy(MATRICES, 65_536)
+    for n in (8192, 16_384, 65_536):
+        against_cauchy(NOISE, n)
     growth()
     ends()
     operators()

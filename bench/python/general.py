@@ -1,18 +1,18 @@
 """Eigenvalues of complex Hankel matrices against SciPy, and the errors beside the paper's."""
 
 import numpy as np
-import scipy.linalg
+import peers
 from families import SERIES, series
 from harness import (
-    against_target,
     compare,
     comparison_header,
     measure,
     print_header,
     print_row,
+    relative_speed,
     take_turns,
 )
-from singular import dense_hankel
+from peers import dense_hankel
 
 import isodiag as iso
 
@@ -27,22 +27,22 @@ def distances(values, reference):
 def speed(n=2048):
     x = series("gauss", 2 * n - 1)
     norm = iso.svdvals(iso.Hankel.from_series(x), 1)[0]
-    peer = measure(lambda: scipy.linalg.eigvals(dense_hankel(x, n)))
-    for tol, target in ((None, "2.5x"), (1e-6, "5x")):
+    peer = measure(lambda: peers.eigvals(dense_hankel(x, n)))
+    for tol in (None, 1e-6):
         ours = measure(lambda tol=tol: iso.eigvals(iso.Hankel.from_series(x), tol=tol))
         errors = distances(ours.summary, peer.summary).max() / norm, "reference"
-        compare(f"values, n = {n}, `tol={tol}`", ours, "`eigvals`", peer, target, errors)
+        compare(f"values, n = {n}, `tol={tol}`", ours, "`eigvals`", peer, errors)
 
     def residual(result):
         values, vectors = result
         return np.linalg.norm(dense_hankel(x, n) @ vectors - vectors * values, axis=0).max() / norm
 
-    peer = measure(lambda: scipy.linalg.eig(dense_hankel(x, n)), residual)
-    for normalize, target in (("unit", "3x"), ("orthogonal", "")):
+    peer = measure(lambda: peers.eig(dense_hankel(x, n)), residual)
+    for normalize in ("unit", "orthogonal"):
         ours = measure(
             lambda how=normalize: iso.eig(iso.Hankel.from_series(x), normalize=how), residual
         )
-        compare(f"values and {normalize} vectors, n = {n}", ours, "`eig`", peer, target)
+        compare(f"values and {normalize} vectors, n = {n}", ours, "`eig`", peer)
 
 
 def every_family(sizes=(64, 256, 1024)):
@@ -53,13 +53,13 @@ def every_family(sizes=(64, 256, 1024)):
         inputs = {name: (1 + 0.5j) * series(name, 2 * n - 1) for name in SERIES}
         turns = take_turns(
             lambda x: iso.eigvals(iso.Hankel.from_series(x)),
-            lambda x, n=n: scipy.linalg.eigvals(dense_hankel(x, n)),
+            lambda x, n=n: peers.eigvals(dense_hankel(x, n)),
             inputs,
             rounds=2 if n > 256 else 5,
         )
         for name, x in inputs.items():
             method = iso.eig(iso.Hankel.from_series(x), vectors=False).info.method
-            cells[name].append(f"{against_target(*turns[name][:2])[1]} {method}")
+            cells[name].append(f"{relative_speed(*turns[name][:2])[1]} {method}")
     for name, row in cells.items():
         print_row(name, *row)
 
@@ -68,7 +68,7 @@ def paper_table():
     print_header("n", "The paper's error", "Ours")
     for n in 2 ** np.arange(2, 13):
         x = [1, 1j] @ np.random.default_rng(0).uniform(-1, 1, (2, 2 * n - 1))
-        reference = scipy.linalg.eigvals(dense_hankel(x, n))
+        reference = peers.eigvals(dense_hankel(x, n))
         values = iso.eigvals(iso.Hankel.from_series(x), method="lanczos")
         error = np.linalg.norm(distances(values, reference)) / np.linalg.norm(reference)
         print_row(str(n), PAPER.get(n, ""), f"{error:.1e}")

@@ -57,10 +57,10 @@ def take_turns(ours: Callable, peer: Callable, inputs: dict, rounds: int) -> dic
     }
 
 
-def against_target(ours: float, peer: float) -> tuple[float, str]:
-    """The share of its allowance that our time uses, and the time as a ratio or a difference.
+def relative_speed(ours: float, peer: float) -> tuple[float, str]:
+    """A key by which losses sort, and our time as a ratio or, below 1 ms, a difference.
 
-    A call of 1 ms or more should reach 0.85x, and a shorter one take at most 30 µs more.
+    A ratio of 0.85x ranks with a difference of 30 µs.
     """
     if ours >= 1e-3:
         return (ours / peer - 1) / (1 / 0.85 - 1), f"{peer / ours:.2f}x"
@@ -124,7 +124,7 @@ def print_header(*names):
 
 
 def comparison_header():
-    print_header("Job", "Time", "Peak", "Error", "Peer", "Time", "Peak", "Error", "Ratio", "Target")
+    print_header("Job", "Time", "Peak", "Error", "Peer", "Time", "Peak", "Error", "Ratio")
 
 
 def _cells(measurement, error):
@@ -132,14 +132,21 @@ def _cells(measurement, error):
     return format_time(measurement.seconds), f"{measurement.peak / 1e6:.0f} MB", shown
 
 
-def compare(job, ours, peer_name, peer, target, errors=None):
+def compare(job, ours, peer_name, peer, errors=None):
     """Print one row. The errors default to the summaries; without a peer, its cells stay empty."""
     our_error, peer_error = errors or (ours.summary, peer and peer.summary)
     peer_cells = _cells(peer, peer_error) if peer else ("", "", "")
     ratio = f"{peer.seconds / ours.seconds:.1f}x" if peer else ""
-    print_row(job, *_cells(ours, our_error), peer_name, *peer_cells, ratio, target)
+    print_row(job, *_cells(ours, our_error), peer_name, *peer_cells, ratio)
 
 
 def against_reference(values, reference, norm=None):
     """The errors of a row whose peer is the reference."""
     return np.abs(values - reference).max() / (norm or np.abs(reference).max()), "reference"
+
+
+def compare_each(job, ours, peers):
+    """A row for each named measurement, whose summary is the reference for ours."""
+    for name, peer in peers.items():
+        compare(job, ours, name, peer, against_reference(ours.summary, peer.summary))
+        job = "the same"

@@ -4,6 +4,7 @@ from functools import partial
 from itertools import product
 
 import numpy as np
+import peers
 import scipy.linalg
 from families import column, damped_exponentials, noise
 from harness import compare, comparison_header, format_time, measure, print_header, print_row
@@ -48,18 +49,18 @@ def by_isodiag(x, rows, k, **keywords):
 
 def fastest_svds(operator, k, solvers=("propack", "arpack")):
     """Its name and measurement. The one that is likely to be slower is stopped once it is."""
-    peers, limit, judge = {}, None, partial(residual, operator)
+    runs, limit, judge = {}, None, partial(residual, operator)
     for solver in solvers:
         # PROPACK does not restart, and by default gives up after 10 k steps.
         steps = 20 * k if solver == "propack" and k <= 20 else None
         call = partial(svds, operator, k, solver=solver, maxiter=steps, rng=0)
         if peer := measure(call, judge, 2, limit):
-            peers[solver], limit = peer, 1.3 * peer.seconds + 4
-    name = min(peers, key=lambda solver: peers[solver].seconds)
-    return name.upper(), peers[name]
+            runs[solver], limit = peer, 1.3 * peer.seconds + 4
+    name = min(runs, key=lambda solver: runs[solver].seconds)
+    return name.upper(), runs[name]
 
 
-def triplets(job, length, kind, parts, target):
+def triplets(job, length, kind, parts):
     count, k = JOBS[job]
     x, rows = signal(count, length, kind), (length + 1) // parts
     operator = cached_operator(x, rows)[0]
@@ -67,7 +68,7 @@ def triplets(job, length, kind, parts, target):
     ours = measure(partial(by_isodiag, x, rows, k), judge, 3)
     solvers = ("propack", "arpack")[:: -1 if kind == "complex" and count == 10 else 1]
     title = f"{job}, N = {length:,}, {kind}" + (", window N / 4" if parts == 4 else "")
-    compare(title, ours, *fastest_svds(operator, k, solvers), target)
+    compare(title, ours, *fastest_svds(operator, k, solvers))
 
 
 def short_window(length=10**6, rows=50, k=20):
@@ -91,9 +92,7 @@ def short_window(length=10**6, rows=50, k=20):
     ours, peer = (
         measure(call, judge, 2) for call in (partial(by_isodiag, x, rows, k), by_covariance)
     )
-    compare(
-        f"k = {k}, window {rows}, N = {length:,}", ours, "lag covariance and `eigh`", peer, "1x"
-    )
+    compare(f"k = {k}, window {rows}, N = {length:,}", ours, "lag covariance and `eigh`", peer)
 
 
 def pair_residual(a, pairs):
@@ -109,17 +108,18 @@ def slepian(n):
     peer = measure(
         lambda: scipy.linalg.eigh_tridiagonal(d, e, select="i", select_range=top), judge, 1
     )
-    compare(f"top 7, Slepian tridiagonal, n = {n:,}", ours, "`eigh_tridiagonal`", peer, "1.5x")
+    compare(f"top 7, Slepian tridiagonal, n = {n:,}", ours, "`eigh_tridiagonal`", peer)
 
 
 def sinc(n=20_000, limit=30):
     c = column("prolate", n)
     judge, top = partial(pair_residual, iso.Toeplitz(c)), (n - 5, n - 1)
     ours = measure(lambda: iso.eigh(iso.Toeplitz(c), subset_by_index=top), judge, 2)
-    dense = partial(scipy.linalg.eigh, subset_by_index=top, overwrite_a=True, check_finite=False)
-    peer = measure(lambda: dense(scipy.linalg.toeplitz(c).T), judge, 0, limit)
+    peer = measure(
+        lambda: peers.eigh(peers.dense_toeplitz(c), subset_by_index=top), judge, 0, limit
+    )
     name = "`eigh`, subset" + ("" if peer else f": stopped after {limit} s")
-    compare(f"top 5, half-band sinc, n = {n:,}", ours, name, peer, "20x")
+    compare(f"top 5, half-band sinc, n = {n:,}", ours, name, peer)
 
 
 def savings():
@@ -139,9 +139,9 @@ def run():
     for job, kind in product(JOBS, KINDS):
         is_clear = JOBS[job][1] == 20
         for length in (10**5, 10**5 + 1, 10**6, 10**6 + 1)[: 4 if is_clear else 2]:
-            triplets(job, length, kind, 2, "4x" if is_clear else "3x")
+            triplets(job, length, kind, 2)
         if not is_clear:
-            triplets(job, 10**5, kind, 4, "2.5x")
+            triplets(job, 10**5, kind, 4)
     short_window()
     for n in (3000, 50_000, 10**6):
         slepian(n)

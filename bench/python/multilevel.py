@@ -79,7 +79,7 @@ def triplets(job, x, window, k=20):
         return residual(operator, (u, values, vh))
 
     ours = measure(lambda: iso.svd(iso.MultilevelHankel(x, window), k), judge, 3)
-    compare(job, ours, *fastest_svds(operator, k), "3x")
+    compare(job, ours, *fastest_svds(operator, k))
 
 
 def karhunen_loeve(grid, correlation, k=100):
@@ -91,7 +91,7 @@ def karhunen_loeve(grid, correlation, k=100):
     ours = measure(lambda: iso.eigh(build(), subset_by_index=(n - k, n - 1)), judge, 4)
     peer = measure(lambda: eigsh(operator, k, which="LA", rng=0), judge, 0)
     job = f"top {k}, Matern on {grid[0]} x {grid[1]}, range {correlation} of the side"
-    compare(job, ours, "`eigsh`", peer, "3x")
+    compare(job, ours, "`eigsh`", peer)
 
 
 def growth(shapes, k=20):
@@ -105,7 +105,7 @@ def growth(shapes, k=20):
             ours = measure(denoise, lambda y, x=x: f"residual {(x - y).std():.3f}", 2)
             size, pace = " x ".join(map(str, shape)), 1e6 * ours.seconds / x.size
             job = f"SSA and reconstruction, {size}, {count} waves: {pace:.1f} µs a sample"
-            compare(job, ours, "", None, "under 2 GB")
+            compare(job, ours, "", None)
 
 
 def run():

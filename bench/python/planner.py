@@ -14,7 +14,7 @@ import isodiag as iso
 from isodiag._dense import costs
 
 SIZES = tuple(map(int, os.environ.get("SIZES", "64 128 256 512 1024 2048 4096").split()))
-TARGET = 0.7
+NOTABLE = 0.7
 
 
 def _singular(k, extra, dtype, name, n):
@@ -82,7 +82,7 @@ def compare(build, solve, methods, dense_seconds):
         times["dense"] = _time(partial(call, "dense"))
     best = min(times, key=times.get)
     for _ in range(3):  # In turns, in case the machine had a slow spell.
-        if times[best] < TARGET * ours:
+        if times[best] < NOTABLE * ours:
             ours = min(ours, _time(partial(call, "auto")))
             times[best] = min(times[best], _time(partial(call, best)))
     return min(times[best] / ours, 1), chosen, best
@@ -101,9 +101,9 @@ def run():
             cells.append(f"{trials[worst][0]:.2f}x {worst}")
             count += len(trials)
             misses += [
-                (job, n, name, *trial) for name, trial in trials.items() if trial[0] < TARGET
+                (job, n, name, *trial) for name, trial in trials.items() if trial[0] < NOTABLE
             ]
         print_row(job, *cells)
-    print(f"\n{len(misses)} of {count} are below {TARGET}x")
+    print(f"\n{len(misses)} of {count} are below {NOTABLE}x")
     for job, n, name, ratio, chosen, best in misses:
         print(f"{job}, n = {n}, {name}: {ratio:.2f}x by {chosen}, against {best}")

@@ -1,6 +1,7 @@
 """Rationally generated and banded Toeplitz matrices against SciPy, and their accuracy."""
 
 import numpy as np
+import peers
 import scipy.linalg
 from families import column
 from harness import against_reference, compare, comparison_header, measure, print_header, print_row
@@ -11,24 +12,26 @@ import isodiag as iso
 REDUCTIONS = ("quasiseparable", "givens-weight")
 
 
-def rational(label, symbol, target, n=8192):
+def rational(label, symbol, n=8192):
     first_column = iso.RationalToeplitz(*symbol, n) @ np.eye(n, 1)
-    peer = measure(lambda: scipy.linalg.eigvalsh(scipy.linalg.toeplitz(first_column.ravel())))
+    peer = measure(lambda: peers.eigvalsh_by_halves(first_column.ravel(), peers.two_stage_eigvalsh))
     for method in REDUCTIONS:
         ours = measure(
             lambda m=method: iso.eigvalsh(iso.RationalToeplitz(*symbol, n), method=m), budget=2
         )
         errors = against_reference(ours.summary, peer.summary)
-        compare(f"{label}, n = {n}, `{method}`", ours, "`eigvalsh`", peer, target, errors)
+        compare(f"{label}, n = {n}, `{method}`", ours, "`dsyev_2stage` on the halves", peer, errors)
 
 
 def banded(width, n=8192):
     c = column("gauss", n) * (np.arange(n) <= width)
     rows = np.repeat(c[: width + 1, None], n, axis=1)
     ours = measure(lambda: iso.eigvalsh(iso.Toeplitz(c)), budget=1)
-    peer = measure(lambda: scipy.linalg.eigvals_banded(rows, lower=True), budget=3)
+    peer = measure(
+        lambda: scipy.linalg.eigvals_banded(rows, lower=True, check_finite=False), budget=3
+    )
     errors = against_reference(ours.summary, peer.summary)
-    compare(f"bandwidth {width}, n = {n}", ours, "`eigvals_banded`", peer, "2x", errors)
+    compare(f"bandwidth {width}, n = {n}", ours, "`eigvals_banded`", peer, errors)
 
 
 def tridiagonal(n=8192):
@@ -36,7 +39,7 @@ def tridiagonal(n=8192):
     ours = measure(lambda: iso.eigvalsh(k), budget=1)
     peer = measure(lambda: scipy.linalg.lapack.dsterf(k.diagonal, k.offdiagonal)[0], budget=2)
     errors = against_reference(ours.summary, peer.summary)
-    compare(f"the tridiagonal form of example 3, n = {n}", ours, "`sterf`", peer, "3x", errors)
+    compare(f"the tridiagonal form of example 3, n = {n}", ours, "`sterf`", peer, errors)
 
 
 def large(n):
@@ -44,7 +47,7 @@ def large(n):
     k, c = np.arange(n), (a @ np.eye(n, 1)).ravel()
     frobenius = np.sqrt(np.sum(np.where(k, 2, 1) * (n - k) * c**2))
     ours = measure(lambda: iso.eigvalsh(a), lambda w: abs(np.linalg.norm(w) / frobenius - 1), 1)
-    compare(f"example 3, n = {n:,}", ours, "", None, "under 200 MB")
+    compare(f"example 3, n = {n:,}", ours, "", None)
 
 
 def accuracy(n=1000):
@@ -62,8 +65,8 @@ def accuracy(n=1000):
 
 def run():
     comparison_header()
-    rational("example 3", EXAMPLES[3], "40x")
-    rational("q = 20", with_poles(20, "spread"), "15x")
+    rational("example 3", EXAMPLES[3])
+    rational("q = 20", with_poles(20, "spread"))
     banded(2)
     banded(6)
     tridiagonal()

@@ -24,6 +24,7 @@ SUITES = (
     "signals",
     "multilevel",
     "systems",
+    "scaling",
     "automatic",
     "planner",
     "rates",

@@ -21,7 +21,7 @@ def signal(length, seed=0, count=K):
     return damped_exponentials(np.arange(length), rng, count) + 0.01 * noise(length, rng)
 
 
-def against_fastest(job, ours, peers, target):
+def against_fastest(job, ours, peers):
     """Each summary is an array. A peer counts if it agrees with ours, or is the only one."""
     errors = {
         name: abs(peer.summary - ours.summary).max() / abs(ours.summary).max()
@@ -31,7 +31,7 @@ def against_fastest(job, ours, peers, target):
         min(errors, key=errors.get)
     ]
     name = min(agreeing, key=lambda name: peers[name].seconds)
-    compare(job, ours, name, peers[name], target, (errors[name], "reference"))
+    compare(job, ours, name, peers[name], (errors[name], "reference"))
 
 
 def ssa(length=10_000):
@@ -48,7 +48,7 @@ def ssa(length=10_000):
         f"ssalib, `{solver}`": measure(lambda solver=solver: by_ssalib(solver))
         for solver in ("scipy_sparse", "sklearn_randomized")
     }
-    against_fastest(f"SSA and reconstruction, N = {length:,}", ours, peers, "20x")
+    against_fastest(f"SSA and reconstruction, N = {length:,}", ours, peers)
 
 
 def by_hlsvd(stack, sparse, threads):
@@ -56,7 +56,7 @@ def by_hlsvd(stack, sparse, threads):
         return np.sort([hlsvdpropy.hlsvdpro(x, K, sparse=sparse)[2] for x in stack])
 
 
-def esprit(job, stack, target):
+def esprit(job, stack):
     def frequencies(fits):
         return np.array([fit.frequencies for fit in (fits if len(stack) > 1 else [fits])])
 
@@ -69,14 +69,14 @@ def esprit(job, stack, target):
     }
     sparse, threads = min(trials, key=lambda setting: trials[setting].seconds)
     name = f"hlsvdpropy, `sparse={sparse}`, {'one BLAS thread' if threads else 'default threads'}"
-    against_fastest(job, ours, {name: measure(partial(by_hlsvd, stack, sparse, threads))}, target)
+    against_fastest(job, ours, {name: measure(partial(by_hlsvd, stack, sparse, threads))})
     default = trials[False, None]
     error = abs(default.summary - ours.summary[: len(sample)]).max() / abs(ours.summary).max()
     scaled = default._replace(seconds=default.seconds * len(stack) / len(sample))
     name = "hlsvdpropy's defaults" + (
         f", scaled from {len(sample)} series" if len(stack) > 1 else ""
     )
-    compare("the same", ours, name, scaled, "", (error, "reference"))
+    compare("the same", ours, name, scaled, (error, "reference"))
 
 
 def long_series(length=10**6):
@@ -90,13 +90,13 @@ def long_series(length=10**6):
                 lambda y, x=x: f"residual {(x - y).real.std():.4f}",
                 3,
             )
-            compare(f"{name}, N = {length:,}, {kind}", ours, "", None, "under 1.5 GB")
+            compare(f"{name}, N = {length:,}, {kind}", ours, "", None)
 
 
 def run():
     comparison_header()
     ssa()
-    esprit("ESPRIT, N = 4096, complex", signal(4096)[None], "50x")
+    esprit("ESPRIT, N = 4096, complex", signal(4096)[None])
     stack = np.array([signal(1024, seed) for seed in range(1000)])
-    esprit("ESPRIT, 1000 series of 1024", stack, "30x")
+    esprit("ESPRIT, 1000 series of 1024", stack)
     long_series()

@@ -1,19 +1,16 @@
 """Products, singular values and Takagi factorisations against SciPy."""
 
 import numpy as np
+import peers
 import scipy.fft
-import scipy.linalg
 from families import series
 from harness import against_reference, compare, comparison_header, measure
+from peers import dense_hankel
 from scipy.sparse.linalg import LinearOperator
 
 import isodiag as iso
 
 KINDS = {"real": float, "complex": complex}
-
-
-def dense_hankel(x, rows):
-    return scipy.linalg.hankel(x[:rows], x[rows - 1 :])
 
 
 def cached_operator(x, rows):
@@ -48,13 +45,13 @@ def product(kind, n=8192):
 
     a, (_, multiply) = iso.Hankel.from_series(x), cached_operator(x, n)
     ours, peer = measure(lambda: a @ v, error, 2), measure(lambda: multiply(v), error, 2)
-    compare(f"one product, n = {n}, {kind}", ours, "`scipy.fft`", peer, "3x")
+    compare(f"one product, n = {n}, {kind}", ours, "`scipy.fft`", peer)
 
 
-def all_values(job, x, rows, method, target):
+def all_values(job, x, rows, method):
     ours = measure(lambda: iso.svdvals(iso.Hankel.from_series(x, rows), method=method), budget=10)
-    peer = measure(lambda: scipy.linalg.svdvals(dense_hankel(x, rows)))
-    compare(job, ours, "`svdvals`", peer, target, against_reference(ours.summary, peer.summary))
+    peer = measure(lambda: peers.hankel_svdvals(x, rows))
+    compare(job, ours, "`svdvals`", peer, against_reference(ours.summary, peer.summary))
 
 
 def full_takagi(n=2048):
@@ -68,22 +65,19 @@ def full_takagi(n=2048):
     ours = measure(
         lambda: iso.takagi(iso.Hankel.from_series(x)), lambda r: residual(r.U, r.S, r.U.T), 10
     )
-    peer = measure(lambda: scipy.linalg.svd(dense_hankel(x, n)), lambda r: residual(*r))
-    compare(f"full Takagi factorisation, n = {n}, complex", ours, "`svd`", peer, "3x")
+    peer = measure(lambda: peers.svd(dense_hankel(x, n)), lambda r: residual(*r))
+    compare(f"full Takagi factorisation, n = {n}, complex", ours, "`svd`", peer)
 
 
 def run():
     comparison_header()
     for kind in KINDS:
         product(kind)
-    all_values(
-        "all values by Lanczos, n = 4096, complex", series("gauss", 8191), 4096, "lanczos", "8x"
-    )
+    all_values("all values by Lanczos, n = 4096, complex", series("gauss", 8191), 4096, "lanczos")
     full_takagi()
     all_values(
         "all values, 200 x 1,000,000, real, `gram`",
         series("fid", 1_000_199, float),
         200,
         "gram",
-        "",
     )

@@ -37,17 +37,17 @@ def era(job, markov, order, *, with_dense):
 
     found = measure(ours, misfit, 2)
 
-    def row(title, name, peer, target):
-        compare(title, found, name, peer, target, [f"{m.summary:.3e}" for m in (found, peer)])
+    def row(title, name, peer):
+        compare(title, found, name, peer, [f"{m.summary:.3e}" for m in (found, peer)])
 
     for steps in (0, 1, 2, 3, 4, 6, 8, 12):
         peer = measure(partial(by_pymor, RandomizedERAReductor, power_iterations=steps), misfit, 2)
         if peer.summary <= 1.01 * found.summary:
             break
-    row(job, f"pyMOR, randomized, {steps} power iterations", peer, "")
+    row(job, f"pyMOR, randomized, {steps} power iterations", peer)
     if with_dense:
-        row("the same", "pyMOR", measure(partial(by_pymor, ERAReductor), misfit, 0), "30x")
-        row("the same", "python-control", measure(by_control, misfit, 0), "30x")
+        row("the same", "pyMOR", measure(partial(by_pymor, ERAReductor), misfit, 0))
+        row("the same", "python-control", measure(by_control, misfit, 0))
 
 
 def ssi(order, rows=100, dt=0.1):
@@ -76,7 +76,6 @@ def ssi(order, rows=100, dt=0.1):
         ours,
         "pyOMA2",
         peer,
-        "10x",
         errors,
     )
 
@@ -107,7 +106,7 @@ def gaps(job, x, missing, k=20, most=100):
     ours = measure(lambda: iso.signal.fill_gaps(x, k), error, 4)
     passes = loop(most)[1]
     peer = measure(lambda: loop(passes)[0], error, 4)
-    compare(f"`fill_gaps`, {job}", ours, f"{passes} passes of `ssa`", peer, "3x")
+    compare(f"`fill_gaps`, {job}", ours, f"{passes} passes of `ssa`", peer)
 
 
 def run():

@@ -90,7 +90,7 @@ struct DivideMethod : MethodBase {
     }
     const double rows = has_halves(job) ? n / 2 : n;
     double levels = tree_levels(rows, rank);
-    double leaf = std::min(rows, static_cast<double>(leaf_rows(std::lround(rank))));
+    double leaf = std::min(rows / 2, static_cast<double>(leaf_rows(std::lround(rank))));
     const Index order =
         job.corner_rank.value_or(dies_away(job) ? job.symbol_order.value_or(job.reach) : job.reach);
     if (has_halves(job) && order <= most_corner_updates(job.long_side)) {
@@ -98,13 +98,14 @@ struct DivideMethod : MethodBase {
       levels = 1;
       leaf = 0;
     }
+    const double carried = rank * (1.5 - 0.7 / levels);  // The last merge has no ancestors.
     const double updates = n * rank * levels;
     const double columns = job.question == Question::eigh && job.vectors
                                ? job.parts() * static_cast<double>(job.count)
                                : 0;
     return {.seconds = rates.divide_call + n * leaf * rates.divide_leaf * (job.vectors ? 3 : 1) +
                        n * (levels + 1) * (rates.divide_row + rates.divide_entry * columns) +
-                       updates * (rates.divide_root + rates.divide_entry * (0.9 * rank + columns)),
+                       updates * (rates.divide_root + rates.divide_entry * (carried + columns)),
             .bytes = job.product_bytes() + 64 * leaf * leaf +
                      n * (300 + 24 * width + 8 * columns + 64 * std::min(columns, 64.0)) +
                      (job.vectors ? 52 * updates + 8 * n * std::max(leaf, 50.0) : 0)};

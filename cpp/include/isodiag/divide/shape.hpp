@@ -14,7 +14,7 @@ inline constexpr Index least_leaf = 48;
 inline Index leaf_rows(Index rank) { return std::clamp<Index>(10 * rank, least_leaf, 512); }
 
 inline double tree_levels(double n, double rank) {
-  return std::max(0.0, std::log2(n / static_cast<double>(leaf_rows(std::lround(rank)))) + 0.5);
+  return std::max(1.0, std::log2(n / static_cast<double>(leaf_rows(std::lround(rank)))) + 0.5);
 }
 
 // A tree would take about so many updates for each row, even of the smoothest matrix.

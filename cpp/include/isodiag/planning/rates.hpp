@@ -29,20 +29,20 @@ namespace isodiag::detail {
   RATE(durbin_row, 4e-8)           /* n of it */                                             \
   RATE(durbin_square, 6e-10)       /* n^2, three times if complex */                         \
   RATE(chase_call, 1.6e-4)         /* a bulge chase */                                       \
-  RATE(chase_square, 2e-9)         /* n^2 of the bisection after it */                       \
+  RATE(chase_square, 3e-9)         /* n^2 of the bisection after it */                       \
   RATE(chase_step, 1.2e-8)         /* n^2 of a band's reduction */                           \
   RATE(chase_width, 5.3e-10)       /* and n^2 r */                                           \
   RATE(chase_block, 1.3e-9)        /* n r^2 */                                               \
   RATE(cauchy_call, 1.2e-4)        /* the Cauchy route */                                    \
   RATE(cauchy_row, 2.1e-6)         /* n of it */                                             \
-  RATE(cauchy_real_square, 2.1e-8) /* n^2 */                                                 \
-  RATE(cauchy_real_rank, 4.3e-10)  /* n^2 r */                                               \
+  RATE(cauchy_real_square, 2.9e-8) /* n^2 */                                                 \
+  RATE(cauchy_real_rank, 3.0e-10)  /* n^2 r */                                               \
   RATE(cauchy_complex_square, 2.8e-8)                                                        \
-  RATE(cauchy_complex_rank, 1.5e-9)                                                          \
+  RATE(cauchy_complex_rank, 1.3e-9)                                                          \
   RATE(cauchy_block, 1.3e-8)          /* n r^2, three times if complex */                    \
-  RATE(divide_call, 2e-4)             /* divide and conquer */                               \
-  RATE(divide_row, 6e-7)              /* n of each level */                                  \
-  RATE(divide_leaf, 6e-8)             /* n times the rows of a leaf */                       \
+  RATE(divide_call, 4e-4)             /* divide and conquer */                               \
+  RATE(divide_row, 4e-7)              /* n of each level */                                  \
+  RATE(divide_leaf, 5e-8)             /* n times the rows of a leaf */                       \
   RATE(divide_root, 4.5e-7)           /* a root of an update */                              \
   RATE(divide_entry, 2.6e-8)          /* an entry of a vector that goes through it */        \
   RATE(sturm_value, 5e-6)             /* an eigenvalue by Sturm counts */                    \
