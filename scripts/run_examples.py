@@ -10,7 +10,7 @@ import isodiag
 
 root = Path(__file__).parents[1]
 assert root not in Path(isodiag.__file__).parents, "this is the checkout, not an installation"
-for page in (root / "README.md", *sorted(root.glob("docs/*.md"))):
+for page in (root / "README.md", *sorted(root.glob("docs/**/*.md"))):
     for block in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL):
         if "scipy" not in block:
             exec(block, {})

@@ -35,9 +35,9 @@ def count_and_interior_value(n=8192):
     ours = interior(c)
     errors = against_reference(ours.summary, peer.summary, abs(spectrum).max())
     compare(f"one interior eigenvalue, n = {n}", ours, "`eigvalsh`, subset", peer, errors)
-    halves = measure(lambda: peers.eigvalsh_by_halves(c, peers.two_stage_eigvalsh)[n // 2])
-    errors = against_reference(ours.summary, halves.summary, abs(spectrum).max())
-    compare("the same", ours, "`dsyev_2stage` on the halves", halves, errors)
+    name, halves = peers.fastest_on_halves(c)
+    errors = against_reference(ours.summary, halves.summary[n // 2], abs(spectrum).max())
+    compare("the same", ours, name, halves, errors)
     exact = {
         "laplace": ("(2, -1, 0, ...)", 2 - 2 * np.cos(np.pi * np.arange(1, n + 1) / (n + 1))),
         "ring": ("the ring", np.sort(1 - np.cos(2 * np.pi * np.arange(n) / n))),

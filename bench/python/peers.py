@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import scipy.linalg
+from harness import measure
 from threadpoolctl import threadpool_info
 
 _LEAN = {"overwrite_a": True, "check_finite": False}
@@ -68,3 +69,10 @@ TOEPLITZ_DRIVERS = {
     "`eigvalsh` on the halves": eigvalsh_by_halves,
     "`dsyev_2stage` on the halves": partial(eigvalsh_by_halves, driver=two_stage_eigvalsh),
 }
+
+
+def fastest_on_halves(c):
+    """The name and the measurement of the quicker driver."""
+    names = list(TOEPLITZ_DRIVERS)[1:]
+    runs = {name: measure(partial(TOEPLITZ_DRIVERS[name], c), budget=1) for name in names}
+    return min(runs.items(), key=lambda run: run[1].seconds)

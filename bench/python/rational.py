@@ -13,14 +13,13 @@ REDUCTIONS = ("quasiseparable", "givens-weight")
 
 
 def rational(label, symbol, n=8192):
-    first_column = iso.RationalToeplitz(*symbol, n) @ np.eye(n, 1)
-    peer = measure(lambda: peers.eigvalsh_by_halves(first_column.ravel(), peers.two_stage_eigvalsh))
+    name, peer = peers.fastest_on_halves(iso.RationalToeplitz(*symbol, n).c)
     for method in REDUCTIONS:
         ours = measure(
             lambda m=method: iso.eigvalsh(iso.RationalToeplitz(*symbol, n), method=m), budget=2
         )
         errors = against_reference(ours.summary, peer.summary)
-        compare(f"{label}, n = {n}, `{method}`", ours, "`dsyev_2stage` on the halves", peer, errors)
+        compare(f"{label}, n = {n}, `{method}`", ours, name, peer, errors)
 
 
 def banded(width, n=8192):

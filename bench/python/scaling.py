@@ -39,10 +39,7 @@ PANELS = {
     },
     "All eigenvalues of a covariance": {
         "isodiag": (10**6, lambda n: seconds(lambda c: iso.eigvalsh(iso.Toeplitz(c)), arfima(n))),
-        "dsyev_2stage on the halves": (
-            16_000,
-            lambda n: seconds(peers.eigvalsh_by_halves, arfima(n), peers.two_stage_eigvalsh),
-        ),
+        "eigvalsh on the halves": (4000, lambda n: seconds(peers.eigvalsh_by_halves, arfima(n))),
     },
     "All singular values, complex": {
         "isodiag": (16_000, lambda n: seconds(hankel_svd, series("gauss", 2 * n - 1))),
@@ -62,6 +59,6 @@ def run():
             axes.loglog(orders, [time_at(n) for n in orders], "o-", markersize=4, label=label)
         axes.set(xlabel="order n", title=title)
         axes.grid(alpha=0.3)
-        axes.legend(loc="lower right")
+        axes.legend(loc="best", fontsize="small")
     panels[0].set_ylabel("seconds")
     figure.savefig(PLOT, metadata={"Date": None, "Creator": None})

@@ -71,10 +71,14 @@ def test_notices_cover_the_licences_of_the_bundled_headers():
                 assert holder.lower() in notices.lower(), (path, holder)
 
 
-def test_reference_names_everything_public():
-    page = (ROOT / "docs" / "reference.md").read_text()
-    for name in (*iso.__all__, *iso.signal.__all__):
-        assert re.search(rf"`(signal\.)?{name}\b", page), name
+def test_the_site_builds_and_its_reference_has_everything_public(tmp_path):
+    command = [sys.executable, "-m", "mkdocs", "build", "--site-dir", tmp_path]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    page = (tmp_path / "reference.html").read_text()
+    for module in (iso, iso.signal):
+        for name in module.__all__:
+            assert f'id="{module.__name__}.{name}"' in page, name
 
 
 def test_stub_lists_what_the_module_has():
@@ -113,7 +117,7 @@ def test_docstrings(name):
     assert doctest.DocTestRunner().run(example).failed == 0
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=str)
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))], ids=str)
 def test_python_blocks_and_links_of_the_manual(page):
     text, namespace = page.read_text(), {}
     for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):

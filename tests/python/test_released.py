@@ -32,10 +32,10 @@ def test_released_names_and_signatures(path):
 
 
 def test_a_users_program_runs_and_type_checks(tmp_path):
-    pages = [HERE.parents[1] / "README.md", *HERE.parents[1].glob("docs/*.md")]
-    for page in pages:
+    pages = [HERE.parents[1] / "README.md", *HERE.parents[1].glob("docs/**/*.md")]
+    for number, page in enumerate(pages):
         blocks = re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
-        (tmp_path / f"page_{page.stem.replace('-', '_')}.py").write_text("\n".join(blocks))
+        (tmp_path / f"page_{number}_{page.stem}.py".replace("-", "_")).write_text("\n".join(blocks))
     program = HERE / "user_program.py"
     (tmp_path / "mypy.ini").write_text(
         "[mypy]\nstrict = True\n[mypy-scipy.*]\nignore_missing_imports = True"
