@@ -23,8 +23,9 @@ struct BandMethod : MethodBase {
     const Index width = job.bandwidth.value_or(job.long_side);
     // A complex band becomes a wider real one, and a real one splits into halves.
     const Index real_width = width <= 1 ? width : std::min(2 * width + 1, job.long_side);
-    return job.is_complex ? chase_cost(job, rates, real_width, 1, 2)
-                          : chase_cost(job, rates, std::min(width, job.long_side / 2), 0.5, 1);
+    const double bands = width <= 1 ? 0 : job.is_complex ? 1 : 0.5;
+    return job.is_complex ? chase_cost(job, rates, real_width, bands, 2)
+                          : chase_cost(job, rates, std::min(width, job.long_side / 2), bands, 1);
   }
 
   static Eigenpairs<Scalar> eigh(const AnyMatrix<Scalar>& a, const Job& job, Context& context);

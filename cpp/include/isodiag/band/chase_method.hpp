@@ -21,9 +21,8 @@ inline Cost chase_cost(const Job& job, const Rates& rates, Index width, double b
   const auto padded = static_cast<double>(width <= 6 ? width : width + 8);
   const double n = job.n();
   if (width == 0) return {.seconds = rates.chase_call / 8, .bytes = 400 * n};
-  const double reduction = width == 1 ? 0
-                                      : n * (rates.chase_step + rates.chase_width * padded) +
-                                            rates.chase_block * padded * padded;
+  const double reduction =
+      n * (rates.chase_step + rates.chase_width * padded) + rates.chase_block * padded * padded;
   const double last_stage = job.long_side < 2 * least_for_halving
                                 ? n * rates.chase_square
                                 : tree_levels(n, 1) * (rates.divide_row + rates.divide_root);
