@@ -144,8 +144,8 @@ XSIMD_INLINE Lanes sum_series(const double* series, Index terms, Lanes t) {
 inline Series differentiated(const double* series, Index terms, double factor) {
   Series slope{};
   for (Index k = terms - 1; k > 0; --k) {
-    slope[k - 1] = 2 * factor * static_cast<double>(k) * series[k] +
-                   (k + 1 < terms ? slope[k + 1] : 0);
+    slope[k - 1] =
+        2 * factor * static_cast<double>(k) * series[k] + (k + 1 < terms ? slope[k + 1] : 0);
   }
   slope[0] /= 2;
   return slope;

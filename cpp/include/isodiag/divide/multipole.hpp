@@ -106,7 +106,8 @@ class MultipoleTree {
     Buffer<double> moments(size() * block);
     Buffer<double> fields(size() * block);
     std::vector<Into> charged(size(), Into::nothing);
-    const auto add = [&](Into& into, double* to, const Translations::Table& table, const double* from) {
+    const auto add = [&](Into& into, double* to, const Translations::Table& table,
+                         const double* from) {
       for (const auto [first, count, terms, offset] : groups) {
         small_product(into, {to + offset, terms}, {table[0].data(), expansion_terms},
                       {from + offset, terms}, terms, terms, count);
@@ -215,8 +216,8 @@ struct Places {
 };
 
 // The moments of the charges at a span of the places in a cell, or false if there are none.
-inline bool point_moments(const Cell& cell, Places places, Span span,
-                              Strided<const double> charges, ColumnGroups groups, double* sums) {
+inline bool point_moments(const Cell& cell, Places places, Span span, Strided<const double> charges,
+                          ColumnGroups groups, double* sums) {
   if (span.size() == 0) return false;
   const double inverse = 1 / cell.half;
   const Index terms = groups.front().terms;
@@ -234,8 +235,8 @@ inline bool point_moments(const Cell& cell, Places places, Span span,
   }
   for (const ColumnGroup& group : groups) {
     small_product(Into::nothing, {sums + group.offset, group.terms},
-                      {table.data(), expansion_terms}, charges.from(0, group.first), group.terms,
-                      span.size(), group.count);
+                  {table.data(), expansion_terms}, charges.from(0, group.first), group.terms,
+                  span.size(), group.count);
   }
   return true;
 }

@@ -206,7 +206,8 @@ inline Roots secular_roots(const Vector<double>& poles, const Vector<double>& we
   const std::array one{ColumnGroup{0, 1, terms}};
   const Buffer<double> fields = tree.far_fields(one, context, [&](Index c, double* sums) {
     const Span span = tree[c].poles;
-    return point_moments(tree[c], {poles.data()}, span, {weights.data() + span.first, 0}, one, sums);
+    return point_moments(tree[c], {poles.data()}, span, {weights.data() + span.first, 0}, one,
+                         sums);
   });
   const auto on = [&](Index c) {
     return LeafSecular(poles.data(), weights.data(), tree[c], tree.near(tree[c]),

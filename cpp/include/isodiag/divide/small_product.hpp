@@ -1,5 +1,5 @@
-// C = A B or C += A B, for the small matrices of the multipole method. The rows of A and C fill the SIMD lanes,
-// so that B may have any number of columns, even one.
+// C = A B or C += A B, for the small matrices of the multipole method. The rows of A and C fill the
+// SIMD lanes, so that B may have any number of columns, even one.
 #pragma once
 
 #include <array>
@@ -23,8 +23,8 @@ struct Strided {
 enum class Into : bool { nothing, sum };
 
 template <int Height, int Width>
-XSIMD_INLINE void small_tile(Into into, Strided<double> c, Strided<const double> a, Strided<const double> b,
-                    Index depth) {
+XSIMD_INLINE void small_tile(Into into, Strided<double> c, Strided<const double> a,
+                             Strided<const double> b, Index depth) {
   std::array<Lanes, Height * Width> sums;
   if (into == Into::sum) {
     for (int i = 0; i < Height * Width; ++i) {
@@ -63,8 +63,8 @@ void small_strips(Into into, Strided<double> c, Strided<const double> a, Strided
 }
 
 // `rows` is a multiple of lane_count.
-inline void small_product(Into into, Strided<double> c, Strided<const double> a, Strided<const double> b,
-                          Index rows, Index depth, Index cols) {
+inline void small_product(Into into, Strided<double> c, Strided<const double> a,
+                          Strided<const double> b, Index rows, Index depth, Index cols) {
   Index j = cols - cols % 4;
   if (j > 0) {
     // One vector alone would wait for its own sums.

@@ -141,7 +141,9 @@ void multiply_kept(const Update& update, MatrixRef<double> x, const Vector<doubl
   const Index stride = 8 * (ceil_div(m, 8) | 1);
   Buffer<double> in(stride * width);
   const std::int32_t* kept = update.kept.data();
-  const auto is_run = [kept](Span span) { return kept[span.end - 1] - kept[span.first] == span.size() - 1; };
+  const auto is_run = [kept](Span span) {
+    return kept[span.end - 1] - kept[span.first] == span.size() - 1;
+  };
   const double* before = (Transposed ? v.z : v.scales).data();
   const double* after = (Transposed ? v.scales : v.z).data();
   for (Index first = 0; first < total; first += width) {
@@ -168,13 +170,15 @@ void multiply_kept(const Update& update, MatrixRef<double> x, const Vector<doubl
         double* to = &x(0, columns[c]);
         const double* from = sums.at(0, c);
         for (Index i = 0; i < whole; i += lane_count) {
-          (Lanes::load_unaligned(factors + i) * Lanes::load_unaligned(from + i)).store_unaligned(to + places[i]);
+          (Lanes::load_unaligned(factors + i) * Lanes::load_unaligned(from + i))
+              .store_unaligned(to + places[i]);
         }
         for (Index i = whole; i < rows.size(); ++i) to[places[i]] = factors[i] * from[i];
       }
     };
     SecularSums(v, tree).multiply<!Transposed>({in.data(), stride}, std::ssize(columns),
-                                               group_columns(v, columns, demands), context, put_back);
+                                               group_columns(v, columns, demands), context,
+                                               put_back);
   }
 }
 
