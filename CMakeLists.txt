@@ -38,6 +38,9 @@ endif()
 
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-march=x86-64-v3 ISODIAG_HAS_X86_64_V3)
+check_cxx_compiler_flag(-march=x86-64-v4 ISODIAG_HAS_X86_64_V4)
+# GCC 12 warns of the undefined values in its own AVX-512 intrinsics.
+set(isodiag_avx512_warnings "$<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized;-Wno-maybe-uninitialized>")
 
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/Install.cmake)

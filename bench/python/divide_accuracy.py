@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 import scipy.linalg
-from contract import allowed_error, eigh_ratios, value_ratio
+from contract import allowed_error, orthogonality_ratio, residual_ratio, value_ratio
 from families import COLUMNS, COVARIANCES, SERIES, column, graded_tridiagonal, series
 from harness import print_header, print_row
 
@@ -32,10 +32,7 @@ def families(n):
 
 def lapack_values(a):
     if isinstance(a, iso.Tridiagonal):  # The usual driver fails on steeply graded matrices.
-        dense = a.toarray()
-        return scipy.linalg.eigvalsh_tridiagonal(
-            dense.diagonal(), dense.diagonal(1), lapack_driver="stebz"
-        )
+        return scipy.linalg.eigvalsh_tridiagonal(a.diagonal, a.offdiagonal, lapack_driver="stebz")
     return scipy.linalg.eigvalsh(a.toarray())
 
 
@@ -47,14 +44,12 @@ def run(n=4096):
         alone = iso.eigh(a, vectors=False, method="divide")
         values, q = iso.diagonalize(a)
         places = np.linspace(0, n - 1, 16).astype(int)
-        sample = eigh_ratios(
-            a, (values[places], q[:, places]), np.r_[reference[places], reference[: n - 16]]
-        )
+        x, norm = q[:, places], abs(reference).max()
         ratios = (
             max(value_ratio(each, reference, n) for each in (alone.eigenvalues, values)),
-            alone.info.error_estimate / allowed_error(n) / (abs(reference).max() or 1),
-            sample["residual"],
-            sample["orthogonality"],
+            alone.info.error_estimate / allowed_error(n) / (norm or 1),
+            residual_ratio(a @ x - x * values[places], norm, n, partial=True),
+            orthogonality_ratio(x, n),
         )
         for place, ratio in enumerate(ratios):
             worst[kind][place] = max(worst[kind].get(place, (0, "")), (ratio, name))

@@ -34,13 +34,20 @@ def hankel_svdvals(x, rows):
     return scipy.linalg.svdvals(tall_hankel(x, rows), **_LEAN)
 
 
+def _two_stage_driver():
+    (path,) = (each["filepath"] for each in threadpool_info() if "scipy.libs" in each["filepath"])
+    return ctypes.CDLL(path).scipy_LAPACKE_dsyev_2stage
+
+
+_TWO_STAGE = _two_stage_driver()
+
+
 def two_stage_eigvalsh(a):
     """LAPACK's `dsyev_2stage`, which SciPy's wheels hold but do not wrap."""
-    (path,) = (each["filepath"] for each in threadpool_info() if "scipy.libs" in each["filepath"])
-    driver, n, values = ctypes.CDLL(path).scipy_LAPACKE_dsyev_2stage, len(a), np.empty(len(a))
+    n, values = len(a), np.empty(len(a))
     data, out = (ctypes.c_void_p(x.ctypes.data) for x in (a, values))
     by_columns = 102
-    if driver(by_columns, ctypes.c_char(b"N"), ctypes.c_char(b"L"), n, data, n, out):
+    if _TWO_STAGE(by_columns, ctypes.c_char(b"N"), ctypes.c_char(b"L"), n, data, n, out):
         raise np.linalg.LinAlgError("dsyev_2stage failed")
     return values
 

@@ -1,5 +1,5 @@
 # One module for each instruction set. The units with SIMD loops are compiled for each. All others
-# are compiled once, for the baseline, and linked into both.
+# are compiled once, for the baseline, and linked into all.
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 3 CONFIG REQUIRED)
 
@@ -21,12 +21,12 @@ foreach(header IN LISTS methods)
   endif()
 endforeach()
 
-# Objects of both instruction sets pass Eigen's matrices to each other, so they must agree on their
-# alignment. Hidden symbols keep the two modules' copies of a function apart.
+# Objects of different instruction sets pass Eigen's matrices to each other, so they must agree on their
+# alignment. Hidden symbols keep the modules' copies of a function apart.
 add_library(isodiag_unit INTERFACE)
 target_link_libraries(isodiag_unit INTERFACE isodiag::isodiag isodiag_flags)
-target_compile_definitions(isodiag_unit INTERFACE ISODIAG_SEPARATE EIGEN_MAX_ALIGN_BYTES=32
-                                                  EIGEN_MAX_STATIC_ALIGN_BYTES=32)
+target_compile_definitions(isodiag_unit INTERFACE ISODIAG_SEPARATE EIGEN_MAX_ALIGN_BYTES=64
+                                                  EIGEN_MAX_STATIC_ALIGN_BYTES=64)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
@@ -68,6 +68,9 @@ endfunction()
 isodiag_add_core(_core_baseline)
 if(ISODIAG_HAS_X86_64_V3)
   isodiag_add_core(_core_x86_64_v3 -march=x86-64-v3)
+endif()
+if(ISODIAG_HAS_X86_64_V4)
+  isodiag_add_core(_core_x86_64_v4 -march=x86-64-v4 ${isodiag_avx512_warnings})
 endif()
 
 python_add_library(_cpu MODULE WITH_SOABI cpu.cpp)

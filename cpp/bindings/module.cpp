@@ -89,3 +89,4 @@ void bind_all(py::module_& module) {
 
 PYBIND11_MODULE(_core_baseline, module) { isodiag::bindings::bind_all(module); }
 PYBIND11_MODULE(_core_x86_64_v3, module) { isodiag::bindings::bind_all(module); }
+PYBIND11_MODULE(_core_x86_64_v4, module) { isodiag::bindings::bind_all(module); }

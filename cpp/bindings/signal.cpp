@@ -73,7 +73,9 @@ py::object plain_fit(const py::array& x, const py::array& left, const py::object
     const Vector<Scalar> series = to_vector<Scalar>(x);
     const Vector<double> s = to_vector<double>(values);
     auto fit = with_context({.tol = tol, .workers = workers}, [&](detail::Context& context) {
-      return detail::plain_fit<Scalar>(series, first, s, second, context);
+      const bool is_plain =
+          !detail::has_offset(series) && detail::are_plain<Scalar>(first, s, second, tol);
+      return is_plain ? detail::plain_fit<Scalar>(series, first, context) : std::nullopt;
     });
     if (!fit) return py::none();
     return py::make_tuple(to_numpy(std::move(fit->rates)), to_numpy(std::move(fit->peaks)));
@@ -107,6 +109,7 @@ void bind_signal(py::module_& module) {
   module.def("plain_fit", plain_fit);
   module.def("fit_peaks", fit_peaks);
   module.def("sum_exponentials", sum_exponentials);
+  module.attr("least_independence") = detail::least_independence;
   module.attr("least_room") = detail::least_room;
   module.def("rates_of_steps", [](const py::object& steps) {
     return to_numpy(detail::rates_of_steps(to_vector<Complex>(steps)));

@@ -6,6 +6,7 @@ from ._core.validation import Array, Extents, RealArray
 
 version: str
 largest_condition: float
+least_independence: float
 least_room: float
 offset_share: float
 build: dict[str, str]

@@ -6,10 +6,14 @@ target_link_libraries(isodiag_tests PRIVATE isodiag::isodiag isodiag_flags)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(isodiag_tests PRIVATE -UNDEBUG -O1)
 endif()
-# Wider vectors have more edge cases. The Python tests cover the baseline.
+# Wider vectors have more edge cases. The Python tests cover the narrower ones.
 include(CheckCXXSourceRuns)
 check_cxx_source_runs("int main() { return !__builtin_cpu_supports(\"avx2\"); }" ISODIAG_RUNS_AVX2)
-if(ISODIAG_HAS_X86_64_V3 AND ISODIAG_RUNS_AVX2)
+check_cxx_source_runs("int main() { return !__builtin_cpu_supports(\"avx512bw\"); }"
+                      ISODIAG_RUNS_AVX512)
+if(ISODIAG_HAS_X86_64_V4 AND ISODIAG_RUNS_AVX512)
+  target_compile_options(isodiag_tests PRIVATE -march=x86-64-v4 ${isodiag_avx512_warnings})
+elseif(ISODIAG_HAS_X86_64_V3 AND ISODIAG_RUNS_AVX2)
   target_compile_options(isodiag_tests PRIVATE -march=x86-64-v3)
 endif()
 

@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.linalg
 import scipy.optimize
+from remembered import remembered_if_large
 
 EPS = np.finfo(float).eps
 
@@ -11,6 +12,7 @@ def allowed_error(n):
     return max(50, 10 * np.sqrt(n)) * EPS
 
 
+@remembered_if_large
 def hermitian_reference(dense):
     """The eigenvalues by bisection. LAPACK's usual driver is under test, and has a fault."""
     scale = np.abs(dense).max() or 1
@@ -19,6 +21,7 @@ def hermitian_reference(dense):
     return scale * scipy.linalg.eigvalsh_tridiagonal(diagonal, side, lapack_driver="stebz")
 
 
+@remembered_if_large
 def singular_reference(dense):
     """The singular values, by bisection on the Hermitian matrix that has them with both signs."""
     scale = np.abs(dense).max() or 1
@@ -89,6 +92,7 @@ def eigh_ratios(dense, result, reference, first=0):
     return ratios
 
 
+@remembered_if_large
 def eig_reference(dense):
     """LAPACK's eigenvalues, their condition numbers, and the 2-norm."""
     # LAPACK's own scaling of extreme matrices has not always been right.

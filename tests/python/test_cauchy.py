@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-import scipy.linalg
 from contract import allowed_error, value_ratio
 from families import COLUMNS, SERIES, column, series
 from hypothesis import given
 from hypothesis import strategies as st
+from remembered import lapack_eigvalsh, lapack_svdvals
 from subprocesses import linux_only, peak_growth
 
 import isodiag as iso
@@ -33,14 +33,14 @@ def assert_accurate(values, info, reference, n, tol=0):
 
 def check_singular(a, tol=0):
     result = iso.svd(a, vectors=False, method="cauchy", tol=tol)
-    assert_accurate(result.S, result.info, scipy.linalg.svdvals(a.toarray()), max(a.shape), tol)
+    assert_accurate(result.S, result.info, lapack_svdvals(a.toarray()), max(a.shape), tol)
     assert (np.diff(result.S) <= 0).all()
     return result.info
 
 
 def check_hermitian(a, tol=0):
     result = iso.eigh(a, vectors=False, method="cauchy", tol=tol)
-    reference = scipy.linalg.eigvalsh(a.toarray())
+    reference = lapack_eigvalsh(a.toarray())
     assert_accurate(result.eigenvalues, result.info, reference, a.shape[0], tol)
     return result.info
 

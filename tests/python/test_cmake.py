@@ -112,7 +112,9 @@ def test_an_eigen_that_is_too_old_is_passed_over(tmp_path):
     assert str(old) not in configure(CONSUMER, tmp_path / "build", *options)
 
 
-@pytest.mark.skipif(iso._core.backend.instruction_set != "x86-64-v3", reason="needs AVX2")
+@pytest.mark.skipif(
+    "x86-64-v3" not in iso._core.backend.usable_instruction_sets(), reason="needs AVX2"
+)
 @pytest.mark.parametrize(
     "flags",
     [

@@ -15,6 +15,7 @@ from contract import (
 from families import COLUMNS, SERIES, column, damped_exponentials, noise, series
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from remembered import lapack_svdvals
 
 import isodiag as iso
 from isodiag._core import memory
@@ -151,7 +152,7 @@ def test_copies_of_a_value_behind_a_border(k):
     period = np.fft.ifft(rng.permutation(moduli) * np.exp(2j * np.pi * rng.random(n)))
     a = H(np.resize(period, 2 * n))
     result = iso.svd(a, k, method="lanczos", max_products=10**5)
-    assert_within(svd_ratios(a.toarray(), result, np.linalg.svd(a.toarray(), compute_uv=False)))
+    assert_within(svd_ratios(a.toarray(), result, lapack_svdvals(a.toarray())))
 
 
 @pytest.mark.parametrize("dtype", [float, complex])

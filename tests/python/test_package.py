@@ -36,7 +36,7 @@ def test_files_of_the_wheel():
     assert {"eigen/Eigen/Core", "xsimd/xsimd/xsimd.hpp"} <= bundled
     assert {name.split("/")[0] for name in bundled} == {"eigen", "pocketfft", "xsimd"}
     modules = {name for name in package if name.endswith(".so")}
-    assert {name.split(".")[0] for name in modules} - {"_core_x86_64_v3"} == {
+    assert {name.split(".")[0] for name in modules} - {"_core_x86_64_v3", "_core_x86_64_v4"} == {
         "_cpu",
         "_core_baseline",
     }
@@ -93,6 +93,7 @@ def test_choice_of_instruction_set(wanted):
     output = run_python("iso.show_config()", ISODIAG_ISA=wanted)
     assert f"instruction set: {expected}\n" in output
     assert ("avx2" in output) == (expected == "x86-64-v3")
+    assert ("avx512" in output) == (expected == "x86-64-v4")
 
 
 def test_unknown_instruction_set():

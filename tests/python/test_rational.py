@@ -11,6 +11,7 @@ from families import COLUMNS, column, series
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from remembered import lapack_eigvalsh
 from subprocesses import linux_only, peak_growth
 from symbols import EXAMPLES, exact_column, exact_eigenvalues, jury_matrix, with_poles
 
@@ -23,7 +24,7 @@ REDUCTIONS = ("quasiseparable", "givens-weight")
 def check(numerator, denominator, n):
     a, exact = R(numerator, denominator, n), exact_column(numerator, denominator, n)
     assert abs(a.toarray()[0] - exact).max() <= 2 * EPS * abs(exact).max()
-    reference = np.linalg.eigvalsh(scipy.linalg.toeplitz(exact))
+    reference = lapack_eigvalsh(scipy.linalg.toeplitz(exact))
     for method in (*REDUCTIONS, "auto"):
         result = iso.eigh(a, vectors=False, method=method)
         assert value_ratio(result.eigenvalues, reference, n) <= 1, method
@@ -183,7 +184,7 @@ def test_errors(call, error, message):
 def test_banded_toeplitz(width, dtype):
     for n, scale in ((width + 1, 1), (width + 2, 1e150), (2 * width + 3, 1e-150), (700, 1)):
         a = iso.Toeplitz(scale * column("gauss", n, dtype) * (np.arange(n) <= width))
-        assert value_ratio(iso.eigvalsh(a, method="band"), np.linalg.eigvalsh(a.toarray()), n) <= 1
+        assert value_ratio(iso.eigvalsh(a, method="band"), lapack_eigvalsh(a.toarray()), n) <= 1
     assert iso.eigh(a, vectors=False).info.method in ("band", "divide") or width > 6
 
 
@@ -191,7 +192,7 @@ def test_banded_toeplitz(width, dtype):
 def test_band_path_on_every_family(name):
     for n in (2, 9, 64, 131):
         a = iso.Toeplitz(column(name, n))
-        assert value_ratio(iso.eigvalsh(a, method="band"), np.linalg.eigvalsh(a.toarray()), n) <= 1
+        assert value_ratio(iso.eigvalsh(a, method="band"), lapack_eigvalsh(a.toarray()), n) <= 1
 
 
 def test_tridiagonal_kernel():
@@ -209,7 +210,7 @@ def test_tridiagonal_kernel():
     ):
         a = iso.Tridiagonal(diagonal, side[1:])
         result = iso.eigh(a, vectors=False, method="lanczos")
-        assert value_ratio(result.eigenvalues, np.linalg.eigvalsh(a.toarray()), n) <= 1
+        assert value_ratio(result.eigenvalues, lapack_eigvalsh(a.toarray()), n) <= 1
     assert result.info.sweeps == 0  # Bisection ran.
 
 

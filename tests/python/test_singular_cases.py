@@ -2,13 +2,12 @@
 
 import pickle
 
-import mpmath
 import numpy as np
 import pytest
-import scipy.linalg
 from contract import allowed_error, assert_within, svd_ratios, takagi_ratios, value_ratio
 from families import DATA, column, mrs_signal, series, sunspots
 from numpy.testing import assert_allclose, assert_array_equal
+from remembered import lapack_svdvals, mpmath_svdvals
 
 import isodiag as iso
 from isodiag._core import memory
@@ -104,10 +103,8 @@ def test_value_just_above_zero_is_not_missed(length):
 def test_small_values_against_mpmath(k, length):
     # Through A^H A, the values below 1e-8 would be lost.
     a = H(series("hilbert", length, float))
-    with mpmath.workdps(30):
-        exact = mpmath.svd_r(mpmath.matrix(a.toarray()), compute_uv=False)
     result = iso.svd(a, k, vectors=False, method="lanczos")
-    reference = np.array(exact.tolist(), float).ravel()[:k]
+    reference = mpmath_svdvals(a.toarray())[:k]
     assert abs(result.S - reference).max() <= result.info.error_estimate
     assert result.info.error_estimate <= allowed_error(61) * reference[0]
 
@@ -120,7 +117,7 @@ def test_mrs_reference_values(method):
 
 def test_whole_sunspot_series():
     a = H(sunspots())
-    reference = scipy.linalg.svdvals(a.toarray())
+    reference = lapack_svdvals(a.toarray())
     assert_within(svd_ratios(a.toarray(), iso.svd(a, 30), reference))
     assert value_ratio(iso.svdvals(a, method="lanczos"), reference, max(a.shape)) <= 1
 

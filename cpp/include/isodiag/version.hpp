@@ -1,4 +1,4 @@
 // The one place where the version is written; the build and the Python package read it from here.
 #pragma once
 
-#define ISODIAG_VERSION "0.1.0"
+#define ISODIAG_VERSION "0.2.0"

@@ -16,7 +16,7 @@ def _module_name(name: str) -> str:
 
 def usable_instruction_sets() -> list[str]:
     """Return the builds that are installed and can run here, fastest first."""
-    runnable = ["x86-64-v3", "baseline"] if _cpu.has_x86_64_v3() else ["baseline"]
+    runnable = [*(f"x86-64-v{level}" for level in range(_cpu.x86_64_level(), 2, -1)), "baseline"]
     return [name for name in runnable if importlib.util.find_spec(_module_name(name))]
 
 

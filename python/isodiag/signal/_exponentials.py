@@ -54,7 +54,7 @@ def _solved(matrix: Array, targets: Array, samples: int) -> tuple[Array, float]:
 
 def _fit_series(rates: Array, x: Array) -> tuple[Array, float]:
     peaks, independence, triangle = core.fit_peaks(rates, x)
-    if independence > 1e-5:
+    if independence > core.least_independence:
         return peaks, independence
     return _solved(triangle[:, :-1], triangle[:, -1], x.size)
 

@@ -48,7 +48,7 @@ ISODIAG_LAZY
 Tridiagonal<double> band_to_tridiagonal(BandMatrix<double> band, Context& context) {
   const auto chase = [&]<int Width> {
     if constexpr (Width > 1)
-      chase_band(band, band.order() - 1, [] { return FixedBandStep<Width>(); }, context);
+      chase_band(band, band.order() - 1, [] { return BandStep<Width>(); }, context);
   };
   if (!with_fixed_width<double>(band.width(), chase)) {
     if (band.width() > width_unit) band = narrowed(std::move(band), context);

@@ -8,6 +8,8 @@
 #pragma once
 
 #include <array>
+#include <numeric>
+#include <type_traits>
 #include <utility>
 
 #include "isodiag/band/householder.hpp"
@@ -45,5 +47,84 @@ class FixedBandStep {
 
   FixedReflector<Width> p_{};
 };
+
+// The same where the width is lane_count, so that a column of either block is one SIMD vector. In
+// S its lanes above the diagonal hold the end of the column before, and are left as they are.
+class LaneBandStep {
+  using Entries = std::array<double, lane_count>;
+  static constexpr Entries rows = [] {
+    Entries numbers{};
+    std::iota(numbers.begin(), numbers.end(), 0.0);
+    return numbers;
+  }();
+
+ public:
+  void start(Planes<double> column) { clear(load_once(column.data), column.data); }
+
+  XSIMD_INLINE void operator()(Planes<double> band) {
+    const auto at = [data = band.data](Index block, Index j) {
+      return data + (block + 2 * j) * lane_count;
+    };
+    const Lanes row = Lanes::load_unaligned(rows.data());
+    const Lanes zero(0);
+    const Entries along = v_;
+    const Lanes v = Lanes::load_unaligned(along.data());
+
+    LaneSquare products;
+    Lanes w = zero;
+    Lanes y = zero;
+#pragma GCC unroll 8
+    for (Index j = 0; j < lane_count; ++j) {
+      const Lanes column = load_once(at(0, j));
+      const Lanes diagonal(static_cast<double>(j));
+      w += xsimd::select(row >= diagonal, column, zero) * along[j];
+      products[j] = xsimd::select(row > diagonal, column * v, zero);
+      y += load_once(at(1, j)) * along[j];
+    }
+    w = (w + xsimd::haddp(products.data())) * weight_;
+    w -= (xsimd::reduce_add(w * v) * weight_ / 2) * v;
+    y *= weight_;
+    Entries factors;
+    w.store_unaligned(factors.data());
+#pragma GCC unroll 8
+    for (Index j = 0; j < lane_count; ++j) {
+      const Lanes column = load_once(at(0, j));
+      xsimd::select(row >= static_cast<double>(j), column - v * factors[j] - w * along[j], column)
+          .store_unaligned(at(0, j));
+    }
+
+    const Lanes u = clear(load_once(at(1, 0)) - y, at(1, 0));
+    LaneSquare below;
+    products[0] = zero;
+#pragma GCC unroll 8
+    for (Index j = 1; j < lane_count; ++j) {
+      below[j] = load_once(at(1, j)) - y * along[j];
+      products[j] = below[j] * u;
+    }
+    (xsimd::haddp(products.data()) * weight_).store_unaligned(factors.data());
+#pragma GCC unroll 8
+    for (Index j = 1; j < lane_count; ++j) (below[j] - u * factors[j]).store_unaligned(at(1, j));
+  }
+
+ private:
+  // Takes the reflector of x, returns its vector, and writes the image of x to the column.
+  XSIMD_INLINE Lanes clear(Lanes x, double* column) {
+    const auto is_head = xsimd::batch_bool<double>::from_mask(1);
+    const Lanes tail = xsimd::select(is_head, Lanes(0), x);
+    const Householder<double> p(x.first(), xsimd::reduce_add(tail * tail));
+    xsimd::select(is_head, Lanes(p.image), Lanes(0)).store_unaligned(column);
+    const Lanes v = xsimd::select(is_head, Lanes(1), tail * p.factor);
+    v.store_unaligned(v_.data());
+    weight_ = p.weight;
+    return v;
+  }
+
+  Entries v_{};
+  double weight_ = 0;
+};
+
+template <int Width>
+using BandStep =
+    std::conditional_t<Width == lane_count && (Width >= 4), LaneBandStep, FixedBandStep<Width>>;
 
 }  // namespace isodiag::detail

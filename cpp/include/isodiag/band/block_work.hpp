@@ -4,7 +4,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 #include "isodiag/band/planes.hpp"
@@ -74,28 +73,18 @@ class BlockWork {
  private:
   template <bool Mirror>
   static void transpose(Planes<Scalar> matrix, Index order) {
-    using Tile = std::array<Lanes, lane_count>;
     for (Index part = 0; part < parts<Scalar>; ++part) {
       const Planes<double> plane = matrix.plane(part);
-      const auto load = [&](Index row, Index col) {
-        Tile tile;
-        for (Index c = 0; c < lane_count; ++c) tile[c] = plane.load(row, col + c).real;
-        xsimd::transpose(tile.data(), tile.data() + lane_count);
-        return tile;
-      };
-      const auto store = [&](Index row, Index col, const Tile& tile) {
-        for (Index c = 0; c < lane_count; ++c) plane.store(row, col + c, {tile[c]});
-      };
       for (Index j = 0; j < order; j += lane_count) {
         if constexpr (Mirror) {
           plane.from(j, j).mirror(lane_count);
         } else {
-          store(j, j, load(j, j));
+          store_square(plane.from(j, j), load_transposed(plane.from(j, j)));
         }
         for (Index i = j + lane_count; i < order; i += lane_count) {
-          const Tile below = load(i, j);
-          if (!Mirror) store(i, j, load(j, i));
-          store(j, i, below);
+          const LaneSquare below = load_transposed(plane.from(i, j));
+          if (!Mirror) store_square(plane.from(i, j), load_transposed(plane.from(j, i)));
+          store_square(plane.from(j, i), below);
         }
       }
     }

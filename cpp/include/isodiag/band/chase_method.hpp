@@ -18,14 +18,15 @@ inline const char* chase_objection(const Job& job) {
 // `bands` is its work in reductions of a band of this width, and `stored` its memory in such bands.
 inline Cost chase_cost(const Job& job, const Rates& rates, Index width, double bands,
                        double stored) {
-  const auto padded = static_cast<double>(width <= 6 ? width : width + 8);
+  const auto padded = static_cast<double>(width <= 6 ? width : round_up(width, 8));
   const double n = job.n();
   if (width == 0) return {.seconds = rates.chase_call / 8, .bytes = 400 * n};
   const double reduction =
       n * (rates.chase_step + rates.chase_width * padded) + rates.chase_block * padded * padded;
-  const double last_stage = job.long_side < 2 * least_for_halving
-                                ? n * rates.chase_square
-                                : tree_levels(n, 1) * (rates.divide_row + rates.divide_root);
+  double last_stage = job.long_side < 2 * least_for_halving
+                          ? n * rates.chase_square
+                          : tree_levels(n, 1) * (rates.divide_row + rates.divide_root);
+  if (job.question == Question::reduce) last_stage = 0;
   return {.seconds = rates.chase_call + n * (last_stage + bands * reduction),
           .bytes = 8 * stored * (padded + 4) * (n + 2 * padded) + 400 * n};
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <complex>
 
 #include "isodiag/core/parts.hpp"
@@ -11,14 +12,6 @@
 #include "isodiag/core/storage.hpp"
 
 namespace isodiag::detail {
-
-template <class Scalar>
-using LaneParts = Parts<Lanes, is_complex<Scalar>>;
-
-template <class Scalar>
-XSIMD_INLINE LaneParts<Scalar> broadcast(const Scalar& z) {
-  return LaneParts<Scalar>::of(Lanes(std::real(z)), Lanes(std::imag(z)));
-}
 
 template <class Scalar>
 XSIMD_INLINE Scalar lane_sum(LaneParts<Scalar> x) {
@@ -105,6 +98,20 @@ struct Planes {
     }
   }
 };
+
+// A square of lane_count rows and columns.
+using LaneSquare = std::array<Lanes, lane_count>;
+
+XSIMD_INLINE LaneSquare load_transposed(Planes<double> corner) {
+  LaneSquare square;
+  for (Index c = 0; c < lane_count; ++c) square[c] = corner.load(0, c).real;
+  xsimd::transpose(square.data(), square.data() + lane_count);
+  return square;
+}
+
+XSIMD_INLINE void store_square(Planes<double> corner, const LaneSquare& square) {
+  for (Index c = 0; c < lane_count; ++c) corner.store(0, c, {square[c]});
+}
 
 // Zeroed storage behind such a view, with aligned columns.
 template <class Scalar>

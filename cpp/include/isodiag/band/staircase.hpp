@@ -12,6 +12,7 @@
 #include "isodiag/band/planes.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/simd.hpp"
+#include "isodiag/dense/register_tile.hpp"
 
 namespace isodiag::detail {
 
@@ -61,24 +62,18 @@ class Staircase {
   // that matter for those rows.
   template <class Reach>
   void apply_groups(Planes<Scalar> matrix, Index begin, Index end, const Reach& reach) const {
-    Index row = begin;
-    const auto apply_panels = [&]<int Height> {
-      for (; row + Height * lane_count <= end; row += Height * lane_count) {
-        const auto [from, to] = reach(row, row + Height * lane_count);
-        for (Index first = from - from % depth; first < std::min(to, size_); first += depth) {
-          apply_group<Height>(matrix.from(row, first), first / depth * length_);
-        }
+    for_strips<height>(begin, end, [&]<int Height>(Index row) {
+      const auto [from, to] = reach(row, row + Height * lane_count);
+      for (Index first = from - from % depth; first < std::min(to, size_); first += depth) {
+        apply_group<Height>(matrix.from(row, first), first / depth * length_);
       }
-    };
-    apply_panels.template operator()<height>();
-    if constexpr (height > 2) apply_panels.template operator()<2>();
-    apply_panels.template operator()<1>();
+    });
   }
 
  private:
   // Reflectors and SIMD vectors of rows whose products fill the registers.
-  static constexpr int depth = is_complex<Scalar> ? 2 : 4;
-  static constexpr int height = is_complex<Scalar> ? 2 : 3;
+  static constexpr int depth = tile_width<Scalar>;
+  static constexpr int height = tallest_tile<Scalar>;
 
   using Triangle = std::array<std::array<Scalar, depth>, depth>;
 

@@ -28,7 +28,7 @@ struct CauchyMethod : MethodBase {
   static double rank_of_noise(const Job& job) {
     const double digits = job.tol > 0 ? std::min(1.0, std::log10(job.tol) / -14 + 0.05) : 1;
     const double rank = least_rank + digits * std::max(0.0, 8.5 * std::log2(job.m()) - 22);
-    return has_halves(job) ? rank / 2 : rank;
+    return job.has_halves() ? rank / 2 : rank;
   }
 
   // Until it has looked, at most the rank that noise needs.
@@ -60,10 +60,6 @@ struct CauchyMethod : MethodBase {
   static Eigenpairs<Scalar> eigh(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
 
  private:
-  static bool has_halves(const Job& job) {
-    return job.structure == Structure::toeplitz && job.is_hermitian && job.is_symmetric;
-  }
-
   static Cost cost_at_rank(const Job& job, const Rates& rates, double r) {
     const double m = job.m();
     const double n = job.n();
@@ -71,9 +67,9 @@ struct CauchyMethod : MethodBase {
     const bool is_wide = job.long_side > job.short_side + 1;
     const double squares = is_wide ? m * (1.7 * m + 1.1 * n)
                                    : m * m *
-                                         (m < n             ? 1.25
-                                          : has_halves(job) ? 0.5
-                                                            : 1);
+                                         (m < n              ? 1.25
+                                          : job.has_halves() ? 0.5
+                                                             : 1);
     const double per_square = is_real ? rates.cauchy_real_square + rates.cauchy_real_rank * r
                                       : rates.cauchy_complex_square + rates.cauchy_complex_rank * r;
     const double stored = is_wide ? 7 * n + 12 * m : 7 * m;

@@ -19,7 +19,7 @@ void CauchyMethod<Scalar>::look(const AnyMatrix<Scalar>& a, Job& job, Context& c
   const CauchyProblem problem(t == nullptr ? *a.template as<Hankel>() : t->reversed_columns(),
                               context);
   const CauchyKernel kernel(problem.series, job.short_side, context);
-  const FourierBasis basis = has_halves(job) ? FourierBasis::cosines : natural_basis<Scalar>;
+  const FourierBasis basis = job.has_halves() ? FourierBasis::cosines : natural_basis<Scalar>;
   job.cauchy_rank = guess_rank(CauchyMatrix<Scalar>(kernel, basis), problem.allowed, context, 1);
 }
 

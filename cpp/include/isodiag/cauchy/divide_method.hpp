@@ -51,7 +51,9 @@ struct DivideMethod : MethodBase {
     double look = CauchyMethod<Scalar>::look_seconds(job, rates);
     if (dies_away(job) && !job.has_looked) {
       lucky.corner_rank = std::min<Index>(job.symbol_order.value_or(1), job.reach);
-      look *= std::min(1.0, 16 * static_cast<double>(job.reach) / job.n());
+      // A few dozen products with the corner.
+      look =
+          std::min(look, rates.complete_call + rates.cauchy_row * static_cast<double>(job.reach));
     }
     const Cost least = cost_at_rank(lucky, rates, CauchyMethod<Scalar>::least_rank);
     // A call that names it needs the look only for an estimate that is reported, or refused.
@@ -71,10 +73,9 @@ struct DivideMethod : MethodBase {
                        Context& context);
 
  private:
-  static bool has_halves(const Job& job) {
-    return job.is_symmetric && job.structure == Structure::toeplitz;
+  static bool dies_away(const Job& job) {
+    return job.has_halves() && job.reach + 1 < job.long_side;
   }
-  static bool dies_away(const Job& job) { return has_halves(job) && job.reach + 1 < job.long_side; }
   static double norm_of(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
 
   static Cost cost_at_rank(const Job& job, const Rates& rates, double cauchy_rank) {
@@ -88,12 +89,12 @@ struct DivideMethod : MethodBase {
       rank = 1;
       width = 2;
     }
-    const double rows = has_halves(job) ? n / 2 : n;
+    const double rows = job.has_halves() ? n / 2 : n;
     double levels = tree_levels(rows, rank);
     double leaf = std::min(rows / 2, static_cast<double>(leaf_rows(std::lround(rank))));
     const Index order =
         job.corner_rank.value_or(dies_away(job) ? job.symbol_order.value_or(job.reach) : job.reach);
-    if (has_halves(job) && order <= most_corner_updates(job.long_side)) {
+    if (job.has_halves() && order <= most_corner_updates(job.long_side)) {
       width = rank = std::max(1.0, static_cast<double>(order));
       levels = 1;
       leaf = 0;

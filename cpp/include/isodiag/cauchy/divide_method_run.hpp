@@ -37,11 +37,13 @@ inline DividedSpectrum divide_cauchy_form(const Vector<Complex>& series, FirstBa
 template <class Scalar>
 double DivideMethod<Scalar>::norm_of(const AnyMatrix<Scalar>& a, const Job& job, Context& context) {
   const Index enough = 16 * job.reach + 64;
-  if (!has_halves(job) || enough >= job.long_side) {
+  if (!job.has_halves() || enough >= job.long_side) {
     Operator<Scalar> op = a.make_operator();
     return estimate_norm(op, context);
   }
-  const Toeplitz<Scalar> block(a.template as<Toeplitz>()->first_column().head(enough).eval());
+  const Toeplitz<Scalar>& t = *a.template as<Toeplitz>();
+  const Toeplitz<Scalar> block(
+      Vector<Scalar>::NullaryExpr(enough, [&](Index lag) { return t(lag, 0); }).eval());
   Operator<Scalar> op = Access::make_operator(block);
   return estimate_norm(op, context) * (op.scale() / a.scale());
 }
@@ -72,9 +74,8 @@ ImplicitSpectrum DivideMethod<Scalar>::diagonalize(const AnyMatrix<Scalar>& a, c
   FirstBasis basis = FirstBasis::standard;
   std::optional<DividedSpectrum> found;
   if (const auto* k = a.template as<Tridiagonal>()) {
-    const Vector<double> diagonal = divided(k->diagonal(), scale).real();
-    const Vector<double> offdiagonal = divided(k->offdiagonal(), scale).real();
-    found = DivideTree({divisible_tridiagonal(diagonal, offdiagonal)}, task, context).solve();
+    found = divide_tridiagonal(divided(k->diagonal(), scale).real(),
+                               divided(k->offdiagonal(), scale).real(), task, context);
   } else {
     const auto* t = a.template as<Toeplitz>();
     basis = t == nullptr       ? FirstBasis::waves

@@ -22,7 +22,9 @@ inline constexpr bool may_fuse = true;
 // a b + c with one rounding. xsimd::fma rounds twice on some targets that have the instruction.
 XSIMD_INLINE double fused(double a, double b, double c) { return std::fma(a, b, c); }
 XSIMD_INLINE Lanes fused(Lanes a, Lanes b, Lanes c) {
-#if defined(__FMA__) && defined(__AVX2__) && !defined(__AVX512F__) && !defined(XSIMD_DEFAULT_ARCH)
+#if defined(__AVX512F__) && !defined(XSIMD_DEFAULT_ARCH)
+  return _mm512_fmadd_pd(a, b, c);
+#elif defined(__FMA__) && defined(__AVX2__) && !defined(XSIMD_DEFAULT_ARCH)
   return _mm256_fmadd_pd(a, b, c);
 #else
   std::array<std::array<double, lane_count>, 3> x;

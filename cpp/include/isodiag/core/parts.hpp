@@ -2,6 +2,8 @@
 // both.
 #pragma once
 
+#include <complex>
+
 #include "isodiag/core/double_double.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/simd.hpp"
@@ -58,5 +60,13 @@ struct Parts<Real, true> {
     return {rounded(real).get(lane), rounded(imag).get(lane)};
   }
 };
+
+template <class Scalar>
+using LaneParts = Parts<Lanes, is_complex<Scalar>>;
+
+template <class Scalar>
+XSIMD_INLINE LaneParts<Scalar> broadcast(const Scalar& z) {
+  return LaneParts<Scalar>::of(Lanes(std::real(z)), Lanes(std::imag(z)));
+}
 
 }  // namespace isodiag::detail

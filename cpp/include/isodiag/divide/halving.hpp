@@ -11,24 +11,23 @@
 
 namespace isodiag::detail {
 
-// Both diagonals must outlive it.
-inline Divisible divisible_tridiagonal(const Vector<double>& diagonal,
-                                       const Vector<double>& offdiagonal) {
-  return {.size = diagonal.size(),
-          .block =
-              [&](Span span) {
-                Matrix<double> a = diagonal.segment(span.first, span.size()).asDiagonal();
-                for (Index i = 1; i < span.size(); ++i)
-                  a(i, i - 1) = offdiagonal[span.first + i - 1];
-                return a;
-              },
-          .coupling = [&](Span rows, Span /*cols*/, Context& /*context*/) -> RealProduct {
-            return [entry = offdiagonal[rows.end - 1]](
-                       bool transpose, const ConstVectorRef<double>& x, VectorRef<double> y) {
-              y.setZero();
-              y[transpose ? 0 : y.size() - 1] = entry * x[transpose ? x.size() - 1 : 0];
-            };
-          }};
+inline DividedSpectrum divide_tridiagonal(const Vector<double>& diagonal,
+                                          const Vector<double>& offdiagonal, DivideTask task,
+                                          Context& context) {
+  const auto block = [&](Span span) {
+    Matrix<double> a = diagonal.segment(span.first, span.size()).asDiagonal();
+    for (Index i = 1; i < span.size(); ++i) a(i, i - 1) = offdiagonal[span.first + i - 1];
+    return a;
+  };
+  const auto coupling = [&](Span rows, Span /*cols*/, Context& /*context*/) -> RealProduct {
+    return [entry = offdiagonal[rows.end - 1]](bool transpose, const ConstVectorRef<double>& x,
+                                               VectorRef<double> y) {
+      y.setZero();
+      y[transpose ? 0 : y.size() - 1] = entry * x[transpose ? x.size() - 1 : 0];
+    };
+  };
+  const Divisible matrix{.size = diagonal.size(), .block = block, .coupling = coupling};
+  return DivideTree({matrix}, task, context).solve();
 }
 
 // As the last stage of the reduction of a matrix of this order, which may itself have dropped three
@@ -47,7 +46,7 @@ Vector<Real> halved_eigenvalues(const Vector<Real>& diagonal, const Vector<Real>
   DivideTask task = divide_task(order, std::sqrt(squares.maxCoeff()), context.options().tol, false);
   task.allowed /= 4;
   context.begin_stage(1);
-  const DividedSpectrum spectrum = DivideTree({divisible_tridiagonal(d, e)}, task, context).solve();
+  const DividedSpectrum spectrum = divide_tridiagonal(d, e, task, context);
   context.info().error_estimate += spectrum.dropped * scale;
   return spectrum.values * scale;
 }

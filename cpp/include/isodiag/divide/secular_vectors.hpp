@@ -114,10 +114,10 @@ class SecularSums {
         v.store_unaligned(&table[row + col * height]);
       };
       for (Index first = own.first, count = 0; first < own.end; first += count) {
-        // The last four vectors of rows go two and two.
         const Index left = own.end - first;
-        count = ceil_div(left, lane_count) == 4 ? 2 * lane_count : std::min(height, left);
-        const Index rows = round_up(count, lane_count);
+        const Index rows =
+            lane_count * tile_height(ceil_div(left, lane_count), height / lane_count);
+        count = std::min(rows, left);
         for (Index i = 0; i < rows; i += lane_count) {
           if (cols == 1) {
             sum_one_column<FromRoots>(near, first + i, x.data).store_unaligned(&sums[i]);

@@ -63,6 +63,10 @@ struct Job {
   [[nodiscard]] double n() const { return static_cast<double>(long_side); }
   // Doubles in a scalar.
   [[nodiscard]] double parts() const { return is_complex ? 2 : 1; }
+  // Whether it is real symmetric Toeplitz, and so splits into an even and an odd half.
+  [[nodiscard]] bool has_halves() const {
+    return structure == Structure::toeplitz && is_hermitian && is_symmetric;
+  }
   // The bytes of one left and one right vector.
   [[nodiscard]] double pair_bytes() const { return 8 * parts() * (m() + n()); }
   // Those of the FFT plan and of work vectors.

@@ -64,7 +64,7 @@ std::optional<signal::Exponentials> fit_distinct_poles(const Vector<Scalar>& x,
   sort_by(rates, [](Complex rate) { return std::pair(rate.imag(), -rate.real()); });
   const double scale = binary_scale(largest_part(x));
   ExponentialFit fit = fit_peaks(rates, divided(x, scale).template cast<Complex>(), context);
-  if (!(fit.independence > 1e-5)) return {};
+  if (!(fit.independence > least_independence)) return {};
   rescale(fit.peaks, scale);
   return signal::Exponentials{std::move(rates), std::move(fit.peaks), x.size()};
 }

@@ -94,8 +94,11 @@ Matrix<Complex> factor_qr(MatrixRef<Complex> a, Context& context) {
   return r;
 }
 
+// Below this independence the peaks of a fit mean little.
+inline constexpr double least_independence = 1e-5;
+
 struct ExponentialFit {
-  // Each term at its anchor. They mean little unless the independence is above about 1e-5.
+  // Each term at its anchor.
   Vector<Complex> peaks;
   double independence = 0;  // One over the condition number, from below.
   // [R, c]: the peaks solve R p = c.

@@ -21,18 +21,12 @@ bool are_plain(const ConstMatrixRef<Scalar>& u, const Vector<double>& values,
          !is_slow<Scalar>(v.rows() >= u.rows() ? v.col(0) : u.col(0));
 }
 
-// Nothing unless the series is ordinary. Many poles are left to a caller with a blocked
-// eigensolver.
+// Of an ordinary series. Many poles are left to a caller with a blocked eigensolver.
 template <class Scalar>
 std::optional<signal::Exponentials> plain_fit(const Vector<Scalar>& x,
-                                              const ConstMatrixRef<Scalar>& u,
-                                              const Vector<double>& values,
-                                              const ConstMatrixRef<Scalar>& v, Context& context) {
+                                              const ConstMatrixRef<Scalar>& u, Context& context) {
   constexpr Index most_poles = 128;
-  if (values.size() > most_poles || has_offset(x) ||
-      !are_plain<Scalar>(u, values, v, context.options().tol)) {
-    return {};
-  }
+  if (u.cols() > most_poles) return {};
   try {
     return fit_distinct_poles<Scalar>(x, u, context);
   } catch (const ConvergenceError&) {
@@ -58,7 +52,7 @@ std::optional<Head<Scalar>> head_of(const Vector<Scalar>& x, Index rows, const J
     Head<Scalar> head{.triplets = answer_svd(AnyMatrix(a), job, place, context), .fit = {}};
     auto& [u, values, vh, info] = head.triplets;
     head.is_plain = are_plain<Scalar>(u, values, transposed_view(vh), options.tol);
-    if (wants_fit) head.fit = plain_fit<Scalar>(x, u, values, transposed_view(vh), context);
+    if (wants_fit && head.is_plain) head.fit = plain_fit<Scalar>(x, u, context);
     return head;
   } catch (const ConvergenceError&) {
     return {};

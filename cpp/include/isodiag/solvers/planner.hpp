@@ -113,6 +113,7 @@ inline std::vector<Route> plan(const Job& job, const Circumstances& around = {})
   constexpr double setback_share = 0.3;
   // An attempt that succeeds seldom takes more than so many times its luckiest.
   constexpr double usual_luck = 20;
+  constexpr double worth_hurrying = 0.005;  // Seconds of the best sure route.
   // A named method may keep a whole basis instead of restarting, up to this size.
   constexpr double modest_bytes = 0x1p28;
 
@@ -154,7 +155,7 @@ inline std::vector<Route> plan(const Job& job, const Circumstances& around = {})
   // A long attempt should not outlast what the look may show. If that shows nothing, it starts
   // anew.
   const bool is_hurried = job.method == Method::automatic && !job.has_limit &&
-                          best.cost.seconds > std::max(1.0, 3 * hoped.seconds);
+                          best.cost.seconds > std::max(worth_hurrying, 3 * hoped.seconds);
   std::optional<Route> first;
   const bool is_named = job.method != Method::automatic;
   for_each_candidate(job, [&](const MethodFacts& facts, int place, const Job& own) {
@@ -170,7 +171,9 @@ inline std::vector<Route> plan(const Job& job, const Circumstances& around = {})
       cost = facts.attempt(own, around.rates, rival).value_or(*cost);
     }
     const double share = cost->is_trial ? trial_share : attempt_share;
-    const bool is_due = cost->is_trial || !job.has_looked || is_hurried;
+    // The look goes first if it may beat the attempt at its luckiest.
+    const bool is_due =
+        cost->is_trial || (is_hurried ? !look || cost->seconds < hoped.seconds : !job.has_looked);
     if (!first && is_due && cost->bytes <= around.free_bytes &&
         (is_named || cost->seconds < share * best.cost.seconds)) {
       first = Route{.place = place, .cost = *cost, .is_attempt = true};
