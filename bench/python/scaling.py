@@ -51,7 +51,7 @@ PANELS = {
 def run():
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "isodiag"})
     figure, panels = plt.subplots(
-        1, 3, sharex=True, sharey=True, figsize=(10, 3.4), layout="constrained"
+        1, 3, sharex=True, sharey=True, figsize=(10, 3.7), layout="constrained"
     )
     for axes, (title, curves) in zip(panels, PANELS.items(), strict=True):
         for label, (largest, time_at) in curves.items():
@@ -59,6 +59,6 @@ def run():
             axes.loglog(orders, [time_at(n) for n in orders], "o-", markersize=4, label=label)
         axes.set(xlabel="order n", title=title)
         axes.grid(alpha=0.3)
-        axes.legend(loc="best", fontsize="small")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, frameon=False)
     panels[0].set_ylabel("seconds")
     figure.savefig(PLOT, metadata={"Date": None, "Creator": None})

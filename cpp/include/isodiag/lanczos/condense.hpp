@@ -66,8 +66,10 @@ Condensed<Scalar> condense(const RitzPairs<Scalar>& kept, Recurrence recurrence,
   const Vector<double> residuals = coupling * kept.ends(count);
   Order order(count);
   std::iota(order.begin(), order.end(), 0);
-  const Index active = std::ssize(
-      std::ranges::stable_partition(order, [&](Index i) { return residuals[i] <= negligible; }));
+  // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot compile a subrange.
+  const auto first_active = std::stable_partition(
+      order.begin(), order.end(), [&](Index i) { return residuals[i] <= negligible; });
+  const Index active = order.end() - first_active;
   const Index settled = count - active;
 
   Condensed<Scalar> result{
