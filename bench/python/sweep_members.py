@@ -27,7 +27,10 @@ def _varied(draw, names, name, rng):
         x = x * (t < rng.integers(x.size + 1))
     if rng.random() < 0.1:
         x = x * (t % rng.integers(2, 6) == 0)
-    return x * 10 ** rng.uniform(-140, 140) if rng.random() < 0.15 else x
+    if rng.random() < 0.15:
+        x = x * 10 ** rng.uniform(-140, 140)
+    # The errors of the answers must not be subnormal, where no contract holds.
+    return x * 2.0**200 if abs(x).max() < 1e-280 else x
 
 
 def random_series(name, length, dtype, rng):

@@ -8,7 +8,9 @@ are LAPACK's instead, and then the dense route is not tried.
 """
 
 from functools import partial
+from typing import NamedTuple
 
+import mpmath
 import numpy as np
 import scipy.linalg
 from contract import (
@@ -31,38 +33,67 @@ import isodiag as iso
 DTYPES = (float, complex)
 
 
-def estimate_ratio(result, exact, norm):
-    values = result.S if hasattr(result, "S") else result.eigenvalues
-    # The reference is good to a few rounding errors.
-    error = max(abs(values - exact[: values.size]).max() - 4 * EPS * norm, 0)
-    return error and error / result.info.error_estimate
+def _by_mpmath(dense, is_hermitian):
+    with mpmath.workdps(40):
+        m = mpmath.matrix(dense)
+        values = (
+            mpmath.eigh(m, eigvals_only=True) if is_hermitian else mpmath.svd(m, compute_uv=False)
+        )
+    return np.array(values.tolist(), float).ravel()
 
 
-def with_estimate(judge, exact, norm):
-    return lambda result: judge(result) | {"estimate": estimate_ratio(result, exact, norm)}
+class Exact(NamedTuple):
+    """The values of a matrix, of which a result starts at `first`."""
+
+    dense: np.ndarray
+    values: np.ndarray
+    is_hermitian: bool
+    first: int = 0
+
+    @property
+    def norm(self):
+        return abs(self.values).max()
+
+    def estimate_ratio(self, result):
+        found = result.eigenvalues if self.is_hermitian else result.S
+
+        def ratio(values, own_error):
+            error = abs(found - values[self.first :][: found.size]).max() - own_error * self.norm
+            return error / result.info.error_estimate if error > 0 else 0
+
+        # The reference is mostly good to a few rounding errors. If it may not be, mpmath decides.
+        rough = ratio(self.values, 4 * EPS)
+        if rough <= 1 or self.dense.size > 100**2:
+            return rough
+        return ratio(_by_mpmath(self.dense, self.is_hermitian), EPS / 2)
 
 
-def at_random_tol(name, method, call, exact, norm, n, rng):
+def with_estimate(judge, exact):
+    return lambda result: judge(result) | {"estimate": exact.estimate_ratio(result)}
+
+
+def at_random_tol(name, method, call, exact, rng):
     tol = 10 ** rng.uniform(-14, -0.5)
 
     def judge(result):
-        allowed = 1.01 * max(tol, allowed_error(n)) * norm
+        allowed = 1.01 * max(tol, allowed_error(max(exact.dense.shape))) * exact.norm
         return {"tol": result.info.error_estimate / allowed if allowed else 0}
 
     call = partial(call, vectors=False, tol=tol)
-    return f"{name}, tol", method, call, with_estimate(judge, exact, norm)
+    return f"{name}, tol", method, call, with_estimate(judge, exact)
 
 
 def singular_trials(a, rng):
     dense, n = a.toarray(), max(a.shape)
     is_small, is_series = n < LARGE, isinstance(a, (iso.Hankel, iso.Toeplitz))
     reference = singular_reference(dense) if is_small else scipy.linalg.svdvals(dense)
-    k, norm = int(rng.integers(1, min(*a.shape, rng.choice([12, 60])) + 1)), reference[0]
+    exact = Exact(dense, reference, is_hermitian=False)
+    k = int(rng.integers(1, min(*a.shape, rng.choice([12, 60])) + 1))
     solvers = {"svd": (iso.svd, svd_ratios)}
     if np.array_equal(dense, dense.T) and (is_series or isinstance(a, iso.Tridiagonal)):
         solvers["takagi"] = iso.takagi, takagi_ratios
     judges = {
-        name: with_estimate(partial(ratios, dense, reference=reference), reference, norm)
+        name: with_estimate(partial(ratios, dense, reference=reference), exact)
         for name, (_, ratios) in solvers.items()
     }
     for name, (solve, _) in solvers.items():
@@ -70,25 +101,26 @@ def singular_trials(a, rng):
             if is_small:
                 yield name, method, partial(solve, a), judges[name]
             yield f"{name}, k", method, partial(solve, a, k), judges[name]
-    yield at_random_tol("svd, k", "lanczos", partial(iso.svd, a, k), reference, norm, n, rng)
+    yield at_random_tol("svd, k", "lanczos", partial(iso.svd, a, k), exact, rng)
     methods = ["auto", "lanczos", "dense"] * is_small + ["cauchy"] * is_series
     if is_series and n >= 4 * min(a.shape):
         yield "svd, k", "gram", partial(iso.svd, a, k), judges["svd"]
         methods.append("gram")
     for method in methods:
         yield "svdvals", method, partial(iso.svd, a, vectors=False), judges["svd"]
-        yield at_random_tol("svdvals", method, partial(iso.svd, a), reference, norm, n, rng)
+        yield at_random_tol("svdvals", method, partial(iso.svd, a), exact, rng)
 
 
 def hermitian_trials(a, rng, methods):
     dense, n = a.toarray(), a.shape[0]
     reference = hermitian_reference(dense)
-    norm, first = abs(reference).max(), int(rng.choice([0, rng.integers(n), max(n - 4, 0)]))
+    exact = Exact(dense, reference, is_hermitian=True)
+    norm, first = exact.norm, int(rng.choice([0, rng.integers(n), max(n - 4, 0)]))
     last = min(first + 3, n - 1)
     subset = partial(iso.eigh, a, subset_by_index=(first, last))
     whole, part = (
         with_estimate(
-            partial(eigh_ratios, dense, reference=reference, first=i), reference[i:], norm
+            partial(eigh_ratios, dense, reference=reference, first=i), exact._replace(first=i)
         )
         for i in (0, first)
     )
@@ -99,7 +131,7 @@ def hermitian_trials(a, rng, methods):
         return {"count": 0 if least <= count <= most else 2}
 
     for method in methods if n < LARGE else sorted(set(methods) - {"dense", "lanczos"}):
-        yield at_random_tol("eigh, subset", method, subset, reference[first:], norm, n, rng)
+        yield at_random_tol("eigh, subset", method, subset, exact._replace(first=first), rng)
         if method != "durbin":
             yield "eigvalsh", method, partial(iso.eigh, a, vectors=False), whole
         if method in ("auto", "lanczos", "divide", "dense") and n < LARGE:
@@ -121,7 +153,7 @@ def hermitian_trials(a, rng, methods):
         return {"values": value_ratio(hermitian_reference(k.toarray()), reference, n)}
 
     if "divide" in methods:
-        judge = with_estimate(judge_operator, reference, norm)
+        judge = with_estimate(judge_operator, exact)
         yield "diagonalize", "divide", partial(iso.diagonalize, a), judge
     if n < LARGE:
         yield "tridiagonalize", "auto", partial(iso.tridiagonalize, a), judge_form

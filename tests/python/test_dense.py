@@ -3,6 +3,7 @@
 import os
 import threading
 from functools import partial
+from pathlib import Path
 
 import mpmath
 import numpy as np
@@ -15,9 +16,12 @@ from contract import (
     eig_reference,
     eigh_ratios,
     hermitian_reference,
+    singular_reference,
+    svd_ratios,
+    takagi_ratios,
     value_ratio,
 )
-from families import graded_tridiagonal, series
+from families import column, graded_tridiagonal, series
 from numpy.testing import assert_allclose
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -120,6 +124,32 @@ def test_a_wrong_answer_of_lapack_is_mended_or_refused(a, solve, drivers, monkey
         monkeypatch.setattr(np.linalg, name, spoiled(getattr(np.linalg, name)))
     with pytest.raises(iso.ConvergenceError, match="failed its check"):
         solve(a, method="dense")
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+def test_vectors_that_are_not_orthogonal_are_mended(dtype, monkeypatch):
+    def leaning(driver, *args, **keywords):
+        result = driver(*args, **keywords)
+        i, j = np.argsort(abs(min(result, key=np.ndim)))[:2]
+        for x in (result[1],) if len(result) == 2 else (result[0], result[2].T):
+            x[:, i] += 1e-7 * x[:, j]
+        return result
+
+    a = iso.Hankel.from_series(series("hilbert", 99, dtype) * dtype(2 if dtype is float else 2j))
+    t = iso.Toeplitz(column("bell", 200, dtype))
+    for name in ("eigh", "svd"):
+        monkeypatch.setattr(np.linalg, name, partial(leaning, getattr(np.linalg, name)))
+    dense, values = a.toarray(), singular_reference(a.toarray())
+    assert_within(svd_ratios(dense, iso.svd(a, method="dense"), values))
+    assert_within(takagi_ratios(dense, iso.takagi(a, method="dense"), values))
+    dense = t.toarray()
+    assert_within(eigh_ratios(dense, iso.eigh(t, method="dense"), hermitian_reference(dense)))
+
+
+def test_a_chirp_on_which_lapack_loses_orthogonality():
+    a = iso.Hankel.from_series(np.loadtxt(Path(__file__).parent / "fixtures" / "noisy_chirp.txt"))
+    dense = a.toarray()
+    assert_within(eigh_ratios(dense, iso.eigh(a, method="dense"), hermitian_reference(dense)))
 
 
 def test_no_long_call_keeps_the_gil(monkeypatch):

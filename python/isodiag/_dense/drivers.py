@@ -7,6 +7,7 @@ it. An answer that the accuracy contract rules out is refused.
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -54,11 +55,41 @@ def _unless_failing(call: Callable[[], _T]) -> _T | None:
         return None
 
 
-def eigh(m: Array) -> tuple[RealArray, Array]:
-    """Return the ascending eigenvalues of a Hermitian matrix, and its eigenvectors."""
+@lru_cache(maxsize=8)
+def _probe(size: int) -> RealArray:
+    """Return weights whose signs vary, so that one product shows the norm of a matrix."""
+    weights: RealArray = np.cos(np.arange(size) ** 2.0)
+    return weights
+
+
+def _orthonormal(x: Array, values: RealArray, order: int) -> Array:
+    """Return the columns of `x`, which are orthonormalised again if they need that.
+
+    Divide and conquer can leave the vectors of tiny values far from orthogonal. Two with small
+    residuals overlap only as far as their values agree, so QR keeps the residuals small.
+    """
+    weights = _probe(values.size)
+    loss = ((x @ weights).conj() @ x).conj() - weights
+    if np.vdot(loss, loss).real <= (4 * order * EPSILON) ** 2:
+        return x
+    descending = np.argsort(-abs(values), kind="stable")
+    q, r = np.linalg.qr(x[:, descending])
+    signs = r.diagonal().real
+    _require(bool(abs(abs(signs) - 1).max() < 1e-3))
+    x[:, descending] = q * np.sign(signs)
+    return x
+
+
+def _checked_eigh(m: Array) -> tuple[RealArray, Array]:
     values, vectors = np.linalg.eigh(m)
     _require(_misfit(m, values, is_hermitian=True) <= 2 * math.sqrt(len(m)))
     return values, vectors
+
+
+def eigh(m: Array) -> tuple[RealArray, Array]:
+    """Return the ascending eigenvalues of a Hermitian matrix, and its eigenvectors."""
+    values, vectors = _checked_eigh(m)
+    return values, _orthonormal(vectors, values, len(m))
 
 
 def _has_distant_clusters(values: RealArray) -> bool:
@@ -83,7 +114,7 @@ def eigvalsh(m: Array) -> RealArray:
         or not _misfit(m, values, is_hermitian=True) <= 1
         or _has_distant_clusters(values)
     ):
-        return eigh(m)[0]
+        return _checked_eigh(m)[0]
     return values
 
 
@@ -91,7 +122,8 @@ def svd(m: Array) -> tuple[Array, RealArray, Array]:
     """Return the thin SVD."""
     u, values, vh = np.linalg.svd(m, full_matrices=False)
     _require(_misfit(m, values, is_hermitian=False) <= 2 * math.sqrt(values.size))
-    return u, values, vh
+    u, v = (_orthonormal(x, values, max(m.shape)) for x in (u, vh.T))
+    return u, values, v.T
 
 
 def _shortened(m: Array) -> Array:
@@ -142,8 +174,8 @@ def _fits_traces(m: Array, values: Array) -> bool:
 
 
 def _fits_vectors(m: Array, values: Array, x: Array) -> bool:
-    """Tell whether one combination of the residuals, with signs that vary, is small."""
-    weights = np.cos(np.arange(len(m)) ** 2.0)
+    """Tell whether one combination of the residuals is small."""
+    weights = _probe(len(m))
     residual = m @ (x @ weights) - x @ (values * weights)
     norm = max(float(abs(values).max()), math.sqrt(_sum_of_squares(m) / len(m)))
     return bool(np.linalg.norm(residual) <= 10 * len(m) * EPSILON * norm)
