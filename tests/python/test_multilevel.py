@@ -222,3 +222,8 @@ def test_corners_that_disagree():
     c = np.concatenate(([9 * np.eye(3) + 1e-16 * Z[0]], Z))
     exact = iso.BlockToeplitz(np.concatenate(([9 * np.eye(3)], Z)))
     assert_allclose(iso.eigvalsh(iso.BlockToeplitz(c)), np.linalg.eigvalsh(exact), atol=1e-13)
+
+
+def test_a_covariance_of_one_distance_on_two_axes_is_refused():
+    with pytest.raises(TypeError, match="2 distances, one for each axis"):
+        iso.MultilevelToeplitz.from_covariance(lambda r: np.exp(-r), (7, 5))

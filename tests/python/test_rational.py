@@ -227,3 +227,12 @@ def test_zeros_too_crowded_for_the_precision():
     # The coefficients are exact, so the zero really is eightfold.
     with pytest.raises(iso.ConvergenceError, match="crowd the unit circle"):
         iso.RationalToeplitz([1], np.poly([63 / 64] * 8), 3000)
+
+
+def test_a_complex_tridiagonal_matrix_needs_no_chase():
+    n = 30_001
+    a = iso.Toeplitz(np.r_[-2, 0.6 - 0.8j, np.zeros(n - 2)])
+    exact = -2 - 2 * np.cos(np.pi * np.arange(1, n + 1) / (n + 1))
+    assert value_ratio(iso.eigvalsh(a, method="band"), exact, n) <= 1
+    # A chase would leave neither diagonal as it was.
+    assert (iso.tridiagonalize(a, method="band").diagonal == -2).sum() >= n - 2

@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from isodiag.signal import cadzow, esprit, pisarenko, ssa
+from isodiag.signal import cadzow, era, esprit, mssa, pisarenko, ssa
 
 pytestmark = pytest.mark.once
 
@@ -128,3 +128,56 @@ def test_times_on_both_axes():
 def test_the_time_zone_of_polars():
     frame = TABLES["polars"].with_columns(pl.col("day").dt.replace_time_zone("Asia/Tokyo"))
     assert (ssa(frame, 2).to_pandas().index == DATES.tz_localize("Asia/Tokyo")).all()
+
+
+KINDS_OF_TIME = {
+    "dates": lambda times: pd.Series(DATA[: len(times), 0], times),
+    "zoned": lambda times: pd.Series(DATA[: len(times), 0], times.tz_localize("Europe/Paris")),
+    "periods": lambda times: pd.Series(DATA[: len(times), 0], times.to_period("D")),
+    "objects": lambda times: pd.Series(DATA[: len(times), 0], times.date),
+    "durations": lambda times: pd.Series(DATA[: len(times), 0], times - DATES[0]),
+    "polars": lambda times: pl.DataFrame({"t": times.to_numpy(), "x": DATA[: len(times), 0]}),
+    "xarray": lambda times: xr.DataArray(DATA[: len(times), 0], {"t": times}, "t"),
+}
+
+
+@pytest.mark.parametrize("tool", [ssa, mssa, era])
+@pytest.mark.parametrize("make", KINDS_OF_TIME.values(), ids=KINDS_OF_TIME)
+@pytest.mark.filterwarnings("ignore:the model is unstable")
+def test_times_that_are_uneven_get_a_warning(make, tool):
+    tool(make(DATES + pd.Timedelta(days=60)), 2)
+    with pytest.warns(UserWarning, match="do not ascend at sample 1; sort"):
+        tool(make(DATES[::-1]), 2)
+    with pytest.warns(UserWarning, match="jump at sample 20;.*fill_gaps"):
+        tool(make(DATES.delete(20)), 2)
+
+
+@pytest.mark.parametrize("freq", ["MS", "YS", "B"])
+def test_calendar_steps_count_as_even(freq):
+    times = pd.date_range("1950", periods=60, freq=freq)
+    found = esprit(pd.Series(DATA[:, 0], times if freq == "B" else times.to_numpy()), 2)
+    assert_allclose(found.frequencies[1], 0.3 / (2 * np.pi))
+
+
+def test_a_tall_frame_of_many_columns_gets_the_warning():
+    with pytest.warns(UserWarning, match="60 series of 39 samples"):
+        ssa(pd.DataFrame(np.tile(DATA, 13)), 2)
+
+
+def test_likely_slips_are_named():
+    with pytest.raises(TypeError, match="number or a duration"):
+        esprit(FRAME["a"], 2, dt=DATES.freq)
+    with pytest.raises(TypeError, match="method='vector'"):
+        ssa(DATA[:, 0], 2).forecast(3, "vector")
+
+
+@pytest.mark.parametrize("tool", [ssa, esprit, cadzow])
+def test_names_follow_their_results(tool):
+    results = pickle.loads(pickle.dumps(tool(FRAME, 2)))
+    results.reverse()
+    results.pop(1)
+    assert_allclose(results.to_pandas(), FRAME[["c", "a"]], atol=1e-12)
+    assert list(results.to_pandas()) == ["c", "a"]
+    results.append(results[0])
+    with pytest.raises(ValueError, match="gained results"):
+        results.to_pandas()

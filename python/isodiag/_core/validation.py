@@ -84,7 +84,10 @@ def as_doubles(name: str, value: object) -> Array:
     if type(value) is np.ndarray and value.dtype in _CLEAN_TYPES and value.flags.aligned:
         return value
     if hasattr(type(value), "_make_kernel"):
-        raise TypeError(f"{name} must hold numbers, not be a matrix; call its .toarray()")
+        raise TypeError(
+            f"{name} must hold numbers, not be a matrix; call its .toarray(), or for a signal tool "
+            "pass the data that it was built from"
+        )
     try:
         given = _keeping_masks(value)
     except (ValueError, RecursionError) as error:

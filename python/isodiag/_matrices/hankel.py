@@ -44,7 +44,8 @@ class Hankel(SeriesMatrix):
 
         `rows` defaults to ``(len(x) + 1) // 2``, which is as square as the length allows.
         """
-        series = as_vector("x", x, hint="for a dense matrix call Hankel.from_dense")
+        hint = "for a table of channels use BlockHankel; for a dense matrix call Hankel.from_dense"
+        series = as_vector("x", x, hint=hint)
         if rows is None:
             rows = (series.size + 1) // 2
         return cls._build(series, as_integer("rows", rows, 1, series.size, ", the length of x"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections.abc import Callable, Sequence
 
@@ -27,6 +28,14 @@ from .._core.validation import (
 )
 from .multilevel import MultilevelMatrix
 from .structured import in_range
+
+
+def _require_arguments(f: Callable[..., ArrayLike], axes: int) -> None:
+    if inspect.isfunction(f):
+        try:
+            inspect.signature(f, follow_wrapped=False).bind(*range(axes))
+        except TypeError as error:
+            raise TypeError(f"f must take {axes} distances, one for each axis: {error}") from None
 
 
 def _as_spacings(spacing: Real | Sequence[Real] | Array, axes: int) -> list[float]:
@@ -106,6 +115,7 @@ class MultilevelToeplitz(MultilevelMatrix):
             raise memory.refusal(f"a grid of {tuple(grid)}", size, "use a coarser one")
         offsets = [np.arange(1 - n if is_signed else 0, n) for n in grid]
         distances = np.ix_(*(offset * step for offset, step in zip(offsets, steps, strict=True)))
+        _require_arguments(f, len(grid))
         values, wanted = as_doubles("the result of f", f(*distances)), tuple(map(len, offsets))
         if not np.isfinite(np.ma.filled(values, np.nan)).all():
             raise ValueError(

@@ -41,7 +41,9 @@ def as_hermitian(A: object) -> StructuredMatrix:
             and abs(c[0] - c[0].conj().T).max() <= 4 * EPSILON * abs(c).max()
         ):
             return BlockToeplitz(np.concatenate(([c[0] + c[0].conj().T], a.c[1:])))
-    raise ValueError(lacking(a, "Hermitian", "for its singular values call svdvals or svd"))
+    raise ValueError(
+        lacking(a, "Hermitian", "call eigvals or eig, or for its singular values svdvals or svd")
+    )
 
 
 def _plan(a: StructuredMatrix, subset: Subset, method: str, settings: Settings) -> Plan:

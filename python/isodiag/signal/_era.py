@@ -13,7 +13,7 @@ from .._core.blas import limited_blas
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Integer, Real, as_array, as_integer, require_entries
 from . import _modal_plots
-from ._input import Interval, as_interval, warn_if_turned
+from ._input import Interval, as_interval, warn_if_turned, warn_if_uneven
 from ._labels import as_table
 from ._stack import make_solver
 from ._statespace import StateSpace, triplets_within_rank, warn_if_unstable
@@ -102,7 +102,9 @@ def era(
     >>> model.A.round(9), model.impulse_response(3).round(9)
     (array([[0.5]]), array([0. , 1. , 0.5]))
     """
-    data, interval = as_array("markov", as_table(markov).values), as_interval(dt)
+    table = as_table(markov)
+    data, interval = as_array("markov", table.values), as_interval(dt)
+    warn_if_uneven("markov", table, 0)
     if data.ndim not in (1, 2, 3):
         raise ValueError(
             f"markov must have the shape (N, outputs, inputs) or (N,), but it has {data.shape}"

@@ -18,7 +18,7 @@ from .._core.validation import (
     require_entries,
     require_finite,
 )
-from ._labels import as_table
+from ._labels import Table, as_table, irregularity
 
 Interval: TypeAlias = Real | np.timedelta64 | datetime.timedelta
 # What a type checker can tell to be one series, or several. Of most arrays it can tell neither.
@@ -59,6 +59,15 @@ class Series(NamedTuple):
             )
 
 
+def warn_if_uneven(name: str, table: Table, axis: int) -> None:
+    """Warn if that axis is labelled with times that are out of order, or skip some."""
+    if axis in table.time_axes and (fault := irregularity(table.axes[axis])):
+        warn(
+            f"the samples are read as evenly spaced and in order, but the times of {name} {fault}. "
+            "To take them as they are, pass them without labels"
+        )
+
+
 def as_whole(x: object, name: str = "x", *, allow_gaps: bool = False) -> Series:
     """Return an array that is one signal, with the labels of its first two axes. A gap is NaN."""
     table = as_table(x)
@@ -67,6 +76,8 @@ def as_whole(x: object, name: str = "x", *, allow_gaps: bool = False) -> Series:
     if allow_gaps:
         array = np.ma.filled(array, np.nan)
     require_finite(name, np.where(np.isnan(array), 0, array) if allow_gaps else array)
+    for axis in table.time_axes:
+        warn_if_uneven(name, table, axis)
     names = table.name if array.ndim == 1 else table.axes[1]
     # Sums, and so the last bits, would otherwise depend on the layout.
     return Series(np.ascontiguousarray(array), table.axes[0], names, time_axes=table.time_axes)
@@ -126,6 +137,7 @@ def as_series(x: object, axis: object, window: object) -> Series:
         time = int(np.argmax(array.shape))
     else:
         time = table.time_axes[0] if table.time_axes else 1
+    warn_if_uneven("x", table, time)
     if array.size == array.shape[time]:
         names = table.axes[1 - time] if array.ndim == 2 else None
         require_finite("x", array.reshape(-1))
@@ -133,7 +145,9 @@ def as_series(x: object, axis: object, window: object) -> Series:
         return Series(array.reshape(-1), table.axes[time], name)
     require_finite("x", array, time)
     # With times on both axes, as for days by hours, the labels do not say which is meant.
-    few = _FEW_COLUMNS if not table.time_axes else math.inf if len(table.time_axes) == 2 else 0
+    few = math.inf if len(table.time_axes) == 2 else 0
+    if not table.time_axes:
+        few = math.inf if table.is_frame else _FEW_COLUMNS
     return Series(
         array if time else np.ascontiguousarray(array.T),
         table.axes[time],
@@ -161,6 +175,10 @@ def as_interval(dt: Any) -> float:
         interval = _seconds(dt)
     elif isinstance(dt, datetime.timedelta):
         interval = dt.total_seconds()
+    elif isinstance(dt, str) or hasattr(dt, "freqstr"):
+        raise TypeError(
+            f"dt must be a number or a duration, such as pd.Timedelta('1h'), not {dt!r}"
+        )
     else:
         interval = as_real("dt", dt)
     if not 0 < interval < math.inf:

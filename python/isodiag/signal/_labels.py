@@ -18,6 +18,7 @@ class Table(NamedTuple):
     axes: tuple[Any, ...] = (None, None)
     time_axes: tuple[int, ...] = ()
     name: Any = None
+    is_frame: bool = False
 
 
 class _ZonedTimes(NamedTuple):
@@ -88,15 +89,47 @@ def as_table(x: object) -> Table:
     if isinstance(x, np.ndarray):
         return Table(x)
     if _is_a(x, "pandas", "DataFrame"):
-        return _from_pandas(x)
+        return _from_pandas(x)._replace(is_frame=True)
     if _is_a(x, "polars", "DataFrame"):
-        return _from_polars(x)
+        return _from_polars(x)._replace(is_frame=True)
     if _is_a(x, "xarray", "DataArray"):
         return _from_xarray(x)
     series: Any = x
     if _is_a(x, "pandas", "Series"):
         return _indexed(_without_na(x, [series.dtype]), (series.index,), series.name)
     return Table(x, name=series.name or None) if _is_a(x, "polars", "Series") else Table(x)
+
+
+def _steps(times: Any) -> Any:
+    """Return the steps between the labels as numbers, or none if they cannot be subtracted."""
+    times = times.utc if isinstance(times, _ZonedTimes) else times
+    if getattr(times, "asi8", None) is not None:
+        return np.diff(times.asi8.astype(np.int64))
+    try:
+        return np.diff(np.asarray(times)).astype("timedelta64[ns]").astype(np.int64)
+    except (TypeError, ValueError, OverflowError):
+        return np.zeros(0)
+
+
+def irregularity(times: Any) -> str:
+    """Say how these times fail to ascend evenly, if they do.
+
+    Months, clock changes and a pandas frequency such as business days count as even.
+    """
+    steps = _steps(times)
+    if not steps.size:
+        return ""
+    if steps.min() <= 0:
+        return f"do not ascend at sample {np.argmax(steps <= 0) + 1}; sort it by time"
+    is_jump = steps >= 1.5 * np.median(steps)
+    # Periods have a frequency even where some are absent.
+    is_regular = _is_a(times, "pandas", "DatetimeIndex") and times.freq is not None
+    if is_regular or not is_jump.any():
+        return ""
+    return (
+        f"jump at sample {np.argmax(is_jump) + 1}; put NaN in place of the absent samples, and "
+        "call fill_gaps"
+    )
 
 
 def pandas() -> Any:

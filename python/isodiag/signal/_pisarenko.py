@@ -52,7 +52,7 @@ def _noise_pair(lags: Array, size: float, method: str, settings: Settings) -> tu
     if noise < -2 * margin:
         raise ValueError(
             f"the matrix of this autocorrelation has the negative eigenvalue {noise * size:.3g}; "
-            "an estimate that divides every lag by the length of the series has none"
+            "pass lags, not the series, and divide every lag by the length of the series"
         )
     if second - noise <= 2 * margin and abs(lags[1:]).max() <= 2 * margin:
         raise ValueError("the smallest eigenvalue is repeated: this is white noise, without lines")

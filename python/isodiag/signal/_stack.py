@@ -44,12 +44,25 @@ class LabelledList(list[_T]):
 
     times: Any = None
     names: Any = None
+    # The results in the order of the names, which follow them if the list is sorted or cut.
+    _named: tuple[Any, ...] = ()
+
+    def _present_names(self) -> Any:
+        if self.names is None:
+            return None
+        known = {id(result): place for place, result in enumerate(self._named)}
+        places = [known.get(id(result), place) for place, result in enumerate(self)]
+        if len(set(places)) < len(places) or max(places, default=0) >= len(self.names):
+            raise ValueError("the list has gained results that no column of the table names")
+        return (
+            [self.names[i] for i in places] if isinstance(self.names, list) else self.names[places]
+        )
 
     def to_pandas(self) -> Any:
         """Return the reconstructions, models or denoised series as the columns of a DataFrame."""
         results: list[Any] = self
         columns = [x if isinstance(x, np.ndarray) else x._fitted() for x in results]
-        return labelled(np.transpose(columns), self.times, self.names)
+        return labelled(np.transpose(columns), self.times, self._present_names())
 
 
 class _AbandonedError(Exception):
@@ -187,5 +200,5 @@ def for_each_series(
     listed = LabelledList(
         _labelled(r, series.times, name) for r, name in zip(results, names, strict=True)
     )
-    listed.times, listed.names = series.times, series.names
+    listed.times, listed.names, listed._named = series.times, series.names, tuple(listed)
     return listed

@@ -150,7 +150,7 @@ def _series_frame(shape: Extents, k: int, window: object, spare_rows: int) -> Fr
     least = k + spare_rows
     if window is None:
         return Frame((length,), (max((length + 1) // 2, least),))
-    meaning = f", for k={k} and {length} samples; change it{hint}"
+    meaning = f", for k={k} and {length} samples; change it (k comes before it){hint}"
     return Frame((length,), (as_integer("window", window, least, length + 1 - k, meaning),))
 
 

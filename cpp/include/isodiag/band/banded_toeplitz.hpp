@@ -43,6 +43,12 @@ inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<double>& column, 
 inline Tridiagonal<double> reduce_banded_toeplitz(const Vector<Complex>& column, Index width,
                                                   Context& context) {
   const Index n = column.size();
+  // Phases on the diagonal make a tridiagonal matrix real.
+  if (width <= 1) {
+    Vector<double> moduli = column.cwiseAbs();
+    moduli[0] = column[0].real();
+    return reduce_banded_toeplitz(moduli, width, context);
+  }
   const auto t = [&](Index k) { return k >= 0 ? column[k] : std::conj(column[-k]); };
   const auto row = [n](Index i) { return i % 2 == 0 ? i / 2 : n - 1 - i / 2; };
   const auto entry = [&](Index i, Index j) {
