@@ -111,7 +111,7 @@ class LaneBandStep {
   XSIMD_INLINE Lanes clear(Lanes x, double* column) {
     const auto is_head = xsimd::batch_bool<double>::from_mask(1);
     const Lanes tail = xsimd::select(is_head, Lanes(0), x);
-    const Householder<double> p(x.first(), xsimd::reduce_add(tail * tail));
+    const Householder<double> p(x.get(0), xsimd::reduce_add(tail * tail));
     xsimd::select(is_head, Lanes(p.image), Lanes(0)).store_unaligned(column);
     const Lanes v = xsimd::select(is_head, Lanes(1), tail * p.factor);
     v.store_unaligned(v_.data());
