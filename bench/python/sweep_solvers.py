@@ -63,7 +63,7 @@ class Exact(NamedTuple):
 
         # The reference is mostly good to a few rounding errors. If it may not be, mpmath decides.
         rough = ratio(self.values, 4 * EPS)
-        if rough <= 1 or self.dense.size > 100**2:
+        if rough <= 1 or self.dense.size > 256**2:
             return rough
         return ratio(_by_mpmath(self.dense, self.is_hermitian), EPS / 2)
 
