@@ -41,9 +41,10 @@ def as_hermitian(A: object) -> StructuredMatrix:
             and abs(c[0] - c[0].conj().T).max() <= 4 * EPSILON * abs(c).max()
         ):
             return BlockToeplitz(np.concatenate(([c[0] + c[0].conj().T], a.c[1:])))
-    raise ValueError(
-        lacking(a, "Hermitian", "call eigvals or eig, or for its singular values svdvals or svd")
-    )
+    advice = "for its singular values call svdvals or svd"
+    if a.shape[0] == a.shape[1]:
+        advice += ", and for its eigenvalues eigvals or eig"
+    raise ValueError(lacking(a, "Hermitian", advice))
 
 
 def _plan(a: StructuredMatrix, subset: Subset, method: str, settings: Settings) -> Plan:
