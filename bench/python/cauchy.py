@@ -41,14 +41,14 @@ def eigenvalues(n=8192):
         lambda x: iso.eigvalsh(iso.Hankel.from_series(x), method="cauchy"),
         {
             name: lambda x, solve=solve: solve(peers.dense_hankel(x, n))
-            for name, solve in peers.HANKEL_DRIVERS.items()
+            for name, solve in peers.dense_drivers().items()
         },
         {name: series(name, 2 * n - 1, float) for name in FAMILIES},
     )
     versus(
         f"eigenvalues, symmetric Toeplitz, n = {n}",
         lambda c: iso.eigvalsh(iso.Toeplitz(c), method="cauchy"),
-        peers.TOEPLITZ_DRIVERS,
+        peers.toeplitz_drivers(),
         {name: series(name, n, float) for name in FAMILIES},
     )
 

@@ -62,7 +62,7 @@ def rational():
     ours = all_values(small)
     runs = {
         name: measure(partial(solve, small.c), budget=1)
-        for name, solve in peers.TOEPLITZ_DRIVERS.items()
+        for name, solve in peers.toeplitz_drivers().items()
     }
     compare_each("rational of order 3, n = 8192", ours, runs)
     grown = all_values(large)

@@ -34,22 +34,19 @@ def hankel_svdvals(x, rows):
     return scipy.linalg.svdvals(tall_hankel(x, rows), **_LEAN)
 
 
-def _two_stage_driver():
+def _two_stage_eigvalsh():
+    """A solver that calls LAPACK's `dsyev_2stage`, which SciPy's Linux wheels hold unwrapped."""
     (path,) = (each["filepath"] for each in threadpool_info() if "scipy.libs" in each["filepath"])
-    return ctypes.CDLL(path).scipy_LAPACKE_dsyev_2stage
+    driver, by_columns = ctypes.CDLL(path).scipy_LAPACKE_dsyev_2stage, 102
 
+    def solve(a):
+        n, values = len(a), np.empty(len(a))
+        data, out = (ctypes.c_void_p(x.ctypes.data) for x in (a, values))
+        if driver(by_columns, ctypes.c_char(b"N"), ctypes.c_char(b"L"), n, data, n, out):
+            raise np.linalg.LinAlgError("dsyev_2stage failed")
+        return values
 
-_TWO_STAGE = _two_stage_driver()
-
-
-def two_stage_eigvalsh(a):
-    """LAPACK's `dsyev_2stage`, which SciPy's wheels hold but do not wrap."""
-    n, values = len(a), np.empty(len(a))
-    data, out = (ctypes.c_void_p(x.ctypes.data) for x in (a, values))
-    by_columns = 102
-    if _TWO_STAGE(by_columns, ctypes.c_char(b"N"), ctypes.c_char(b"L"), n, data, n, out):
-        raise np.linalg.LinAlgError("dsyev_2stage failed")
-    return values
+    return solve
 
 
 def toeplitz_halves(c):
@@ -69,17 +66,23 @@ def eigh_by_halves(c):
     return np.r_[even, odd], np.block([[x, y], [x[::-1], -y[::-1]]]) / np.sqrt(2)
 
 
-HANKEL_DRIVERS = {"`eigvalsh`": eigvalsh, "`dsyev_2stage`": two_stage_eigvalsh}
-# Each takes the first column.
-TOEPLITZ_DRIVERS = {
-    "`eigvalsh`": lambda c: eigvalsh(dense_toeplitz(c)),
-    "`eigvalsh` on the halves": eigvalsh_by_halves,
-    "`dsyev_2stage` on the halves": partial(eigvalsh_by_halves, driver=two_stage_eigvalsh),
-}
+def dense_drivers():
+    return {"`eigvalsh`": eigvalsh, "`dsyev_2stage`": _two_stage_eigvalsh()}
+
+
+def _drivers_on_halves():
+    return {
+        f"{name} on the halves": partial(eigvalsh_by_halves, driver=driver)
+        for name, driver in dense_drivers().items()
+    }
+
+
+def toeplitz_drivers():
+    """Each takes the first column."""
+    return {"`eigvalsh`": lambda c: eigvalsh(dense_toeplitz(c))} | _drivers_on_halves()
 
 
 def fastest_on_halves(c):
     """The name and the measurement of the quicker driver."""
-    names = list(TOEPLITZ_DRIVERS)[1:]
-    runs = {name: measure(partial(TOEPLITZ_DRIVERS[name], c), budget=1) for name in names}
+    runs = {name: measure(partial(f, c), budget=1) for name, f in _drivers_on_halves().items()}
     return min(runs.items(), key=lambda run: run[1].seconds)

@@ -10,7 +10,6 @@ are LAPACK's instead, and then the dense route is not tried.
 from functools import partial
 from typing import NamedTuple
 
-import mpmath
 import numpy as np
 import scipy.linalg
 from contract import (
@@ -26,20 +25,12 @@ from contract import (
     value_ratio,
 )
 from families import COLUMNS, SERIES, graded_tridiagonal
+from remembered import mpmath_eigvalsh, mpmath_svdvals
 from sweep_members import LARGE, random_column, random_series
 
 import isodiag as iso
 
 DTYPES = (float, complex)
-
-
-def _by_mpmath(dense, is_hermitian):
-    with mpmath.workdps(40):
-        m = mpmath.matrix(dense)
-        values = (
-            mpmath.eigh(m, eigvals_only=True) if is_hermitian else mpmath.svd(m, compute_uv=False)
-        )
-    return np.array(values.tolist(), float).ravel()
 
 
 class Exact(NamedTuple):
@@ -65,7 +56,8 @@ class Exact(NamedTuple):
         rough = ratio(self.values, 4 * EPS)
         if rough <= 1 or self.dense.size > 256**2:
             return rough
-        return ratio(_by_mpmath(self.dense, self.is_hermitian), EPS / 2)
+        by_mpmath = mpmath_eigvalsh if self.is_hermitian else mpmath_svdvals
+        return ratio(by_mpmath(self.dense, 40), EPS / 2)
 
 
 def with_estimate(judge, exact):

@@ -30,7 +30,14 @@ def lapack_eigvalsh(dense):
 
 
 @remembered
-def mpmath_svdvals(dense):
-    with mpmath.workdps(30):
-        values = mpmath.svd_r(mpmath.matrix(dense), compute_uv=False)
+def mpmath_svdvals(dense, digits=30):
+    with mpmath.workdps(digits):
+        values = mpmath.svd(mpmath.matrix(dense), compute_uv=False)
     return np.array(values.tolist(), float).ravel()
+
+
+@remembered
+def mpmath_eigvalsh(dense, digits=30):
+    with mpmath.workdps(digits):
+        values = mpmath.eigh(mpmath.matrix(dense), eigvals_only=True)
+    return np.sort(np.array(values.tolist(), float).ravel())

@@ -5,7 +5,6 @@ import threading
 from functools import partial
 from pathlib import Path
 
-import mpmath
 import numpy as np
 import pytest
 from calls import hankel, toeplitz
@@ -23,6 +22,7 @@ from contract import (
 )
 from families import column, graded_tridiagonal, series
 from numpy.testing import assert_allclose
+from remembered import mpmath_eigvalsh
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import isodiag as iso
@@ -61,12 +61,9 @@ def test_pulses_and_graded_tridiagonals():
 
 def test_the_reference_holds_against_mpmath():
     for a in graded_matrices(4):
-        with mpmath.workdps(30):
-            exact = mpmath.eigsy(
-                mpmath.matrix(a.toarray() / abs(a.toarray()).max()), eigvals_only=True
-            )
+        exact = mpmath_eigvalsh(a.toarray() / abs(a.toarray()).max())
         values = hermitian_reference(a.toarray()) / abs(a.toarray()).max()
-        assert value_ratio(values, np.sort(np.array(exact.tolist(), float).ravel()), 1) <= 0.2
+        assert value_ratio(values, exact, 1) <= 0.2
 
 
 def test_singular_values_that_are_nearly_equal():

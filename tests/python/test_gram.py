@@ -1,12 +1,12 @@
 """A short window on a long series, through the lag matrix in extra precision."""
 
-import mpmath
 import numpy as np
 import pytest
 from contract import EPS, allowed_error, assert_within, singular_reference, svd_ratios, value_ratio
 from families import SERIES, series
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from remembered import mpmath_svdvals
 
 import isodiag as iso
 
@@ -39,11 +39,9 @@ def test_any_thin_matrix(name, dtype, short, extra, seed):
 def test_small_values_against_mpmath():
     # In doubles, the lag matrix would lose those below 1e-8.
     a = H(series("hilbert", 99, float), 16)
-    with mpmath.workdps(30):
-        exact = mpmath.svd_r(mpmath.matrix(a.toarray()), compute_uv=False)
     result = iso.svd(a, vectors=False, method="gram")
     assert result.info.products == 0
-    assert value_ratio(result.S, np.array(exact.tolist(), float).ravel(), 84) <= 1
+    assert value_ratio(result.S, mpmath_svdvals(a.toarray()), 84) <= 1
 
 
 @pytest.mark.parametrize("offset", [0, 1e9])

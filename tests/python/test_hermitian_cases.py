@@ -1,11 +1,11 @@
 """Known eigenvalues, subsets, error bounds, and the behaviour of each Hermitian method."""
 
-import mpmath
 import numpy as np
 import pytest
 from contract import allowed_error, assert_within, eigh_ratios, value_ratio
 from families import COLUMNS, column, series
 from numpy.testing import assert_allclose, assert_array_equal
+from remembered import mpmath_eigvalsh
 from subprocesses import linux_only, peak_growth
 
 import isodiag as iso
@@ -65,9 +65,7 @@ def test_circulant_closed_form(dtype):
 @pytest.mark.parametrize("name", COLUMNS)
 def test_error_estimate_holds_against_mpmath(name):
     a = T(column(name, 24))
-    with mpmath.workdps(30):
-        exact = mpmath.eigsy(mpmath.matrix(a.toarray()), eigvals_only=True)
-    exact = np.sort(np.array(exact.tolist(), float).ravel())
+    exact = mpmath_eigvalsh(a.toarray())
     for tol in (None, 1e-10, 1e-3):
         result = iso.eigh(a, vectors=False, method="durbin", tol=tol)
         assert abs(result.eigenvalues - exact).max() <= result.info.error_estimate

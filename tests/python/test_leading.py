@@ -15,7 +15,7 @@ from contract import (
 from families import COLUMNS, SERIES, column, damped_exponentials, noise, series
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from remembered import lapack_svdvals
+from remembered import lapack_svdvals, remembered
 
 import isodiag as iso
 from isodiag._core import memory
@@ -52,14 +52,18 @@ def test_any_shape(name, dtype, rows, extra, k, is_reversed, seed):
         assert_within(takagi_ratios(dense, result, exact))
 
 
+@remembered
+def by_cauchy(x, rows):
+    return iso.svdvals(H(x, rows), method="cauchy")
+
+
 @pytest.mark.parametrize("name", SERIES)
 def test_a_border_at_either_end(name):
     for seed, (n, dtype) in enumerate(((700, float), (701, float), (1700, complex))):
-        x = series(name, 2 * n, dtype, seed)
-        a = H(x[:: -1 if seed == 1 else 1], n + seed % 2)
+        x, rows = series(name, 2 * n, dtype, seed)[:: -1 if seed == 1 else 1], n + seed % 2
+        a = H(x, rows)
         result = iso.svd(a, 5, method="lanczos", rng=seed)
-        dense = a.toarray()
-        assert_within(svd_ratios(dense, result, iso.svdvals(a, method="cauchy")))
+        assert_within(svd_ratios(a.toarray(), result, by_cauchy(x, rows)))
 
 
 @settings(max_examples=60)

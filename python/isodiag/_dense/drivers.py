@@ -118,10 +118,15 @@ def eigvalsh(m: Array) -> RealArray:
     return values
 
 
-def svd(m: Array) -> tuple[Array, RealArray, Array]:
-    """Return the thin SVD."""
+def _checked_svd(m: Array) -> tuple[Array, RealArray, Array]:
     u, values, vh = np.linalg.svd(m, full_matrices=False)
     _require(_misfit(m, values, is_hermitian=False) <= 2 * math.sqrt(values.size))
+    return u, values, vh
+
+
+def svd(m: Array) -> tuple[Array, RealArray, Array]:
+    """Return the thin SVD."""
+    u, values, vh = _checked_svd(m)
     u, v = (_orthonormal(x, values, max(m.shape)) for x in (u, vh.T))
     return u, values, v.T
 
@@ -158,7 +163,7 @@ def svdvals(m: Array) -> RealArray:
         or not _misfit(m, values, is_hermitian=False) <= 1
         or _may_be_merged(values, len(m))
     ):
-        return svd(short)[1]
+        return _checked_svd(short)[1]
     return values
 
 

@@ -15,7 +15,7 @@ def as_indices(indices: Indices, count: int) -> list[int]:
     if indices is None or isinstance(indices, slice):
         return list(range(count)[indices or slice(None)])
     if isinstance(indices, str):
-        raise TypeError(f"indices must be numbers of components; did you mean method={indices!r}?")
+        raise TypeError(f"indices must be numbers of components, not {indices!r}")
     if isinstance(indices, np.ndarray):
         indices = indices.tolist()
     given = list(indices) if isinstance(indices, Iterable) else [indices]

@@ -145,15 +145,14 @@ def as_series(x: object, axis: object, window: object) -> Series:
         return Series(array.reshape(-1), table.axes[time], name)
     require_finite("x", array, time)
     # With times on both axes, as for days by hours, the labels do not say which is meant.
-    few = math.inf if len(table.time_axes) == 2 else 0
-    if not table.time_axes:
-        few = math.inf if table.is_frame else _FEW_COLUMNS
+    is_settled = axis is not None or len(table.time_axes) == 1
+    few = math.inf if table.time_axes or table.is_frame else _FEW_COLUMNS
     return Series(
         array if time else np.ascontiguousarray(array.T),
         table.axes[time],
         table.axes[1 - time],
         "row" if time else "column",
-        is_ambiguous=axis is None and array.shape[time] < min(array.shape[1 - time], few),
+        is_ambiguous=not is_settled and array.shape[time] < min(array.shape[1 - time], few),
     )
 
 

@@ -149,6 +149,8 @@ class SSAResult(Versioned):
         """
         count = as_integer("steps", steps, 0, 2**31)
         as_choice("method", method, ("recurrent", "vector"))
+        if isinstance(indices, str):
+            raise TypeError(f"indices must be numbers; did you mean method={indices!r}?")
         triplets = self._triplets
         rank = triplets.rank(self.series)
         chosen = [i for i in as_indices(indices, self.singular_values.size) if i < rank]
