@@ -6,7 +6,7 @@ import numpy as np
 import peers
 from contract import value_ratio
 from families import SERIES, series
-from harness import print_header, print_row, relative_speed, take_turns, warm_allocator
+from harness import print_header, print_row, take_turns, warm_allocator
 from scipy.sparse.linalg import ArpackError, svds
 from singular import KINDS, cached_operator
 
@@ -45,13 +45,23 @@ JOBS = {
 }
 
 
+def _relative_speed(ours, peer):
+    """A key by which losses sort, and our time as a ratio or, below 1 ms, a difference.
+
+    A ratio of 0.85x ranks with a difference of 30 µs.
+    """
+    if ours >= 1e-3:
+        return (ours / peer - 1) / (1 / 0.85 - 1), f"{peer / ours:.2f}x"
+    return (ours - peer) / 30e-6, f"{1e6 * (ours - peer):+.0f} µs"
+
+
 def _trials(job, inputs, n):
     """Each family's time is set against that of the fastest peer whose values agree to 8 digits."""
     _, solve, peer_solves = JOBS[job]
     runs = [
         take_turns(
             lambda x: solve(iso.Hankel.from_series(x, n)),
-            partial(peer_solve, n=n),
+            lambda x, call=peer_solve: call(x, n),
             inputs,
             rounds=4 if n <= 128 else 2 if n <= 512 else 1,
         )
@@ -62,7 +72,7 @@ def _trials(job, inputs, n):
         exact, turns = reference[: values.size], [run[name] for run in runs]
         right = [t for t in turns if abs(t[3][: exact.size] - exact).max() <= 1e-8 * exact[0]]
         ours, peer, *_ = min(right, key=lambda turn: turn[1])
-        trials[name] = (*relative_speed(ours, peer), value_ratio(values, exact, n))
+        trials[name] = (*_relative_speed(ours, peer), value_ratio(values, exact, n))
     return trials
 
 

@@ -3,15 +3,7 @@
 import numpy as np
 import peers
 from families import SERIES, series
-from harness import (
-    compare,
-    comparison_header,
-    measure,
-    print_header,
-    print_row,
-    relative_speed,
-    take_turns,
-)
+from harness import compare, comparison_header, measure, print_header, print_row, take_turns
 from peers import dense_hankel
 
 import isodiag as iso
@@ -59,7 +51,8 @@ def every_family(sizes=(64, 256, 1024)):
         )
         for name, x in inputs.items():
             method = iso.eig(iso.Hankel.from_series(x), vectors=False).info.method
-            cells[name].append(f"{relative_speed(*turns[name][:2])[1]} {method}")
+            ours, peer, *_ = turns[name]
+            cells[name].append(f"{peer / ours:.2f}x {method}")
     for name, row in cells.items():
         print_row(name, *row)
 

@@ -57,16 +57,6 @@ def take_turns(ours: Callable, peer: Callable, inputs: dict, rounds: int) -> dic
     }
 
 
-def relative_speed(ours: float, peer: float) -> tuple[float, str]:
-    """A key by which losses sort, and our time as a ratio or, below 1 ms, a difference.
-
-    A ratio of 0.85x ranks with a difference of 30 µs.
-    """
-    if ours >= 1e-3:
-        return (ours / peer - 1) / (1 / 0.85 - 1), f"{peer / ours:.2f}x"
-    return (ours - peer) / 30e-6, f"{1e6 * (ours - peer):+.0f} µs"
-
-
 def warm_allocator():
     """Freeing a large block makes glibc keep such blocks, as it does in any long-running program.
 

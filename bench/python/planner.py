@@ -13,7 +13,7 @@ from singular import KINDS
 import isodiag as iso
 from isodiag._dense import costs
 
-SIZES = tuple(map(int, os.environ.get("SIZES", "64 128 256 512 1024 2048 4096").split()))
+SIZES = tuple(map(int, os.environ.get("SIZES", "64 256 1024 2048").split()))
 NOTABLE = 0.7
 
 

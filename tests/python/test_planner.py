@@ -1,5 +1,7 @@
 """``method="auto"`` looks at the data, and keeps to the memory that is free."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from contract import assert_within, svd_ratios, value_ratio
@@ -67,6 +69,17 @@ def test_a_route_that_does_not_fit_is_passed_over(monkeypatch):
     result = iso.eigh(a, subset_by_index=(700, 760))
     assert result.info.method == "durbin"
     assert value_ratio(result.eigenvalues, expected.eigenvalues, 1500, 2) <= 1
+
+
+def test_short_calls_seldom_ask_the_system_for_its_memory(monkeypatch):
+    # Asking takes longer than such a call, whose fallback would need far more memory.
+    questions = []
+    monkeypatch.setattr(memory, "available", lambda: questions.append(1) or 1e11)
+    monkeypatch.setattr(memory, "_last_look", (0.0, 0.0))
+    monkeypatch.setattr(memory, "time", SimpleNamespace(monotonic=lambda: 5.0))
+    a = H(series("exponentials", 4096, float))
+    assert {iso.svd(a, 6).info.method for _ in range(3)} == {"lanczos"}
+    assert len(questions) == 1
 
 
 @pytest.mark.parametrize("extra", [0, 1])

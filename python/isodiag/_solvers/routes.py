@@ -178,7 +178,11 @@ class Plan:
 
     def _may_stop(self, number: int) -> bool:
         # An attempt is cut short only for a route that can take over.
-        return self.routes[number].is_attempt and self._after(number) is not None
+        later = self.routes[number + 1 :]
+        if not (self.routes[number].is_attempt and later):
+            return False
+        least = min(route.memory for route in later)
+        return memory.fitted_lately(least) or memory.fits(least)
 
     def _after(self, number: int) -> int | None:
         later = range(number + 1, len(self.routes))

@@ -1,6 +1,7 @@
 // Every constant of the cost models that depends on the machine: the seconds of one unit of work.
 // Each model is a sum of these times counts, so `bench/python/run.py rates` refits them by least
-// squares. They are from the machine named in the benchmarks; mostly their ratios matter.
+// squares. They are from two cores of a 2.0 GHz Skylake Xeon with AVX2; mostly their ratios
+// matter.
 //
 // n is the order, r a number of steps or a rank, and an entry is one double of a vector.
 #pragma once
