@@ -27,6 +27,9 @@ add_library(isodiag_unit INTERFACE)
 target_link_libraries(isodiag_unit INTERFACE isodiag::isodiag isodiag_flags)
 target_compile_definitions(isodiag_unit INTERFACE ISODIAG_SEPARATE EIGEN_MAX_ALIGN_BYTES=64
                                                   EIGEN_MAX_STATIC_ALIGN_BYTES=64)
+# Eigen would put temporaries of up to 128 kB on the stack. One that cannot grow, in a small thread or
+# at the limit of the address space, kills the process, whereas the heap gives a MemoryError.
+target_compile_definitions(isodiag_unit INTERFACE EIGEN_STACK_ALLOCATION_LIMIT=8192)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
