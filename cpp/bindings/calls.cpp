@@ -124,9 +124,9 @@ class Call {
                       matrix_.any);
   }
 
-  // For each route: its name, seconds and bytes, and whether it is an attempt and a trial.
-  // `outsider` is None or the seconds and bytes of Python's route. `rates` replaces the fitted
-  // ones.
+  // For each route: its name, seconds and bytes, whether it is an attempt and a trial, and its
+  // least bytes. `outsider` is None or the seconds and bytes of Python's route. `rates` replaces
+  // the fitted ones.
   py::list plan(const py::object& outsider, double free_bytes, const py::object& rates) {
     detail::Circumstances around{.free_bytes = free_bytes};
     if (!outsider.is_none()) {
@@ -145,7 +145,7 @@ class Call {
                          : route.place == detail::looking ? "look"
                                                           : detail::method_facts[route.place].name;
       list.append(py::make_tuple(name, route.cost.seconds, route.cost.bytes, route.is_attempt,
-                                 route.cost.is_trial));
+                                 route.cost.is_trial, route.cost.least_bytes));
     }
     return list;
   }

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "isodiag/matrices/convolution.hpp"
+#include "isodiag/signal/recurrence.hpp"
 #include "isodiag/signal/stack.hpp"
 #include "matrices.hpp"
 #include "unlocked.hpp"
@@ -102,10 +103,26 @@ py::object sum_exponentials(const py::object& rates, const py::object& peaks, In
   }));
 }
 
+// The weights and the start are each a pair of arrays, whose sum they are.
+py::object continue_recurrence(const py::tuple& weights, const py::tuple& start,
+                               const Columns<double>& drift, Index steps) {
+  const auto split = [](const py::tuple& pair) {
+    return detail::SplitMatrix{view_of(Columns<double>(pair[0])),
+                               view_of(Columns<double>(pair[1]))};
+  };
+  const detail::SplitMatrix coefficients = split(weights);
+  const detail::SplitMatrix samples = split(start);
+  const Matrix<double> offsets = view_of(drift);
+  return to_numpy(with_context({.workers = 1}, [&](detail::Context& context) {
+    return detail::continue_recurrence(coefficients, samples, offsets, steps, context);
+  }));
+}
+
 }  // namespace
 
 void bind_signal(py::module_& module) {
   module.def("antidiagonal_sums", antidiagonal_sums);
+  module.def("continue_recurrence", continue_recurrence);
   module.def("plain_fit", plain_fit);
   module.def("fit_peaks", fit_peaks);
   module.def("sum_exponentials", sum_exponentials);

@@ -9,6 +9,9 @@ from contract import (
     eigh_ratios,
     hermitian_reference,
     orthogonality_ratio,
+    singular_reference,
+    svd_ratios,
+    takagi_ratios,
     value_ratio,
 )
 from families import COLUMNS, COVARIANCES, SERIES, column, graded_tridiagonal, series
@@ -107,8 +110,6 @@ def test_subsets_counts_and_singular_values():
 def test_what_it_cannot_do():
     with pytest.raises(ValueError, match="method='divide' needs a Hermitian"):
         iso.svdvals(iso.Hankel.from_series(series("gauss", 9)), method="divide")
-    with pytest.raises(ValueError, match="method='divide' gives no singular vectors"):
-        iso.svd(iso.Toeplitz([2, 1]), method="divide")
 
 
 def test_closed_forms_at_a_prime_order():
@@ -160,3 +161,29 @@ def test_as_the_last_stage_of_a_reduction(tol):
         result = iso.svd(iso.Hankel(np.full(n, factor)), vectors=False, method="cauchy", tol=tol)
         allowed = 1.0001 * max(allowed_error(n), tol or 0) * exact[0]
         assert abs(result.S - exact).max() <= result.info.error_estimate <= allowed
+
+
+@pytest.mark.parametrize("k", [None, 7])
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize("name", ["gauss", "shift", "laplace", "ones", "zero"])
+def test_singular_vectors_are_eigenvectors_with_signs(name, dtype, k):
+    c = column(name, 130, dtype)
+    real = c.real.astype(dtype)
+    for a in (iso.Toeplitz(-c), iso.Hankel(real), iso.Tridiagonal(real, real[:0:-1])):
+        dense = a.toarray()
+        exact, result = singular_reference(dense), iso.svd(a, k, method="divide")
+        assert result.info.method == "divide"
+        assert_within(svd_ratios(dense, result, exact))
+        if np.array_equal(dense, dense.T):
+            assert_within(takagi_ratios(dense, iso.takagi(a, k, method="divide"), exact))
+
+
+@pytest.mark.once
+def test_a_few_triplets_of_a_long_band():
+    n = 40_000
+    a = iso.Toeplitz(column("laplace", n))
+    exact = 4 * np.cos(np.pi / 2 * np.arange(1, 4) / (n + 1)) ** 2
+    (u, values, vh), takagi = iso.svd(a, 3), iso.takagi(-a, 3)
+    assert max(value_ratio(found, exact, n) for found in (values, takagi.S)) <= 1
+    assert np.linalg.norm(a @ vh.T - u * values) < 4e-12
+    assert np.linalg.norm(a @ takagi.U.conj() + takagi.U * takagi.S) < 4e-12

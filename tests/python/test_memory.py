@@ -1,10 +1,13 @@
 """Jobs that do not fit are refused, and those that should be lean are."""
 
 import ctypes
+import re
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from families import arfima, column, series
 from subprocesses import linux_only, peak_growth, run_python
 
 import isodiag as iso
@@ -186,3 +189,40 @@ def test_short_window_never_builds_the_matrix():
         """,
     )
     assert growth < 200 * 200_000 * 8 / 10
+
+
+@linux_only
+def test_kernels_keep_to_a_small_stack():
+    # A stack cannot grow at the limit of the address space, and a process starts with 128 kB.
+    run_python("""
+        import threading
+        from concurrent.futures import ThreadPoolExecutor
+        from calls import CALLS
+        threading.stack_size(96 * 1024)
+        with ThreadPoolExecutor(1) as pool:
+            for build, solve in CALLS.values():
+                for n in (100, 400):
+                    pool.submit(solve, build(n), workers=1).result()
+    """)
+
+
+def test_the_need_is_that_of_the_matrix_or_a_range(monkeypatch):
+    def need(call, a, free):
+        monkeypatch.setattr(memory, "available", lambda: free)
+        monkeypatch.setattr(memory, "_last_look", (0.0, 0.0))
+        with pytest.raises(MemoryError) as refusal:
+            call(a)
+        return re.search("needs about (.*), but", str(refusal.value))[1]
+
+    smooth, rough = (iso.Toeplitz(c) for c in (arfima(250_000), column("gauss", 250_000)))
+    assert re.fullmatch(
+        r"\d+ MB if .* smoothly, and up to \S+ GB if not", need(iso.diagonalize, smooth, 3e8)
+    )
+    assert re.fullmatch(r"\S+ GB", need(iso.diagonalize, rough, 2e9))
+    # A smooth matrix runs in far less than a rough one of its order needs.
+    cauchy = partial(iso.svdvals, method="cauchy")
+    a = iso.Hankel.from_series(series("hilbert", 6001, float), 2000)
+    assert re.fullmatch(
+        r"\d+ MB", need(cauchy, iso.Hankel.from_series(series("gauss", 6001, float), 2000), 2e7)
+    )
+    assert cauchy(a)[0] == pytest.approx(iso.svdvals(a, 1)[0])

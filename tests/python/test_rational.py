@@ -223,10 +223,46 @@ def test_memory_is_linear(method):
     assert growth < 5000**2 * 8 / 15
 
 
+def arma_column(ar, ma, n):
+    with mpmath.workdps(90):
+        b = [mpmath.mpf(x) for x in ma]
+        return exact_column([mpmath.fdot(b[lag:], b) for lag in range(len(b))], ar, n)
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 6])
+@pytest.mark.parametrize("pole", [0.9, 0.99, 0.999, -0.9999, 0.99999, 0.999 * np.exp(0.3j)])
+def test_repeated_roots_are_right_or_refused(pole, count):
+    def repeated(root):
+        return np.poly([root] * count if np.isreal(root) else [root, np.conj(root)] * (count // 2))
+
+    for zero in (0, 0.9, pole, pole * (1 - 1e-6), -pole):
+        ar, ma = repeated(pole), repeated(zero)
+        try:
+            a = iso.RationalToeplitz.from_arma(ar, ma, 100)
+        except (ValueError, iso.ConvergenceError):
+            assert (1 - abs(pole)) ** count < 1e-11
+            continue
+        c = arma_column(ar, ma, 100)
+        assert abs(a.c - c).max() <= EPS * c[0]
+        exact = np.linalg.eigvalsh(scipy.linalg.toeplitz(c))
+        for method in ("auto", "quasiseparable", "givens-weight"):
+            assert value_ratio(iso.eigvalsh(a, method=method), exact, 100) <= 1
+
+
+def test_a_threefold_pole_next_to_the_circle():
+    ar, ma = np.poly([0.99999] * 3), np.poly([0.9] * 3)
+    assert_allclose(
+        iso.RationalToeplitz.from_arma(ar, ma, 100).c, arma_column(ar, ma, 100), rtol=EPS
+    )
+
+
 def test_zeros_too_crowded_for_the_precision():
     # The coefficients are exact, so the zero really is eightfold.
+    denominator = np.poly([63 / 64] * 8)
+    exact = exact_column([1], denominator, 3000)
+    assert abs(iso.RationalToeplitz([1], denominator, 3000).c - exact).max() <= EPS * exact[0]
     with pytest.raises(iso.ConvergenceError, match="crowd the unit circle"):
-        iso.RationalToeplitz([1], np.poly([63 / 64] * 8), 3000)
+        iso.RationalToeplitz.from_arma(p := np.poly([255 / 256] * 6), p, 3000)
 
 
 def test_a_complex_tridiagonal_matrix_needs_no_chase():

@@ -127,9 +127,12 @@ def _describe(size: float) -> str:
     return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{max(size, 0) / 1e6:.0f} MB"
 
 
-def refusal(job: str, size: float, advice: str) -> MemoryError:
-    """Return the error for a job of `size` bytes that does not fit."""
+def refusal(job: str, size: float, advice: str, least: float = math.inf) -> MemoryError:
+    """Return the error for a job of `size` bytes that does not fit. Smooth data take `least`."""
+    need = _describe(size)
+    if least < 0.8 * size:
+        need = f"{_describe(least)} if its entries vary smoothly, and up to {need} if not"
     return MemoryError(
-        f"{job} needs about {_describe(size)}, but this process may take only "
-        f"{_describe(available())} more; {advice}"
+        f"{job} needs about {need}, but this process may take only {_describe(available())} "
+        f"more; {advice}"
     )

@@ -149,7 +149,7 @@ class RationalToeplitz(Toeplitz):
 
     # With a variance, `top` is a moving average: squaring it in doubles would lose digits.
     def _restore(self, top: Array, bottom: Array, n: int, variance: float | None) -> None:  # type: ignore[override]
-        size = 250.0 * n + 8.0 * bottom.size**2
+        size = 250.0 * n + 16.0 * bottom.size**2
         if not memory.fits(size):
             raise memory.refusal(f"a RationalToeplitz of order {n}", size, "choose a smaller n")
         top, bottom = (frozen(part, np.dtype(np.float64)) for part in (top, bottom))

@@ -48,6 +48,8 @@ class Route(NamedTuple):
     memory: float
     is_attempt: bool = False
     is_trial: bool = False
+    # That of the smoothest data, while `memory` is only that of the roughest.
+    least_memory: float = math.inf
 
 
 def announce(subject: object, seconds: float, settings: Settings, advice: str) -> None:
@@ -106,8 +108,12 @@ class Plan:
         room = memory.room_for(max(routes[0].memory, routes[routes[0].is_trial].memory))
         if room < math.inf:
             self.routes = routes = self._routes(room)
-            if routes[0].memory > room:
-                raise memory.refusal(f"this call on {self._a!r}", routes[0].memory, self._advice)
+            if routes[0].name == "look" and all(route.memory > room for route in routes[1:]):
+                self.look(0, self._settings)  # Only the data can tell whether the call may start.
+            elif routes[0].memory > room:
+                least = min(route.least_memory for route in routes)
+                job = f"this call on {self._a!r}"
+                raise memory.refusal(job, routes[0].memory, self._advice, least)
 
     @property
     def seconds(self) -> float:

@@ -40,18 +40,22 @@ struct CauchyMethod : MethodBase {
   }
 
   static std::optional<Cost> cost(const Job& job, const Rates& rates) {
-    return cost_at_rank(job, rates, likely_rank(job));
+    Cost cost = cost_at_rank(job, rates, likely_rank(job));
+    if (!job.cauchy_rank) cost.least_bytes = cost_at_rank(job, rates, least_rank).bytes;
+    return cost;
   }
 
   static double look_seconds(const Job& job, const Rates& rates) {
     return rates.cauchy_call + 2 * rates.cauchy_row * job.n();
   }
 
-  // Only if a low rank would make it win, and a look takes a small part of the best time.
+  // Only if a low rank would make it win or fit, and a look takes a small part of the best time.
   static std::optional<Hope> hope(const Job& job, const Rates& rates, double best) {
-    const double least = cost_at_rank(job, rates, least_rank).seconds;
-    const bool is_open = cost(job, rates).value_or(Cost{}).seconds > best && least < 0.7 * best;
-    if (is_open && 8 * look_seconds(job, rates) < best) return Hope{least};
+    const Cost least = cost_at_rank(job, rates, least_rank);
+    const Cost likely = cost_at_rank(job, rates, likely_rank(job));
+    const bool is_open = likely.seconds > best || likely.bytes > job.free_bytes;
+    const bool may_win = least.bytes <= job.free_bytes && least.seconds < 0.7 * best;
+    if (is_open && may_win && 8 * look_seconds(job, rates) < best) return Hope{least.seconds};
     return {};
   }
   static void look(const AnyMatrix<Scalar>& a, Job& job, Context& context);

@@ -35,27 +35,24 @@ struct DivideMethod : MethodBase {
     if (!job.is_hermitian || job.structure == Structure::multilevel || job.is_remainder) {
       return "needs a Hermitian Toeplitz matrix, or a real square Hankel or Tridiagonal one";
     }
-    if (job.long_side > 0x7fffff00) return "needs an order below 2^31";
-    return job.question == Question::svd && job.vectors
-               ? "gives no singular vectors; call eigh or svdvals, or use method='auto'"
-               : nullptr;
+    return job.long_side > 0x7fffff00 ? "needs an order below 2^31" : nullptr;
   }
 
   static std::optional<Cost> cost(const Job& job, const Rates& rates) {
-    return cost_at_rank(job, rates, CauchyMethod<Scalar>::likely_rank(job));
+    Cost cost = cost_at_rank(job, rates, CauchyMethod<Scalar>::likely_rank(job));
+    if (!job.cauchy_rank && !job.corner_rank) cost.least_bytes = least_cost(job, rates).bytes;
+    return cost;
   }
 
   static std::optional<Hope> hope(const Job& job, const Rates& rates, double best) {
     if (job.structure == Structure::tridiagonal) return {};
-    Job lucky = job;
     double look = CauchyMethod<Scalar>::look_seconds(job, rates);
     if (dies_away(job) && !job.has_looked) {
-      lucky.corner_rank = std::min<Index>(job.symbol_order.value_or(1), job.reach);
       // A few dozen products with the corner.
       look =
           std::min(look, rates.complete_call + rates.cauchy_row * static_cast<double>(job.reach));
     }
-    const Cost least = cost_at_rank(lucky, rates, CauchyMethod<Scalar>::least_rank);
+    const Cost least = least_cost(job, rates);
     // A call that names it needs the look only for an estimate that is reported, or refused.
     const bool is_open = job.method == Method::automatic || best > 60;
     const bool may_win = least.bytes <= job.free_bytes && least.seconds < 0.7 * best;
@@ -66,6 +63,7 @@ struct DivideMethod : MethodBase {
   static void look(const AnyMatrix<Scalar>& a, Job& job, Context& context);
 
   static SVDResult<Scalar> svd(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
+  static TakagiResult takagi(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
   static Eigenpairs<Scalar> eigh(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
   static ImplicitSpectrum diagonalize(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
   // x <- Q^H x, or Q x, for the eigenvectors Q.
@@ -77,6 +75,16 @@ struct DivideMethod : MethodBase {
     return job.has_halves() && job.reach + 1 < job.long_side;
   }
   static double norm_of(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
+  // Those of largest modulus, in that order.
+  static Eigenpairs<Scalar> largest_pairs(const AnyMatrix<Scalar>& a, const Job& job,
+                                          Context& context);
+
+  // If a look at the data turns out as well as it can.
+  static Cost least_cost(Job job, const Rates& rates) {
+    if (dies_away(job) && !job.has_looked)
+      job.corner_rank = std::min<Index>(job.symbol_order.value_or(1), job.reach);
+    return cost_at_rank(job, rates, CauchyMethod<Scalar>::least_rank);
+  }
 
   static Cost cost_at_rank(const Job& job, const Rates& rates, double cauchy_rank) {
     const double n = job.n();
@@ -101,14 +109,15 @@ struct DivideMethod : MethodBase {
     }
     const double carried = rank * (1.5 - 0.7 / levels);  // The last merge has no ancestors.
     const double updates = n * rank * levels;
-    const double columns = job.question == Question::eigh && job.vectors
+    const double columns = job.question != Question::diagonalize && job.vectors
                                ? job.parts() * static_cast<double>(job.count)
                                : 0;
+    const double copies = job.question == Question::eigh ? 1 : 3;  // Of the vectors.
     return {.seconds = rates.divide_call + n * leaf * rates.divide_leaf * (job.vectors ? 3 : 1) +
                        n * (levels + 1) * (rates.divide_row + rates.divide_entry * columns) +
                        updates * (rates.divide_root + rates.divide_entry * (carried + columns)),
             .bytes = job.product_bytes() + 64 * leaf * leaf +
-                     n * (300 + 24 * width + 8 * columns + 64 * std::min(columns, 64.0)) +
+                     n * (300 + 24 * width + 8 * copies * columns + 64 * std::min(columns, 64.0)) +
                      (job.vectors ? 52 * updates + 8 * n * std::max(leaf, 50.0) : 0)};
   }
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <numeric>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -10,9 +11,12 @@
 #include "isodiag/cauchy/divide_method.hpp"
 #include "isodiag/cauchy/divisible.hpp"
 #include "isodiag/core/accuracy.hpp"
+#include "isodiag/dense/ordering.hpp"
 #include "isodiag/divide/halving.hpp"
 #include "isodiag/divide/multiply.hpp"
 #include "isodiag/lanczos/norm_estimate.hpp"
+#include "isodiag/lanczos/orientation.hpp"
+#include "isodiag/matrices/product_range.hpp"
 
 namespace isodiag::detail {
 
@@ -109,9 +113,10 @@ inline void change_basis(FirstBasis basis, bool transpose, MatrixRef<double> x, 
   });
 }
 
+// x <- Q^H x, or Q x, for columns of moderate size.
 template <class Scalar>
-void DivideMethod<Scalar>::multiply(const ImplicitSpectrum& q, bool inverse, MatrixRef<Scalar> x,
-                                    Context& context) {
+void multiply_eigenvectors(const ImplicitSpectrum& q, bool inverse, MatrixRef<Scalar> x,
+                           Context& context) {
   if constexpr (is_complex<Scalar>) {
     const bool is_real = q.basis != FirstBasis::exponentials;
     const auto transform = [&] {
@@ -143,36 +148,90 @@ void DivideMethod<Scalar>::multiply(const ImplicitSpectrum& q, bool inverse, Mat
 }
 
 template <class Scalar>
-Eigenpairs<Scalar> DivideMethod<Scalar>::eigh(const AnyMatrix<Scalar>& a, const Job& job,
-                                              Context& context) {
-  context.begin_stage(job.vectors ? 1 / (1 + static_cast<double>(job.count) / 50) : 1);
-  const ImplicitSpectrum spectrum = diagonalize(a, job, context);
-  if (!job.vectors) return whole_spectrum<Scalar>(spectrum.values);
-  const auto [first, last] = positions_among(spectrum.values * a.scale(), job.subset);
-  const Index count = last - first + 1;
-  Eigenpairs<Scalar> pairs{.values = spectrum.values.segment(first, count),
-                           .vectors = allocate_matrix<Scalar>(a.rows(), count),
-                           .first = first,
-                           .norm = spectrum.values.cwiseAbs().maxCoeff(),
-                           .is_cut = true};
+void DivideMethod<Scalar>::multiply(const ImplicitSpectrum& q, bool inverse, MatrixRef<Scalar> x,
+                                    Context& context) {
+  std::vector<int> exponents(x.cols());
+  for (Index c = 0; c < x.cols(); ++c) {
+    exponents[c] = outlying_exponent(x.col(c).data(), x.rows()).value_or(0);
+    if (exponents[c] != 0) shift_exponent(x.col(c).data(), x.rows(), -exponents[c]);
+  }
+  multiply_eigenvectors<Scalar>(q, inverse, x, context);
+  for (Index c = 0; c < x.cols(); ++c) {
+    if (exponents[c] != 0) shift_exponent(x.col(c).data(), x.rows(), exponents[c]);
+  }
+}
+
+// The eigenvectors at the first `count` of these positions, as a stage of its own.
+template <class Scalar>
+Matrix<Scalar> eigenvectors_at(const ImplicitSpectrum& q, const Index* positions, Index count,
+                               Context& context) {
+  Matrix<Scalar> vectors = allocate_matrix<Scalar>(q.values.size(), count);
   context.begin_stage(1);
   constexpr Index width = 32;
   for (Index done = 0; done < count; done += width) {
-    auto x = pairs.vectors.middleCols(done, std::min(width, count - done));
+    auto x = vectors.middleCols(done, std::min(width, count - done));
     x.setZero();
-    for (Index c = 0; c < x.cols(); ++c) x(first + done + c, c) = 1;
-    multiply(spectrum, false, x, context);
+    for (Index c = 0; c < x.cols(); ++c) x(positions[done + c], c) = 1;
+    multiply_eigenvectors<Scalar>(q, false, x, context);
     context.advance(done + x.cols(), count);
   }
-  return pairs;
+  return vectors;
+}
+
+// That of the time which goes to the eigenvalues.
+inline double share_of_values(const Job& job) {
+  return job.vectors ? 1 / (1 + static_cast<double>(job.count) / 50) : 1;
 }
 
 template <class Scalar>
+Eigenpairs<Scalar> DivideMethod<Scalar>::eigh(const AnyMatrix<Scalar>& a, const Job& job,
+                                              Context& context) {
+  context.begin_stage(share_of_values(job));
+  const ImplicitSpectrum spectrum = diagonalize(a, job, context);
+  if (!job.vectors) return whole_spectrum<Scalar>(spectrum.values);
+  const auto [first, last] = positions_among(spectrum.values * a.scale(), job.subset);
+  Order positions(last - first + 1);
+  std::iota(positions.begin(), positions.end(), first);
+  const Index count = std::ssize(positions);
+  return {.values = spectrum.values.segment(first, count),
+          .vectors = eigenvectors_at<Scalar>(spectrum, positions.data(), count, context),
+          .first = first,
+          .norm = spectrum.values.cwiseAbs().maxCoeff(),
+          .is_cut = true};
+}
+
+template <class Scalar>
+Eigenpairs<Scalar> DivideMethod<Scalar>::largest_pairs(const AnyMatrix<Scalar>& a, const Job& job,
+                                                       Context& context) {
+  context.begin_stage(share_of_values(job));
+  const ImplicitSpectrum spectrum = diagonalize(a, job, context);
+  Vector<double> values = spectrum.values;
+  const Order positions = sort_by_modulus(values);
+  Eigenpairs<Scalar> pairs{.values = values.head(job.count)};
+  if (job.vectors)
+    pairs.vectors = eigenvectors_at<Scalar>(spectrum, positions.data(), job.count, context);
+  return pairs;
+}
+
+// The singular vectors of a Hermitian matrix are its eigenvectors, with the signs of their values.
+template <class Scalar>
 SVDResult<Scalar> DivideMethod<Scalar>::svd(const AnyMatrix<Scalar>& a, const Job& job,
                                             Context& context) {
-  context.begin_stage(1);
-  const Vector<double> moduli = descending_moduli(diagonalize(a, job, context).values);
-  return {.U = {}, .S = moduli.head(job.count), .Vh = {}, .info = {}};
+  Eigenpairs<Scalar> pairs = largest_pairs(a, job, context);
+  RowMajorMatrix<Scalar> vh = pairs.vectors.adjoint();
+  for (Index i = 0; i < vh.rows(); ++i) {
+    if (pairs.values[i] < 0) vh.row(i) *= -1;
+  }
+  return {
+      .U = std::move(pairs.vectors), .S = pairs.values.cwiseAbs(), .Vh = std::move(vh), .info = {}};
+}
+
+// A matrix that is Hermitian and symmetric is real, and so are the vectors.
+template <class Scalar>
+TakagiResult DivideMethod<Scalar>::takagi(const AnyMatrix<Scalar>& a, const Job& job,
+                                          Context& context) {
+  Eigenpairs<Scalar> pairs = largest_pairs(a, job, context);
+  return takagi_of(pairs.values, std::move(pairs.vectors));
 }
 
 #ifdef ISODIAG_INSTANTIATE

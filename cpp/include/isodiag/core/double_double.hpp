@@ -99,6 +99,8 @@ struct DoubleDouble {
   [[nodiscard]] Real rounded() const { return high + low; }
 };
 
+using Wide = DoubleDouble<double>;
+
 // Throws if the compiler's flags or the rounding direction have broken this arithmetic.
 inline void require_exact_arithmetic() {
   using Number = DoubleDouble<Lanes>;
@@ -120,10 +122,9 @@ inline void require_exact_arithmetic() {
 }
 
 // One step of Newton's method from the root in doubles; x must be positive.
-inline DoubleDouble<double> square_root(DoubleDouble<double> x) {
-  using Number = DoubleDouble<double>;
+inline Wide square_root(Wide x) {
   const double guess = std::sqrt(x.high);
-  return Number::normalized(guess, (x - Number::exact_product(guess, guess)).high / (2 * guess));
+  return Wide::normalized(guess, (x - Wide::exact_product(guess, guess)).high / (2 * guess));
 }
 
 // A plain number is its own rounding.

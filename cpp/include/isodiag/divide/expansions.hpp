@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "isodiag/core/double_double.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/simd.hpp"
 
@@ -87,30 +88,35 @@ class Translations {
   // even the smallest is accurate.
   void tabulate_kernel(int cells) {
     constexpr Index degree = 72;
-    using Row = std::array<long double, degree + 1>;
-    std::vector<Row> powers(degree, Row{});  // Of t, in terms of T_k(t).
-    powers[0][0] = 1;
+    using Row = std::array<Wide, degree + 1>;
+    std::vector<Row> powers(degree);  // Of t, in terms of T_k(t).
+    powers[0][0] = Wide(1);
     for (Index a = 1; a < degree; ++a) {
       for (Index k = 0; k < a; ++k) {
-        powers[a][k + 1] += powers[a - 1][k] / 2;
-        powers[a][std::abs(k - 1)] += powers[a - 1][k] / 2;
+        for (const Index next : {k + 1, std::abs(k - 1)})
+          powers[a][next] = powers[a][next] + powers[a - 1][k] * 0.5;
       }
     }
-    std::vector<Row> sums(expansion_terms, Row{});
-    const long double inverse = 0.5L / cells;
-    for (Index a = degree - 1; a >= 0; --a) {
+    std::vector<Row> sums(expansion_terms);
+    const Wide inverse = Wide(0.5) / Wide(cells);
+    Wide leading = inverse;
+    for (Index a = 0; a < degree; ++a, leading = leading * inverse) {
       Row in_s{};
-      long double weight = std::pow(inverse, static_cast<long double>(a + 1));
-      for (Index b = 0; a + b < degree; ++b, weight *= inverse * (a + b) / b) {
-        for (Index l = b % 2; l < expansion_terms; l += 2) in_s[l] += weight * powers[b][l];
+      Wide weight = leading;
+      for (Index b = 0; a + b < degree; ++b) {
+        for (Index l = b % 2; l < expansion_terms; l += 2)
+          in_s[l] = in_s[l] + weight * powers[b][l];
+        weight =
+            weight * inverse * static_cast<double>(a + b + 1) / Wide(static_cast<double>(b + 1));
       }
       for (Index k = a % 2; k < expansion_terms; k += 2) {
-        for (Index l = 0; l < expansion_terms; ++l) sums[k][l] += powers[a][k] * in_s[l];
+        for (Index l = 0; l < expansion_terms; ++l)
+          sums[k][l] = sums[k][l] + powers[a][k] * in_s[l];
       }
     }
     for (Index k = 0; k < expansion_terms; ++k) {
       for (Index l = 0; l < expansion_terms; ++l) {
-        const auto entry = static_cast<double>(sums[k][l]);
+        const double entry = sums[k][l].rounded();
         across_[cells][l][k] = l % 2 == 0 ? entry : -entry;
         across_[3 - cells][l][k] = k % 2 == 0 ? -entry : entry;
       }

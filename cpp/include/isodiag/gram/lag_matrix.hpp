@@ -16,8 +16,6 @@
 
 namespace isodiag::detail {
 
-using Wide = DoubleDouble<double>;
-
 // A real or complex number at 106 bits.
 template <class Scalar>
 struct WideScalar {

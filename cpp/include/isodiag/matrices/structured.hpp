@@ -3,12 +3,14 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/matrices/operator.hpp"
+#include "isodiag/matrices/product_range.hpp"
 
 namespace isodiag::detail {
 
@@ -61,8 +63,15 @@ void multiply_columns(const Structured& a, Action action, const ConstMatrixRef<S
   const auto multiply = [&](Index first, Index count, Context& inner) {
     Operator<Scalar> op = Access::make_operator(a);
     for (Index c = first; c < first + count; ++c) {
-      op.apply(action, x.col(c).data(), y.col(c).data(), inner,
-               scaled == Scaled::yes ? 1 : op.scale());
+      const double scale = scaled == Scaled::yes ? 1 : op.scale();
+      if (const auto exponent = outlying_exponent(x.col(c).data(), x.rows(), scale)) {
+        Vector<Scalar> unit = x.col(c);
+        shift_exponent(unit.data(), unit.size(), -*exponent);
+        op.apply(action, unit.data(), y.col(c).data(), inner);
+        shift_exponent(y.col(c).data(), y.rows(), *exponent + std::ilogb(scale));
+      } else {
+        op.apply(action, x.col(c).data(), y.col(c).data(), inner, scale);
+      }
       inner.poll();
     }
   };

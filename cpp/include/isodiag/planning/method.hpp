@@ -37,6 +37,8 @@ inline constexpr double forever = std::numeric_limits<double>::infinity();
 struct Cost {
   double seconds = forever;
   double bytes = 0;
+  // Those of the smoothest data, while `bytes` are only those of the roughest.
+  double least_bytes = forever;
   // Its max_products while a rival waits.
   Index patience = 0;
   // Whether giving up is only a finding about the data, and no failure to report.
