@@ -1,5 +1,6 @@
 """Whole spectra by the Cauchy route against LAPACK, and checks at n = 32768."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -55,9 +56,9 @@ def eigenvalues(n=8192):
 
 def frobenius_error(x, values):
     """The change of every value, over the largest, that would explain the error in the norm."""
-    n, wide = values.size, np.longdouble
-    square = (abs(x).astype(wide) ** 2 * (n - abs(np.arange(2 * n - 1) - n + 1))).sum()
-    return float(abs((values.astype(wide) ** 2).sum() - square) / (2 * values.sum() * values[0]))
+    n = values.size
+    squares = abs(x) ** 2 * (n - abs(np.arange(2 * n - 1) - n + 1))
+    return abs(math.fsum(np.r_[values**2, -squares])) / (2 * values.sum() * values[0])
 
 
 def beyond_dense(n, half_the_size):

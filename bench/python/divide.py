@@ -1,5 +1,6 @@
 """Divide and conquer against SciPy and the Cauchy route, and its growth to order 2^20."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -34,9 +35,12 @@ def all_values(a, method="divide"):
 
 def trace_error(a, values):
     """The change of every value, over the norm, that would explain the traces of A and A^2."""
-    n, c, w = values.size, a.c.astype(np.longdouble), values.astype(np.longdouble)
-    square = 2 * (c**2 * np.arange(n, 0, -1)).sum() - n * c[0] ** 2
-    shifts = abs(w.mean() - c[0]), abs((w**2).sum() - square) / (2 * abs(w).sum())
+    n, c, w = values.size, a.c, values
+    squares = c**2 * np.r_[n, 2 * np.arange(n - 1, 0, -1)]
+    shifts = (
+        abs(math.fsum(w - c[0])) / n,
+        abs(math.fsum(np.r_[w**2, -squares])) / (2 * abs(w).sum()),
+    )
     return float(max(shifts) / abs(w).max())
 
 

@@ -84,21 +84,21 @@ def measurements():
         yield time_kernel(
             "restarted", "lanczos", hankel("fid", 50_000, dtype), Question.SVD, 10, True
         )
-    noise = hankel("gauss", 2000, float)
+    noise, eig = hankel("gauss", 2000, float), partial(general.eig, orthogonal=False)
     yield time_kernel("complete", "lanczos", noise, Question.SVD, 2000, True)
     yield time_kernel("cauchy", "cauchy", hankel("gauss", 6000, float), Question.SVD, 6000)
     for vectors in (False, True):
         yield time_lapack(costs.svd, partial(symmetric.svd, k=1), noise(), vectors)
         yield time_lapack(costs.eigh, symmetric.eigh, hankel("gauss", 3000, float)(), vectors)
-    yield time_lapack(costs.eig, general.eigvals, hankel("gauss", 1200, complex)(), False)
+    yield time_lapack(costs.eig, eig, hankel("gauss", 1200, complex)(), False)
     for n, k, dtype in product((128, 512, 4096, 20_000), (6, 25), (float, complex)):
         yield time_kernel("restarted", "lanczos", hankel("gauss", n, dtype), Question.SVD, k, True)
     for n, vectors in product(SIZES, (False, True)):
         yield time_lapack(costs.eigh, symmetric.eigh, hankel("gauss", n, float)(), vectors)
         yield time_lapack(costs.eigh, symmetric.eigh, iso.Toeplitz(column("gauss", n)), vectors)
         if n < 500:
-            a, solve = hankel("gauss", n, complex), partial(general.eig, orthogonal=False)
-            yield time_lapack(costs.eig, solve if vectors else general.eigvals, a(), vectors)
+            a = hankel("gauss", n, complex)
+            yield time_lapack(costs.eig, eig, a(), vectors)
             yield time_kernel("bilinear", "lanczos", a, Question.EIG, False, vectors)
     for n, dtype in product((64, 256, 1024, 3000), (float, complex)):
         noise = column("gauss", n, dtype)

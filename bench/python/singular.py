@@ -1,5 +1,7 @@
 """Products, singular values and Takagi factorisations against SciPy."""
 
+import math
+
 import numpy as np
 import peers
 import scipy.fft
@@ -38,7 +40,8 @@ def cached_operator(x, rows):
 def product(kind, n=8192):
     x, v = series("gauss", 2 * n - 1, KINDS[kind]), series("gauss", n, KINDS[kind], seed=1)
     rows = np.arange(0, n, 64)
-    exact = np.array([x[i : i + n].astype(np.clongdouble) @ v for i in rows])
+    terms = (x[i : i + n] * v for i in rows)
+    exact = np.array([complex(math.fsum(t.real), math.fsum(t.imag)) for t in terms])
 
     def error(y):
         return float(np.linalg.norm(y[rows] - exact) / np.linalg.norm(exact))

@@ -185,3 +185,22 @@ def responses(system, samples):
     """Its Markov parameters."""
     a, b, c, d = system
     return np.array([d] + [c @ np.linalg.matrix_power(a, t) @ b for t in range(samples - 1)])
+
+
+def daily_cycle(t, cycles, seed=0):
+    """An offset and waves with random phases. `cycles` maps each period to its harmonics."""
+    rng = np.random.default_rng(seed)
+    return 10 + sum(
+        rng.uniform(2.5, 5) / j**1.3 * np.cos(2 * np.pi * (j * t / period + rng.random()))
+        for period, count in cycles.items()
+        for j in range(1, count + 1)
+    )
+
+
+def plane_waves(shape, count, seed=0):
+    """A real image of twice that rank."""
+    rng, grid = np.random.default_rng(seed), np.indices(shape).T
+    waves = (
+        np.cos(grid @ rng.uniform(-3, 3, len(shape)) + rng.uniform(0, 7)) for _ in range(count)
+    )
+    return sum(rng.uniform(1, 2) * wave for wave in waves).T

@@ -27,6 +27,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import isodiag as iso
 from isodiag._core import blas
+from isodiag._dense import drivers
 
 pytestmark = pytest.mark.once
 
@@ -165,7 +166,7 @@ def test_no_long_call_keeps_the_gil(monkeypatch):
     assert value_ratio(iso.svdvals(wide, method="dense"), exact, 10_000) <= 1
     assert max(seen) < 7e8
     a = hankel(330)
-    values = iso.eigvals(a, method="dense")
+    values = drivers.eigvals(a.toarray())
     assert seen[-1] == 0
     assert_within(eig_ratios(a.toarray(), (values, None), eig_reference(a.toarray())))
 

@@ -10,6 +10,9 @@ import scipy.sparse.linalg
 from calls import bits, hankel, toeplitz
 from contract import assert_within, eigh_ratios, hermitian_reference
 from families import COVARIANCES, column, series
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import basic_indices, integer_array_indices
 from numpy.testing import assert_allclose, assert_array_equal
 
 import isodiag as iso
@@ -23,6 +26,13 @@ MATRICES = {
     "hankel": hankel(N, float),
     "tridiagonal": iso.Tridiagonal(column("gauss", N), column("slow", N - 1)),
 }
+SMALL = toeplitz(7, complex)
+SMALL_VECTORS = iso.diagonalize(SMALL).eigenvectors
+_ARRAYS = st.sampled_from(
+    [np.array([[0, 1], [2, -3]]), [5], [], np.arange(7) % 3 == 0, np.array(2)]
+)
+_OTHERS = st.sampled_from([slice(2), slice(None, None, -1), 4, None, ...])
+MIXED_INDICES = _ARRAYS | st.tuples(_ARRAYS, _OTHERS) | st.tuples(_OTHERS, _ARRAYS)
 
 
 @pytest.fixture(params=MATRICES, scope="module")
@@ -161,3 +171,29 @@ def test_a_dense_copy_that_does_not_fit_is_refused():
     operator = iso.diagonalize(iso.Toeplitz(column("laplace", 1_000_000))).eigenvectors
     with pytest.raises(MemoryError, match="needs about"):
         operator.toarray()
+
+
+@pytest.mark.once
+@given(basic_indices((7, 7), allow_newaxis=True) | integer_array_indices((7, 7)) | MIXED_INDICES)
+def test_every_index_that_numpy_takes(key):
+    for a in (SMALL, SMALL_VECTORS, SMALL_VECTORS.H):
+        assert_allclose(a[key], a.toarray()[key], rtol=0, atol=1e-14, strict=True)
+
+
+@pytest.mark.once
+def test_numpy_functions_take_the_operator():
+    a, q, x = SMALL, SMALL_VECTORS, np.arange(7.0)
+    dense = q.toarray()
+    assert_allclose(q.H @ a @ q, np.diag(iso.eigvalsh(a)), atol=1e-13)
+    assert_allclose(q.H @ (a @ q), np.diag(iso.eigvalsh(a)), atol=1e-13)
+    for call in (
+        lambda m: np.matmul(m, x),
+        lambda m: np.matmul(x, m),
+        lambda m: np.matmul(m, m),
+        lambda m: np.matmul(a, m),
+        lambda m: np.matmul(m, np.ones((2, 7, 3))),
+        lambda m: np.add(m, 1),
+        lambda m: np.multiply(m, x),
+        np.abs,
+    ):
+        assert_allclose(call(q), call(dense), atol=1e-13, strict=True)

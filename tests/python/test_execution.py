@@ -61,12 +61,14 @@ def test_concurrent_products_on_one_matrix():
 @every_call
 def test_progress_rises_to_the_total(name):
     build, solve = CALLS[name]
-    reports = []
-    solve(build(200), progress=lambda *report: reports.append(report))
-    done, totals = zip(*reports, strict=True)
+    for workers in (None, 1):
+        reports = []
+        solve(build(200), progress=lambda *report, to=reports: to.append(report), workers=workers)
+        done, totals = zip(*reports, strict=True)
+        assert list(done) == sorted(set(done))
+        assert set(totals) == {done[-1]}
+    # Only the calling thread reports, and on a busy machine a helper can take all of a short job.
     assert len(done) > 3
-    assert list(done) == sorted(set(done))
-    assert set(totals) == {done[-1]}
 
 
 @every_call
@@ -256,3 +258,10 @@ def test_ctrl_c_is_polled_while_a_large_call_sets_up(call):
             print(np.diff(polls).max())
     """)
     assert float(output) < 0.5  # Processor time, as above.
+
+
+@pytest.mark.once
+def test_a_bar_without_a_console(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", None)
+    assert iso.eigvalsh(iso.Toeplitz([2, 1]), progress=True) == pytest.approx([1, 3])
+    assert len(iso.signal.ssa(np.ones((3, 40)), 1, progress=True)) == 3

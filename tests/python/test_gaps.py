@@ -98,7 +98,9 @@ def test_a_fixed_point_on_real_data(seed, share, k):
     for truth, tool in ((sunspots()[:700], ssa), (nino()[:300], mssa)):
         gaps = at_random(truth.shape, share, seed)
         filled = fill_gaps(without(truth, gaps), k, 60)
-        assert abs(tool(filled, k, 60).reconstruct() - filled)[gaps].max() < 1e-7 * truth.std()
+        scales = np.nanstd(without(truth, gaps), axis=0)
+        again = tool(filled / scales, k, 60).reconstruct() * scales
+        assert abs(again - filled)[gaps].max() < 1e-7 * truth.std()
 
 
 def test_it_is_accelerated_and_warm_started(monkeypatch):

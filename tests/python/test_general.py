@@ -3,6 +3,8 @@
 import mpmath
 import numpy as np
 import pytest
+import scipy.linalg
+import scipy.optimize
 from contract import allowed_error, assert_within, eig_ratios, eig_reference
 from families import COLUMNS, SERIES, column, series
 from hypothesis import given
@@ -267,3 +269,60 @@ def test_refusals():
     for method in ("lanczos", "dense"):
         with pytest.raises(OverflowError):
             iso.eig(H([1e308j] * 9), method=method)
+
+
+def hatano_nelson(n, below, above):
+    """A tridiagonal Toeplitz matrix, and its eigenvalues."""
+    a = iso.Toeplitz(np.r_[0, below, np.zeros(n - 2)], np.r_[0, above, np.zeros(n - 2)])
+    return a, 2 * np.sqrt(below * above + 0j) * np.cos(np.pi * np.arange(1, n + 1) / (n + 1))
+
+
+def mismatch(values, exact):
+    distances = abs(values[:, None] - exact)
+    return distances[scipy.optimize.linear_sum_assignment(distances)].max()
+
+
+@pytest.mark.once
+@pytest.mark.parametrize(
+    ("below", "above"), [(1, 0.25), (0.01, -3), (1j, 0.5), (1, 0.9), (1, 1e-12), (1e200, 1e199)]
+)
+def test_toeplitz_matrices_far_from_normal(below, above):
+    size = max(abs(below), abs(above))
+    a, exact = hatano_nelson(200, below / size, above / size)
+    a, exact, allowed = a * size, exact * size, size * allowed_error(200)
+    assert mismatch(iso.eigvals(a), exact) <= allowed
+    result = values, x = iso.eig(a)
+    assert mismatch(values, exact) <= result.info.error_estimate <= 10 * allowed
+    assert np.linalg.norm((a @ x - x * values) / size) <= 30 * 200 * np.finfo(float).eps
+    assert_allclose(np.linalg.norm(x, axis=0), 1)
+
+
+@pytest.mark.once
+def test_dense_block_and_multilevel_matrices_far_from_normal():
+    k, (band, values) = np.arange(150), hatano_nelson(80, 1, 0.1)
+    exact = np.linalg.eigvalsh(scipy.linalg.toeplitz(0.6**k))
+    assert mismatch(iso.eigvals(iso.Toeplitz(0.9**k, 0.4**k)), exact) < 1e-12
+    block = np.array([[2.0, 1], [1, 2]])
+    a = iso.BlockToeplitz(band.c[:, None, None] * block, band.r[:, None, None] * block)
+    assert mismatch(iso.eigvals(a), np.r_[values, 3 * values]) < 1e-12
+    lags = np.zeros((79, 15))
+    lags[[40, 38], 7], lags[39, [8, 6]] = (1, 0.01), (0.001, 2)
+    exact = np.add.outer(hatano_nelson(40, 1, 0.01)[1], hatano_nelson(8, 0.001, 2)[1]).ravel()
+    assert mismatch(iso.eigvals(iso.MultilevelToeplitz(lags)), exact) < 1e-12
+    triangular = iso.Toeplitz(3 / (k + 1), 3.0 * (k == 0))
+    for found in (iso.eigvals(triangular), iso.eig(triangular.T).eigenvalues):
+        assert_array_equal(found, 3)
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("call", [iso.eig, iso.eigvals])
+def test_digits_that_no_scaling_saves_are_reported(call):
+    grcar = iso.Toeplitz(np.r_[1, -1, np.zeros(398)], np.r_[1, 1, 1, 1, np.zeros(396)])
+    # It is nilpotent.
+    spin = iso.Tridiagonal(
+        1j * np.arange(-29, 30, 2), np.sqrt(np.arange(1, 30) * np.arange(29, 0, -1))
+    )
+    for a in (grcar, spin):
+        with pytest.warns(UserWarning, match="fewer than three correct digits") as caught:
+            call(a)
+        assert [warning.filename for warning in caught] == [__file__]

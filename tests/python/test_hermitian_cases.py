@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from contract import allowed_error, assert_within, eigh_ratios, value_ratio
+import scipy.signal
+from contract import allowed_error, assert_within, eigh_ratios, hermitian_reference, value_ratio
 from families import COLUMNS, column, series
 from numpy.testing import assert_allclose, assert_array_equal
 from remembered import mpmath_eigvalsh
@@ -175,3 +176,45 @@ def test_bisection_takes_linear_memory():
         "iso.eigh(a, subset_by_index=(4000, 4000), method='durbin')",
     )
     assert growth < 8000**2 * 8 / 30
+
+
+def rounded_lags():
+    """Matrices whose lags come from transforms, and so are Hermitian only to rounding."""
+    rng = np.random.default_rng(0)
+    image, z = rng.standard_normal((14, 12)), rng.standard_normal((300, 2)) @ [1, 1j]
+    lags, table = scipy.signal.correlate(z, z, method="fft"), rng.standard_normal((50, 3))
+    spectra = np.fft.fft(table, 99, 0)
+    blocks = np.fft.ifft(spectra[:, :, None] * spectra[:, None].conj(), axis=0)
+    yield iso.Toeplitz(lags[299:], lags[299::-1])
+    yield iso.MultilevelToeplitz(scipy.signal.correlate(image, image, method="fft"))
+    yield iso.MultilevelToeplitz(
+        np.fft.fftshift(np.fft.ifft2(abs(np.fft.fft2(image, (27, 23))) ** 2))
+    )
+    yield iso.BlockToeplitz(blocks[:50], np.r_[blocks[:1], blocks[:49:-1]])
+    yield iso.Hankel.from_series(np.fft.ifft(np.fft.fft(z.real[:199])))
+    yield iso.Tridiagonal(z.real + 1e-17j, z.imag[1:])
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("a", list(rounded_lags()), ids=repr)
+def test_a_mismatch_of_rounding_counts_as_none(a):
+    dense, n = a.toarray(), a.shape[0]
+    assert (dense != dense.conj().T).any()
+    exact, result = hermitian_reference((dense + dense.conj().T) / 2), iso.eigh(a)
+    assert_within(eigh_ratios(dense, result, exact))
+    extra = result.info.error_estimate - iso.eigh((a + a.H) / 2).info.error_estimate
+    assert extra >= np.linalg.norm(dense - dense.conj().T, 2) / 2 * (1 - 1e-9)
+    values = iso.eigvals(a)
+    assert values.dtype == float
+    assert value_ratio(np.sort(values), exact, n) <= 1
+    assert iso.count_eigenvalues(a, exact[-2:].mean()) == n - 1
+    assert value_ratio(iso.eigvalsh(iso.tridiagonalize(a)), exact, n) <= 1
+    if not isinstance(a, iso.Toeplitz | iso.BlockToeplitz):
+        assert value_ratio(iso.takagi(a).S, np.sort(abs(exact))[::-1], n) <= 1
+
+
+@pytest.mark.once
+def test_small_mismatches_that_add_up_are_refused():
+    c = 0.5 ** np.arange(4000)
+    with pytest.raises(ValueError, match="not Hermitian"):
+        iso.eigvalsh(iso.Toeplitz(c, np.r_[1, c[1:] + 1e-14]))

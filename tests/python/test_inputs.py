@@ -123,7 +123,7 @@ def test_bad_vectors(name, take, value, error, cause):
 
 
 WIDE = hankel(4, extra=1)
-NEARLY = iso.Toeplitz([1, 0.1], [1, np.nextafter(0.1, 1)])
+NEARLY = iso.Toeplitz([1, 0.1], [1, 0.1 + 1e-8])
 
 
 @pytest.mark.parametrize(
@@ -170,10 +170,10 @@ NEARLY = iso.Toeplitz([1, 0.1], [1, np.nextafter(0.1, 1)])
         (lambda: iso.takagi(WIDE), ValueError, "even length.*drop one sample"),
         (lambda: iso.eig(WIDE), ValueError, "drop one sample"),
         (lambda: iso.eigh(iso.Hankel.from_series(CLEAN, 2)), ValueError, "rows=3"),
-        (lambda: iso.eigh(NEARLY), ValueError, r"by up to 1.4e-17.*Toeplitz\(c\)"),
-        (lambda: iso.tridiagonalize(NEARLY), ValueError, r"by up to 1.4e-17.*Toeplitz\(c\)"),
-        (lambda: iso.takagi(NEARLY), ValueError, r"by up to 1.4e-17.*Toeplitz\(c, c\)"),
-        (lambda: iso.eigh(iso.Hankel([1, 1e-17j])), ValueError, "by up to 2.0e-17.*real parts"),
+        (lambda: iso.eigh(NEARLY), ValueError, r"by up to 1.0e-08.*Toeplitz\(c\)"),
+        (lambda: iso.tridiagonalize(NEARLY), ValueError, r"by up to 1.0e-08.*Toeplitz\(c\)"),
+        (lambda: iso.takagi(NEARLY), ValueError, r"by up to 1.0e-08.*Toeplitz\(c, c\)"),
+        (lambda: iso.eigh(iso.Hankel([1, 1e-8j])), ValueError, "by up to 2.0e-08.*real parts"),
         (lambda: iso.svd(WIDE, np.timedelta64(2, "ns")), TypeError, "k must be an integer"),
         (lambda: iso.signal.ssa(WIDE, 1), TypeError, "toarray"),
         (lambda: iso.tridiagonalize(WIDE), ValueError, "square.*call svd"),

@@ -1,5 +1,8 @@
 """The signal tools hold to the data's rounding, on offsets and trends that dwarf the signal."""
 
+import re
+from pathlib import Path
+
 import mpmath
 import numpy as np
 import pytest
@@ -136,3 +139,21 @@ def test_cadzow_that_converges_slowly_does_not_depend_on_the_offset():
 def test_amplitudes_that_overflow():
     with pytest.raises(OverflowError, match="scale the series down"):
         esprit(1e298 * np.arange(100.0) ** 3, 4)
+
+
+@pytest.mark.parametrize("window", [(10, 1), (10, 2)])
+@pytest.mark.parametrize("factors", [[1, 2], [1j, 2 - 1j]])
+def test_forecast_of_a_trend_in_channels(factors, window):
+    t = np.arange(1100)[:, None]
+    x = 1e12 * (t / 1000) * factors + np.sin(0.7 * t + [0, 1])
+    assert abs(ssa(x[:1000], 4, window).forecast(100) - x[1000:]).max() < 0.05
+
+
+def test_nothing_rests_on_long_double():
+    # On Windows and on Apple's arm64 it is a double.
+    root = Path(__file__).parents[2]
+    sources = [*root.glob("python/**/*.py"), *root.glob("cpp/**/*.?pp")]
+    assert len(sources) > 100
+    for path in sources:
+        code = re.sub(r"(#|//) .*", "", path.read_text())
+        assert not re.search(r"long ?double|float128|\d\.\d*L\b", code), path

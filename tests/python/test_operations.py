@@ -148,3 +148,38 @@ def test_more_of_scipy_and_pandas():
     assert_allclose(sla.lobpcg(a, np.eye(8, 2))[0], np.linalg.eigvalsh(dense)[:-3:-1])
     assert_allclose(pd.Series(x) @ a, x @ dense)
     assert_allclose(pd.DataFrame(dense) @ a, dense @ dense)
+
+
+def test_numpy_functions_take_what_the_operators_refuse():
+    for call in (
+        lambda a: np.add(a, 1),
+        lambda a: np.subtract(2, a),
+        lambda a: np.add(a, HANKEL),
+        lambda a: np.multiply(a, a),
+        lambda a: np.multiply(a, np.arange(a.shape[1])),
+        lambda a: np.matmul(a, a.T),
+        lambda a: np.matmul(np.ones((2, 3, a.shape[0])), a),
+    ):
+        assert_allclose(call(TOEPLITZ), call(TOEPLITZ.toarray()), atol=1e-13, strict=True)
+
+
+@pytest.mark.parametrize(
+    ("entries", "vector"), [(1e-10, 1e306), (1e-300, 1.7e308), (1e300, 1e-320), (1e306, 1e-3)]
+)
+@pytest.mark.parametrize("factor", [1, 1j])
+def test_products_at_the_ends_of_the_range(factor, entries, vector):
+    t = np.arange(1000)
+    for a in (
+        iso.Toeplitz(0.5**t * factor),
+        iso.Hankel.from_series(0.5**t * factor, 2),
+        iso.Tridiagonal(np.ones(1000) * factor, np.ones(999)),
+        iso.MultilevelHankel(np.outer(0.5 ** t[:60], 0.5 ** t[:60]) * factor, (30, 30)),
+    ):
+        large, sums = a * entries, a.toarray().sum(axis=1)
+        x = np.outer(np.ones(a.shape[1]), [vector, 1e-3])
+        for product in (large @ x, (x.T @ large.T).T):
+            assert_allclose(
+                product / [entries * vector, entries * 1e-3], np.c_[sums, sums], atol=1e-12
+            )
+        with pytest.raises(OverflowError, match="product exceeds the range"):
+            (a * 1e3) @ np.full(a.shape[1], 1e306)

@@ -10,7 +10,8 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from isodiag.signal import cadzow, era, esprit, mssa, pisarenko, ssa
+import isodiag as iso
+from isodiag.signal import cadzow, era, esprit, fill_gaps, mssa, pisarenko, ssa, ssi
 
 pytestmark = pytest.mark.once
 
@@ -181,3 +182,158 @@ def test_names_follow_their_results(tool):
     results.append(results[0])
     with pytest.raises(ValueError, match="gained results"):
         results.to_pandas()
+
+
+HOURS = pd.date_range("2020-01-01", periods=60, freq="h")
+QUICKER = HOURS[:30].append(pd.date_range(HOURS[30], periods=30, freq="15min"))
+JITTER = np.random.default_rng(0).uniform(-0.1, 0.1, 60)
+# Every call that takes samples along an axis.
+READERS = {
+    "ssa": lambda x: ssa(x, 2),
+    "ssa with a tuple": lambda x: ssa(x, 2, (20,)),
+    "mssa": lambda x: mssa(x, 2),
+    "esprit": lambda x: esprit(x, 2),
+    "cadzow": lambda x: cadzow(x, 2),
+    "fill_gaps": lambda x: fill_gaps(x, 2),
+    "era": lambda x: era(x * 0.9 ** np.arange(len(x)), 2),
+    "ssi": lambda x: ssi(x * 0.9 ** np.arange(len(x)), 2, 5),
+    "Hankel": iso.Hankel,
+    "from_series": iso.Hankel.from_series,
+    "Toeplitz": iso.Toeplitz,
+    "BlockHankel": iso.BlockHankel,
+    "BlockToeplitz": iso.BlockToeplitz,
+    "MultilevelHankel": lambda x: iso.MultilevelHankel(x, (20,)),
+}
+every_reader = pytest.mark.parametrize("reader", READERS.values(), ids=READERS)
+
+
+@every_reader
+@pytest.mark.parametrize(
+    ("index", "message"),
+    [
+        (QUICKER, "times of .* change their step near sample 30;.*resample"),
+        (QUICKER[::-1], "do not ascend"),
+        (pd.to_timedelta(np.cumsum(np.repeat([60, 50], 30)), "min"), "change their step"),
+        (np.delete(np.arange(61), 20), "labels of .* jump at sample 20;.*asfreq and reindex"),
+        (np.delete(np.arange(61), 20) / 50, "jump at sample 20"),
+        (np.tile(np.arange(30), 2), "do not ascend at sample 30"),
+        (QUICKER.astype(str), "change their step"),
+        (HOURS.delete(20).strftime("%d.%m.%Y %H:%M"), "jump at sample 20"),
+        (DATES.delete(20).strftime("%d/%m/%Y"), "jump at sample 20"),
+        (DATES.delete(20).strftime("%m/%d/%y"), "jump at sample 20"),
+        (DATES.delete(20).strftime("%d %b %Y"), "jump at sample 20"),
+        (DATES.delete(20).strftime("%Y%m%d").astype(int), "jump at sample 20"),
+        (HOURS.delete(20).time, "jump at sample 20"),
+        (DATES.where(np.arange(60) != 20), "lack a value near sample 20"),
+        (pd.MultiIndex.from_arrays([["x"] * 59, DATES.delete(20)]), "jump at sample 20"),
+    ],
+)
+def test_any_uneven_labels_get_one_warning(index, message, reader):
+    with pytest.warns(UserWarning, match=message) as caught:
+        reader(pd.Series(DATA[: len(index), 0], index))
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@every_reader
+def test_even_labels_get_none(reader):
+    months = pd.date_range("1999", periods=60, freq="MS")
+    for index in (
+        np.arange(60)[::-1] / 3,
+        np.round(1950 + np.arange(60) / 12, 2),
+        HOURS + pd.to_timedelta(JITTER, "h"),
+        pd.DatetimeIndex(list(pd.date_range("2020-03-01", periods=60, tz="Europe/Paris"))),
+        months.strftime("%Y-%m"),
+        months.strftime("%b %Y"),
+        months.strftime("%Y%m").astype(int),
+        DATES.strftime("%d/%m/%Y"),
+        HOURS.strftime("%H:%M"),
+        HOURS.time,
+        [f"run {i * i}" for i in range(60)],
+    ):
+        assert reader(pd.Series(DATA[:, 0], index)) is not None
+
+
+def test_labels_of_channels_need_not_be_even():
+    frame = pd.DataFrame(DATA, columns=[3, 7, 20])
+    assert_allclose(mssa(frame, 6).reconstruct(), DATA, atol=1e-10)
+    assert len(ssa(frame.T.set_axis(DATES[[0, 1, 9]]), 2, axis=1)) == 3
+    with pytest.warns(UserWarning, match="along axis 1 change their step|along axis 1 jump"):
+        ssa(frame, 2, (9, 2))
+
+
+def test_fill_gaps_does_not_recommend_itself():
+    with pytest.warns(UserWarning, match="asfreq") as caught:
+        fill_gaps(FRAME.drop(DATES[20:23]), 6)
+    assert "fill_gaps" not in str(caught[0].message)
+
+
+@pytest.mark.parametrize(
+    "reader",
+    [lambda x: mssa(x, 2), lambda x: fill_gaps(x, 2), lambda x: ssa(x, 2, axis=0), iso.BlockHankel],
+)
+def test_a_column_of_times_that_is_read_as_data(reader):
+    table = np.c_[DATA[:, 0], np.round(1950 + np.arange(60) / 12, 2)]
+    columns = dict(zip(("x", "year"), table.T, strict=True))
+    for x, name in (
+        (table, "1"),
+        (pd.DataFrame(columns), "'year'"),
+        (pl.DataFrame(columns), "'year'"),
+    ):
+        with pytest.warns(UserWarning, match=f"column {name} of x is evenly spaced.*drop it"):
+            reader(x)
+
+
+def test_time_may_be_any_labelled_axis():
+    t = np.arange(300)
+    waves = np.exp(-0.01 * t) * np.sin(0.3 * t + np.arange(40)[:, None])
+    times = {"time": pd.to_timedelta(t, "s")}
+    array, cube = xr.DataArray(waves, times, ("sensor", "time")), waves.reshape(8, 5, 300)
+    as_text = pd.DataFrame(waves, columns=pd.date_range("2020", periods=300).astype(str))
+    for x in (array, as_text, as_text.T, pl.DataFrame(as_text.to_dict("list"))):
+        assert_allclose(era(x, 2).frequencies, np.hypot(0.3, 0.01) / (2 * np.pi))
+        assert_allclose(ssi(x, 2, 10).frequencies, 0.3 / (2 * np.pi), rtol=0.01)
+        assert_array_equal(iso.BlockHankel(x).x[..., 0], waves.T)
+        assert_allclose(mssa(x, 2).reconstruct(), waves.T, atol=1e-10)
+    model = era(xr.DataArray(cube, times, ("output", "input", "time")), 2)
+    assert_array_equal(model.markov, np.moveaxis(cube, -1, 0))
+    for tool in (mssa, era, lambda x, k: ssi(x, k, 3)):
+        with pytest.warns(UserWarning) as caught:  # noqa: PT030
+            tool(waves, 2)
+        assert "300 channels of 40 samples" in str(caught[0].message)
+
+
+@pytest.mark.parametrize("kind", ["column of dates", "polars"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        iso.BlockHankel,
+        iso.Hankel.from_dense,
+        iso.MultilevelToeplitz,
+        lambda x: iso.MultilevelHankel(x, (9, 1)),
+        lambda x: iso.Toeplitz(np.ones(60)) @ x,
+    ],
+)
+def test_a_matrix_takes_no_column_of_dates(call, kind):
+    with pytest.raises(
+        TypeError, match="must hold numbers, but its column '(index|day)' has times"
+    ):
+        call(TABLES[kind])
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame])
+@pytest.mark.parametrize("reader", [lambda x: mssa(x, 1), lambda x: ssa(x, 1), iso.BlockHankel])
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        (["north", "south", "west"], "'north'; drop it"),
+        (["2", "1,5", "-0,25"], "'1,5'; .*decimal=\",\""),
+        (["1,500", "12", "2,000.5"], "'1,500'; .*thousands=\",\""),
+        (["1.5", "n.a.", "2"], "'n.a.'; .*na_values='n.a.'"),
+        (["1;2", "3;4", "5;6"], "'1;2'; .*sep=\";\""),
+        (["2020-01-01", "2020-01-02", "2020-01-03"], "'2020-01-01'; .*parse_dates"),
+        (["1.5", "2", "3"], "'1.5'; convert it"),
+    ],
+)
+def test_text_is_named_with_its_cause(cells, message, reader, make):
+    with pytest.raises(TypeError, match=f"not text, but its column 'site' has {message}"):
+        reader(make({"x": [1.0, 4, 2], "site": cells}))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -49,7 +50,7 @@ def reporting(progress: Progress) -> Iterator[Report | None]:
         progress(TOTAL, TOTAL)
     elif not isinstance(progress, bool | np.bool_):
         raise TypeError(f"progress must be True, False or callable, not {type(progress).__name__}")
-    elif progress:
+    elif progress and sys.stderr is not None:  # A program without a console has none.
         with Bar() as bar:
             yield Report(bar.advance, bar.expect)
             bar.advance(TOTAL, TOTAL)

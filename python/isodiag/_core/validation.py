@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .backend import core
+from .labels import unpack
+from .text import refuse_text
 
 # Of float64 or complex128; which one is known only at run time.
 Array: TypeAlias = NDArray[Any]
@@ -53,8 +55,6 @@ def _keeping_masks(value: object) -> Array:
 
 def _from_objects(name: str, array: Array) -> Array:
     for item in array.flat:
-        if isinstance(item, str | bytes):
-            raise TypeError(f"{name} must hold numbers, not text")
         if isinstance(item, np.timedelta64 | np.datetime64):
             raise TypeError(f"{name} must hold numbers, not {item.dtype}")
     is_complex = any(isinstance(item, complex | np.complexfloating) for item in array.flat)
@@ -68,10 +68,10 @@ def _from_objects(name: str, array: Array) -> Array:
 
 def _to_double(name: str, array: Array) -> Array:
     kind = array.dtype.kind
+    if kind in "OSUT":
+        refuse_text(name, "it", array.flat)
     if kind == "O":
         return _from_objects(name, array)
-    if kind in "SUT":
-        raise TypeError(f"{name} must hold numbers, not text")
     if kind not in "biufc":
         raise TypeError(f"{name} must hold numbers, not {array.dtype}")
     # A long double that overflows is reported as an infinity.
@@ -88,8 +88,9 @@ def as_doubles(name: str, value: object) -> Array:
             f"{name} must hold numbers, not be a matrix; call its .toarray(), or for a signal tool "
             "pass the data that it was built from"
         )
+    numbers_alone = unpack(name, value)[0]
     try:
-        given = _keeping_masks(value)
+        given = _keeping_masks(numbers_alone)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{name} is not a rectangular array: {error}") from error
     array = _to_double(name, np.asarray(given))
@@ -97,16 +98,17 @@ def as_doubles(name: str, value: object) -> Array:
 
 
 def require_finite(name: str, array: Array, time_axis: int | None = None) -> None:
-    """Refuse gaps and infinities in doubles. With `time_axis`, the error names the series."""
+    """Refuse gaps and infinities in doubles. With `time_axis`, they are a stack of series."""
+    advice = _GAPS if time_axis is None else f"{_GAPS}(x, k, axis={time_axis})"
     if type(array) is not np.ndarray:
         index = _first_index(np.ma.getmaskarray(array), time_axis)
-        raise ValueError(f"{name} has a masked entry at index {index}; {_GAPS}")
+        raise ValueError(f"{name} has a masked entry at index {index}; {advice}")
     # NumPy's own test would add a tenth to the time of a product.
     if not core.all_finite(array.ravel("K").view(np.float64)):
         bad = ~np.isfinite(array)
         index = _first_index(bad, time_axis)
         if np.isnan(array[bad][0]):
-            raise ValueError(f"{name} has a NaN at index {index}; {_GAPS}")
+            raise ValueError(f"{name} has a NaN at index {index}; {advice}")
         raise ValueError(
             f"{name} has an infinity at index {index}; remove it or interpolate over it"
         )

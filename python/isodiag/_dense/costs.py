@@ -58,8 +58,6 @@ def eigh(a: StructuredMatrix, *, vectors: bool, rates: Rates = core.rates) -> Co
 
 
 def eig(a: StructuredMatrix, *, vectors: bool, rates: Rates = core.rates) -> Cost:
-    """Return that of all eigenvalues of any square matrix."""
-    seconds = _seconds(rates, "eig", a.shape[0], a.size, a.dtype.itemsize // 8) * (
-        2 if vectors else 1
-    )
-    return rates["lapack_call"] + seconds, (7 if vectors else 2.2) * 16 * a.size
+    """Return that of all eigenvalues of any square matrix, whose errors need its eigenvectors."""
+    seconds = 2 * _seconds(rates, "eig", a.shape[0], a.size, a.dtype.itemsize // 8)
+    return rates["lapack_call"] + seconds, (8 if vectors else 7) * 16 * a.size

@@ -56,7 +56,7 @@ def _unless_failing(call: Callable[[], _T]) -> _T | None:
 
 
 @lru_cache(maxsize=8)
-def _probe(size: int) -> RealArray:
+def probe(size: int) -> RealArray:
     """Return weights whose signs vary, so that one product shows the norm of a matrix."""
     weights: RealArray = np.cos(np.arange(size) ** 2.0)
     return weights
@@ -68,7 +68,7 @@ def _orthonormal(x: Array, values: RealArray, order: int) -> Array:
     Divide and conquer can leave the vectors of tiny values far from orthogonal. Two with small
     residuals overlap only as far as their values agree, so QR keeps the residuals small.
     """
-    weights = _probe(values.size)
+    weights = probe(values.size)
     loss = ((x @ weights).conj() @ x).conj() - weights
     if np.vdot(loss, loss).real <= (4 * order * EPSILON) ** 2:
         return x
@@ -180,7 +180,7 @@ def _fits_traces(m: Array, values: Array) -> bool:
 
 def _fits_vectors(m: Array, values: Array, x: Array) -> bool:
     """Tell whether one combination of the residuals is small."""
-    weights = _probe(len(m))
+    weights = probe(len(m))
     residual = m @ (x @ weights) - x @ (values * weights)
     norm = max(float(abs(values).max()), math.sqrt(_sum_of_squares(m) / len(m)))
     return bool(np.linalg.norm(residual) <= 10 * len(m) * EPSILON * norm)

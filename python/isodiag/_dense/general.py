@@ -1,21 +1,26 @@
 """``method="dense"`` of `eig`: LAPACK's eigenpairs, their errors, and orthogonal vectors."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from .._core.backend import core
 from .._core.errors import ConvergenceError
+from .._core.notices import warn
 from .._core.results import EigResult, with_info
 from .._core.settings import EPSILON, Settings, allowed_error
 from .._core.validation import Array
 from .._matrices.structured import StructuredMatrix
 from .._matrices.toeplitz import Toeplitz
 from . import drivers
+from .balance import balanced
 from .guards import lapack, report, rescaled, tamed
 
 
 def _norm(dense: Array) -> float:
     """Return the 2-norm from below, by the power method."""
-    x = np.random.default_rng(0).standard_normal(len(dense))
+    x = drivers.probe(len(dense))
     for _ in range(8):
         x = (x / (np.linalg.norm(x) or 1)).conj() @ dense
         dense = dense.T
@@ -63,34 +68,92 @@ def _orthogonal(dense: Array, values: Array, x: Array, norm: float, tol: float) 
     )
 
 
-def _tamed(a: StructuredMatrix) -> tuple[StructuredMatrix, float]:
-    # Balancing can make use of the tiny entries of a matrix that is not symmetric.
-    return tamed(a, keep_small=not a._is_symmetric())
+class _Pairs(NamedTuple):
+    """LAPACK's for this dense matrix, with the first-order estimate of their error."""
+
+    dense: Array
+    values: Array
+    x: Array
+    norm: float
+    error: float
 
 
-def eigvals(a: StructuredMatrix, settings: Settings) -> Array:
-    """Return the eigenvalues in no particular order."""
-    a, scale = _tamed(a)
-    values = lapack(a.size, settings.workers, lambda: drivers.eigvals(a._dense()))
-    return rescaled(values, abs(values).max(), scale)
+def _pairs(a: StructuredMatrix) -> _Pairs:
+    dense = np.ascontiguousarray(a._dense())
+    values, x = drivers.eig(dense)
+    norm = max(_norm(dense), abs(values).max())
+    error = norm * min(allowed_error(len(x)) * _largest_condition(a, x), 2)
+    return _Pairs(dense, values, x, norm, error)
+
+
+def _distance(first: Array, second: Array) -> float:
+    """Return how far a member of either set can be from the other set."""
+    distances = abs(first[:, None] - second)
+    return float(max(distances.min(axis=0).max(), distances.min(axis=1).max()))
+
+
+def _best_pairs(a: StructuredMatrix, *, vectors: bool) -> tuple[_Pairs, float]:
+    """Return those of `a` or of its balanced form, whichever are better, and the norm of `a`."""
+    similar = None if a._is_symmetric() else balanced(a)
+    if similar is None:
+        return (plain := _pairs(a)), plain.norm
+    best, dense, n = _pairs(similar.matrix), np.ascontiguousarray(a._dense()), a.shape[0]
+    norm = max(_norm(dense), abs(best.values).max())
+    x = similar.vectors_of_original(best.x) if vectors else best.x
+    # The way back magnifies the errors of entries that are tiny in the balanced vectors.
+    if x is None or (
+        vectors
+        and np.linalg.norm(dense @ x - x * best.values) > core.allowed_residual(n) * norm / 2
+    ):
+        plain = _pairs(a)
+        error = min(plain.error, best.error + _distance(plain.values, best.values))
+        return plain._replace(error=error), norm
+    best = best._replace(x=x)
+    if best.error > 4 * allowed_error(n) * norm and (plain := _pairs(a)).error < best.error:
+        return plain, norm
+    return best, norm
+
+
+def _loses_digits(pairs: _Pairs, norm: float) -> bool:
+    """Tell whether the eigenvalues have fewer than three digits.
+
+    The estimate is far too large for a multiple eigenvalue. So the matrix is also moved by as much
+    as rounding may move it, to see how far they go.
+    """
+    if pairs.error <= 1e-3 * norm:
+        return False
+    n = len(pairs.values)
+    moved = np.random.default_rng(0).standard_normal((n, n))
+    moved *= 2 * EPSILON * pairs.norm / math.sqrt(n)
+    # Wrong values lie on a curve that the move hardly shifts if the order is large.
+    return _distance(drivers.eigvals(pairs.dense + moved), pairs.values) > norm * min(1e-3, 0.2 / n)
 
 
 def eig(a: StructuredMatrix, settings: Settings, *, orthogonal: bool) -> EigResult:
     """Return the eigenpairs in no particular order. The error estimate needs the vectors."""
-    a, scale = _tamed(a)
+    # Balancing can make use of the tiny entries of a matrix that is not symmetric.
+    a, scale = tamed(a, keep_small=not a._is_symmetric())
 
-    def solve() -> EigResult:
-        dense = np.ascontiguousarray(a._dense())
-        values, x = drivers.eig(dense)
-        norm, largest = _norm(dense), abs(values).max()
-        error = max(norm, largest) * min(allowed_error(len(x)) * _largest_condition(a, x), 2)
+    def solve() -> tuple[EigResult, bool]:
+        pairs, norm = _best_pairs(a, vectors=settings.vectors)
+        values, x = pairs.values, pairs.x
         if settings.vectors and orthogonal:
             try:
-                x = _orthogonal(dense, values, x, norm, settings.tol)
+                x = _orthogonal(pairs.dense, values, x, norm, settings.tol)
             except ConvergenceError as refusal:
                 refusal.partial = values * scale
                 raise
-        result = EigResult(rescaled(values, largest, scale), x if settings.vectors else None)
-        return with_info(result, report(error, scale))
+        scaled = rescaled(values, abs(values).max(), scale)
+        result = EigResult(scaled, x if settings.vectors else None)
+        return with_info(result, report(pairs.error, scale)), _loses_digits(pairs, norm)
 
-    return lapack(a.size, settings.workers, solve)
+    result, is_doubtful = lapack(a.size, settings.workers, solve)
+    if is_doubtful:
+        warn(
+            f"the eigenvalues of {a!r} may have fewer than three correct digits, relative to its "
+            "norm: it is so far from normal that rounding moves them that much. A smaller order "
+            "loses less, and its singular values are accurate at any order"
+            + "; eigvals, without vectors, may also do better"
+            * settings.vectors
+        )
+    return result

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.validation import Array, Integer, as_integer, as_vector
+from .._core.tables import read_series
+from .._core.validation import Array, Integer, as_integer
 from .series import SeriesMatrix, as_dense, warn_about_corner
 
 
@@ -45,7 +46,7 @@ class Hankel(SeriesMatrix):
         `rows` defaults to ``(len(x) + 1) // 2``, which is as square as the length allows.
         """
         hint = "for a table of channels use BlockHankel; for a dense matrix call Hankel.from_dense"
-        series = as_vector("x", x, hint=hint)
+        series = read_series("x", x, hint)
         if rows is None:
             rows = (series.size + 1) // 2
         return cls._build(series, as_integer("rows", rows, 1, series.size, ", the length of x"))

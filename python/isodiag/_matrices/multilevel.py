@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.backend import core
+from .._core.tables import read
 from .._core.validation import Array, Extents, as_array, require_entries
 from .structured import StructuredMatrix, frozen
 
@@ -92,13 +93,21 @@ def places_of(shape: Extents, window: Extents) -> Extents:
     return tuple(n + 1 - size for n, size in zip(shape, window, strict=True))
 
 
+def moving_axes(shape: Extents, window: Extents) -> Extents:
+    """Return those along which the window is neither 1 nor the whole extent, or a series' one."""
+    axes = range(len(shape))
+    return tuple(a for a in axes if len(axes) == 1 or 1 < window[a] < shape[a])
+
+
 def as_blocks(name: str, value: ArrayLike) -> Array:
-    """Return a sequence of blocks, with three axes."""
-    blocks = as_array(name, value)
+    """Return a sequence of blocks, with three axes. It runs along one that has times, if any."""
+    table = read(name, value)
+    blocks = as_array(name, table.time_first())
     if blocks.ndim not in (1, 2, 3):
         raise ValueError(
             f"{name} must have the shape (blocks, p, q), or (blocks, p) for q = 1, but its shape "
             f"is {blocks.shape}"
         )
     require_entries(name, blocks.shape)
+    table.warn_of_doubts([table.time])
     return blocks.reshape(*blocks.shape, *(1,) * (3 - blocks.ndim))

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
+from .._core.tables import read
 from .._core.validation import Array, Extents, Sizes, as_array, as_window, require_entries
-from .multilevel import MultilevelMatrix
+from .multilevel import MultilevelMatrix, moving_axes
 
 
 class MultilevelHankel(MultilevelMatrix):
@@ -31,9 +32,11 @@ class MultilevelHankel(MultilevelMatrix):
     _structure = "multilevel hankel"
 
     def __init__(self, x: ArrayLike, window: Sizes) -> None:
-        data = as_array("x", x)
+        table = read("x", x)
+        data = as_array("x", table.values)
         require_entries("x", data.shape)
         self._restore(data, as_window(window, data.shape))
+        table.warn_of_doubts(moving_axes(data.shape, self._window))
 
     @property
     def T(self) -> MultilevelHankel:

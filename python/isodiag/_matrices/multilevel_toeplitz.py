@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import memory
+from .._core.notices import warn
+from .._core.tables import read
 from .._core.validation import (
     Array,
     Extents,
@@ -51,6 +53,26 @@ def _as_spacings(spacing: Real | Sequence[Real] | Array, axes: int) -> list[floa
     return steps
 
 
+def _needs_signs(f: Callable[..., ArrayLike], lags: Array, steps: list[float]) -> bool:
+    """Tell whether `f` is a covariance of signed differences that is not the mirror image `lags`.
+
+    A covariance has conjugate values at opposite lags. A function that is meant for plain distances
+    either lacks that symmetry, or fails on negative ones, or ignores their signs.
+    """
+    picks = [np.unique(np.geomspace(1, n, 8).round().astype(int) - 1) for n in lags.shape]
+    offsets = [np.concatenate((-pick[:0:-1], pick)) for pick in picks]
+    mirrored = lags[np.ix_(*map(abs, offsets))]
+    try:
+        with np.errstate(all="ignore"):
+            values = f(*np.ix_(*(each * step for each, step in zip(offsets, steps, strict=True))))
+            signed = np.broadcast_to(np.asarray(values, complex), mirrored.shape)
+            allowed = 1e-9 * abs(mirrored).max()
+            is_covariance = abs(signed - np.flip(signed).conj()).max() <= allowed
+            return bool(is_covariance and abs(signed - mirrored).max() > 1000 * allowed)
+    except Exception:
+        return False
+
+
 class MultilevelToeplitz(MultilevelMatrix):
     """The matrix on a grid of n points an axis whose entry (i, j) is ``lags[i - j + n - 1]``.
 
@@ -71,7 +93,8 @@ class MultilevelToeplitz(MultilevelMatrix):
     _structure = "multilevel toeplitz"
 
     def __init__(self, lags: ArrayLike) -> None:
-        data = as_array("lags", lags)
+        table = read("lags", lags)
+        data = as_array("lags", table.values)
         require_entries("lags", data.shape)
         for axis, extent in enumerate(data.shape):
             if extent % 2 == 0:
@@ -80,6 +103,7 @@ class MultilevelToeplitz(MultilevelMatrix):
                     "lag zero at the centre"
                 )
         self._restore(data, tuple(extent // 2 + 1 for extent in data.shape))
+        table.warn_of_doubts(axis for axis, extent in enumerate(data.shape) if extent > 2)
 
     @classmethod
     def from_covariance(
@@ -95,14 +119,15 @@ class MultilevelToeplitz(MultilevelMatrix):
         Parameters
         ----------
         f
-            Is called once, with an array of distances for each axis. They broadcast together, and
-            include zero.
+            Is called with an array of distances for each axis. They broadcast together, and include
+            zero.
         shape, spacing
             The points of the grid along each axis, and the step between them: one for all axes, or
             one for each.
         signed
             Gives `f` the differences of the coordinates, of either sign. A covariance that is
-            stretched along a slanted direction needs them.
+            stretched along a slanted direction needs them. Without `signed`, a second call tries
+            `f` on a few such differences, only to warn if it is such a covariance.
         """
         if not callable(f):
             raise TypeError(f"f must be a function of the distances, not {type(f).__name__}")
@@ -128,6 +153,12 @@ class MultilevelToeplitz(MultilevelMatrix):
             raise ValueError(
                 f"the result of f has shape {values.shape}, but the distances make {wanted}"
             ) from None
+        if not is_signed and _needs_signs(f, lags, steps):
+            warn(
+                "f depends on the signs of the differences, as a slanted covariance does, but the "
+                "matrix is built from plain distances, and so is not its covariance matrix; pass "
+                "signed=True"
+            )
         return cls(lags if is_signed else np.pad(lags, [(n - 1, 0) for n in grid], "reflect"))
 
     def _reversed_axes(self) -> int:

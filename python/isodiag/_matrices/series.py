@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from .._core.backend import core
 from .._core.notices import warn
-from .._core.validation import Array, as_array, as_vector
+from .._core.tables import read_series
+from .._core.validation import Array, as_array
 from .structured import StructuredMatrix, frozen
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ class SeriesMatrix(StructuredMatrix):
 
     def _edge(self, name: str, values: ArrayLike) -> Array:
         hint = f"for a dense matrix call {type(self).__name__}.from_dense"
-        return as_vector(name, values, hint=hint)
+        return read_series(name, values, hint)
 
     def _checked_against(self: _SeriesT, dense: Array) -> _SeriesT:
         differs = self._dense() != dense

@@ -3,32 +3,23 @@
 from __future__ import annotations
 
 import operator
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, cast, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._core import memory
 from .._core.scaling import power_of_two
 from .._core.validation import Array, Extents, Scalar, as_array, as_scalar, is_scalar
 from .._core.versioned import stamped, unstamped
+from .implicit import ImplicitMatrix
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
     from .._core_baseline import Matrix as Kernel
-
-
-_OPERATORS: dict[np.ufunc, str] = {
-    np.matmul: "__matmul__",
-    np.multiply: "__mul__",
-    np.add: "__add__",
-    np.subtract: "__sub__",
-    np.negative: "__neg__",
-    np.conjugate: "conj",
-}
 
 
 def frozen(array: Array, dtype: np.dtype[Any]) -> Array:
@@ -53,7 +44,7 @@ def _quotient(entries: Any, divisor: complex) -> Any:
     return entries / size / (divisor / size) if size < 1e-300 else entries / divisor
 
 
-class StructuredMatrix(ABC):
+class StructuredMatrix(ImplicitMatrix):
     """An immutable matrix in O(n) memory that ``scipy.sparse.linalg`` takes as it is."""
 
     # Matrices of one structure can be added.
@@ -61,8 +52,6 @@ class StructuredMatrix(ABC):
     _cached_kernel: Kernel | None
     _dtype: np.dtype[Any]
     _shape: tuple[int, int]
-
-    ndim = 2
 
     @abstractmethod
     def _state(self) -> dict[str, Any]:
@@ -157,11 +146,6 @@ class StructuredMatrix(ABC):
         self._require_room(self.size)
         return np.require(self._dense(), requirements=["C", "W", "O"])
 
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
-        if copy is False:
-            raise ValueError(f"{self!r} has no dense array to share; allow a copy")
-        return np.asarray(self.toarray(), dtype)
-
     def __getitem__(self, key: Any) -> Any:
         """Return an entry, or a dense array of them, by NumPy's rules."""
         rows, cols = self._shape
@@ -169,8 +153,7 @@ class StructuredMatrix(ABC):
             if not (-rows <= key[0] < rows and -cols <= key[1] < cols):
                 raise IndexError(f"index {key} is out of bounds for {self!r}")
             return self._entries(key[0] % rows, key[1] % cols)[()]
-        grids = np.broadcast_arrays(np.arange(rows)[:, None], np.arange(cols))
-        i, j = (grid[key] for grid in grids)
+        i, j = self._picked(key)
         self._require_room((2 + 2 * len(self._levels()[0])) * i.size)  # The indices take room too.
         return self._entries(i, j)[()]
 
@@ -281,22 +264,16 @@ class StructuredMatrix(ABC):
     def __sub__(self, other: object) -> Any:
         return self._combined(operator.sub, other)
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> Any:
-        """Keep the structure where an operator of this class does, and otherwise go dense."""
-        if any(isinstance(target, StructuredMatrix) for target in keywords.get("out", ())):
-            raise TypeError(f"{type(self).__name__} is immutable")
-        if method == "__call__" and not keywords:
-            first, *rest = inputs
-            if ufunc in (np.matmul, np.multiply) and first is not self:
-                return (self.__rmatmul__ if ufunc is np.matmul else self.__mul__)(first)
-            if first is self and ufunc in _OPERATORS:
-                result = getattr(self, _OPERATORS[ufunc])(*rest)
-                if result is not NotImplemented:
-                    return result
-        if method == "at":
-            return NotImplemented
-        dense = (x.toarray() if isinstance(x, StructuredMatrix) else x for x in inputs)
-        return getattr(ufunc, method)(*dense, **keywords)
+    def _keeping_structure(self, ufunc: np.ufunc, inputs: tuple[Any, ...]) -> Any:
+        other = inputs[-1] if inputs[0] is self else inputs[0]
+        if ufunc in (np.negative, np.conjugate):
+            return -self if ufunc is np.negative else self.conj()
+        if ufunc is np.multiply and is_scalar(other):
+            return self * other
+        is_alike = isinstance(other, StructuredMatrix) and other._structure == self._structure
+        if ufunc in (np.add, np.subtract) and is_alike and other._levels() == self._levels():
+            return inputs[0]._combined(ufunc, inputs[1])
+        return None
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self._shape[0]} x {self._shape[1]}, {self._dtype}>"

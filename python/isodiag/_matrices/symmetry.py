@@ -1,17 +1,70 @@
-"""Why a matrix lacks the symmetry that a call needs, and what to do about it."""
+"""Whether a matrix has the symmetry that a call needs, to within rounding; and if not, why."""
 
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 
+from .._core.results import ResultT, with_info
 from .._core.scaling import size_of
+from .._core.settings import allowed_error
 from .hankel import Hankel
 from .multilevel import MultilevelMatrix
 from .structured import StructuredMatrix
 from .toeplitz import Toeplitz
 
+Symmetry: TypeAlias = Literal["Hermitian", "symmetric"]
+
 # A mismatch below this, relative to the largest entry, may be rounding in single precision.
 _NEARLY = 1e-5
+
+
+def _mirror(a: StructuredMatrix, symmetry: Symmetry) -> StructuredMatrix:
+    return a.H if symmetry == "Hermitian" else a.T
+
+
+def _mismatch(a: StructuredMatrix, mirror: StructuredMatrix) -> tuple[float, float]:
+    """Return the largest difference of their entries over a scale, and that scale."""
+    own, mirrored = (np.concatenate(m._arrays()) for m in (a, mirror))
+    size = size_of(own)
+    return float(abs(own / size - mirrored / size).max()), size
+
+
+def _norm_from_above(a: StructuredMatrix) -> float:
+    """Return that of the circulants which hold the matrix; two for the sides of a tridiagonal."""
+    arrays = (a._data,) if isinstance(a, MultilevelMatrix) else a._arrays()
+    return sum(copies * abs(np.fft.fftn(x)).max() for copies, x in enumerate(arrays, 1) if x.size)
+
+
+def _norm_from_below(a: StructuredMatrix) -> float:
+    x = np.random.default_rng(0).standard_normal(a.shape[0])
+    for _ in range(6):
+        x = a @ (x / (np.linalg.norm(x) or 1)).conj()
+    return max(float(np.linalg.norm(x)), *(abs(part).max(initial=0) for part in a._arrays()))
+
+
+def with_symmetry(a: StructuredMatrix, symmetry: Symmetry) -> tuple[StructuredMatrix, float] | None:
+    """Return the nearest matrix with this symmetry and its distance, if that is only rounding.
+
+    It is, if its 2-norm is within the error that the accuracy contract allows a value.
+    """
+    if a._is_hermitian() if symmetry == "Hermitian" else a._is_symmetric():
+        return a, 0.0
+    if a.shape[0] != a.shape[1] or (mirror := _mirror(a, symmetry))._levels() != a._levels():
+        return None
+    mismatch, size = _mismatch(a, mirror)
+    if mismatch > _NEARLY:
+        return None
+    own, mirror = a / size, mirror / size
+    nearest, distance = (own + mirror) / 2, _norm_from_above(own - mirror) / 2
+    if distance > allowed_error(a.shape[0]) * _norm_from_below(nearest):
+        return None
+    return nearest * size, float(distance * size)
+
+
+def counting_in(result: ResultT, distance: float) -> ResultT:
+    """Add such a distance to the error estimate of a result."""
+    estimate = result.info.error_estimate + distance
+    return with_info(result, result.info._replace(error_estimate=estimate)) if distance else result
 
 
 def _repair(a: StructuredMatrix, *, hermitian: bool) -> str:
@@ -22,9 +75,7 @@ def _repair(a: StructuredMatrix, *, hermitian: bool) -> str:
     return "call Toeplitz(c) with a real c[0]" if hermitian else "call Toeplitz(c, c)"
 
 
-def lacking(
-    a: StructuredMatrix, symmetry: Literal["Hermitian", "symmetric"], otherwise: str
-) -> str:
+def lacking(a: StructuredMatrix, symmetry: Symmetry, otherwise: str) -> str:
     """Return the cause and the advice. `otherwise` is that for a matrix far from the symmetry."""
     rows, cols = a.shape
     if rows != cols:
@@ -45,9 +96,7 @@ def lacking(
         return f"{a!r} is not {symmetry}; {otherwise}"
 
     hermitian = symmetry == "Hermitian"
-    own, mirrored = (np.concatenate(m._arrays()) for m in (a, a.H if hermitian else a.T))
-    size = size_of(own)
-    mismatch = float(abs(own / size - mirrored / size).max())
+    mismatch, size = _mismatch(a, _mirror(a, symmetry))
     if mismatch <= _NEARLY:
         return (
             f"{a!r} is not {symmetry}: its entries differ from their mirror images by up to "

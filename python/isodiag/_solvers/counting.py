@@ -78,7 +78,7 @@ def count_eigenvalues(
     >>> iso.count_eigenvalues(iso.Toeplitz([0, 1]), [-2, 0, 2])
     array([0, 1, 2])
     """
-    a = as_hermitian(A)
+    a = as_hermitian(A)[0]
     shifts = _as_shifts(below)
     settings = make_settings(vectors=False, tol=tol, workers=workers, rng=rng)
     flat, dense = shifts.ravel(), costs.eigh(a, vectors=False)

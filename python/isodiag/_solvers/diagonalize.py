@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.notices import warn
 from .._core.results import Info
 from .._core.settings import Progress, RandomSource, make_settings
 from .._core.validation import Array, Integer, Real, RealArray, as_doubles
@@ -18,6 +19,33 @@ from .hermitian import as_hermitian
 from .routes import Plan, Question
 
 _ADVICE = "eigvalsh(A) needs far less, as does a loose tol"
+# The share of a result that the errors of the eigenvalues may make up.
+_SWAMPING = 0.1
+
+
+def _change(f: Callable[[RealArray], ArrayLike], moved: RealArray, factors: Array) -> Array:
+    """Return how far `f` moves with its argument. Outside its domain, that counts as nothing."""
+    try:
+        with np.errstate(all="ignore"):
+            change = abs(np.ma.filled(np.asanyarray(f(moved)), np.nan) - factors)
+            return np.broadcast_to(np.where(np.isfinite(change), change, 0), moved.shape)
+    except Exception:
+        return np.zeros(moved.size)
+
+
+def _swamping(doubts: RealArray, factors: Array, coordinates: Array) -> int | None:
+    """Return the eigenvalue whose doubtful factor does most to swamp a column, if one is swamped.
+
+    A result that is small only because x is nearly a null vector is as good as any product.
+    """
+    if not coordinates.size or doubts.max() <= 1e-3 * abs(factors).max():
+        return None
+    weights = abs(coordinates.reshape(doubts.size, -1))
+    weights = (weights / np.maximum(weights.max(axis=0), 1e-300)) ** 2
+    size = max(doubts.max(), abs(factors).max())
+    doubtful, sure = (np.broadcast_to(abs(x) / size, doubts.shape) ** 2 for x in (doubts, factors))
+    is_swamped = doubtful @ weights > _SWAMPING**2 * (sure @ weights)
+    return int((doubtful * weights[:, is_swamped.argmax()]).argmax()) if is_swamped.any() else None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +83,11 @@ class Diagonalization(Versioned):
         return tuple(self)[index]
 
     def apply(self, f: Callable[[RealArray], ArrayLike], x: ArrayLike) -> Array:
-        """Return ``f(A) @ x`` for a vector or a block, where `f` maps the array of eigenvalues."""
+        """Return ``f(A) @ x`` for a vector or a block, where `f` maps the array of eigenvalues.
+
+        It is also called on the eigenvalues plus and minus their error. If that swamps the result,
+        a warning says so.
+        """
         if not callable(f):
             raise TypeError(f"f must be a function of the eigenvalues, not {type(f).__name__}")
         values = self.eigenvalues
@@ -72,7 +104,16 @@ class Diagonalization(Versioned):
                 f"{self.info.error_estimate:.1e}; if that is only rounding, clip the values in f"
             )
         coordinates = self.eigenvectors.rmatvec(x)
-        return self.eigenvectors.matvec(in_range(np.multiply, coordinates.T, factors).T)
+        terms = in_range(np.multiply, coordinates.T, factors)
+        error = self.info.error_estimate
+        doubts = np.maximum(*(_change(f, values + shift, factors) for shift in (-error, error)))
+        if (worst := _swamping(doubts, factors, coordinates)) is not None:
+            warn(
+                f"the result is mostly rounding error: f changes fast at eigenvalues such as "
+                f"{values[worst]:.1e}, which are known only to within {error:.1e}; make f smooth "
+                "or zero on that scale, or add a nugget with A.shifted(s)"
+            )
+        return self.eigenvectors.matvec(terms.T)
 
 
 def diagonalize(
@@ -100,7 +141,7 @@ def diagonalize(
     >>> d.eigenvalues.round(9), d.apply(np.sqrt, [1, 0]).round(9)
     (array([1., 9.]), array([2., 1.]))
     """
-    a = as_hermitian(A)
+    a, distance = as_hermitian(A)
     if isinstance(a, MultilevelMatrix):
         raise ValueError(
             "diagonalize needs a Hermitian Toeplitz matrix, or a real Hankel or Tridiagonal one; "
@@ -111,7 +152,9 @@ def diagonalize(
     def wrap(answer: Any) -> Diagonalization:
         values, kernel, report = answer
         vectors = Eigenvectors(kernel, values.size, a.dtype.kind == "c", settings.workers)
-        return Diagonalization(values, vectors, Info(*report))
+        info = Info(*report)
+        info = info._replace(error_estimate=info.error_estimate + distance)
+        return Diagonalization(values, vectors, info)
 
     plan = Plan(a, Question.DIAGONALIZE, None, method, settings, None, _ADVICE)
     return plan.run(wrap, None, progress)

@@ -6,13 +6,13 @@ import copy
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike
 
 from .._core import memory
 from .._core.backend import core
-from .._core.scaling import size_of
 from .._core.validation import Array, as_array
 from .._core.versioned import stamped, unstamped
+from .._matrices.implicit import ImplicitMatrix, densely
 
 if TYPE_CHECKING:
     from .._core_baseline import Spectrum
@@ -21,16 +21,18 @@ if TYPE_CHECKING:
 _WIDTH = 32
 
 
-class Eigenvectors:
+def _without_repeats(index: Array) -> Array:
+    """Return the array from which a slice of a grid of indices is broadcast."""
+    index = np.asarray(index)
+    return index[(*(slice(None if stride else 1) for stride in index.strides), ...)]
+
+
+class Eigenvectors(ImplicitMatrix):
     """A unitary matrix Q that is never stored densely. `diagonalize` returns it.
 
     It has ``Q @ x``, ``x @ Q``, ``Q.H``, ``Q.T``, ``Q[:, j]``, ``Q[:, a:b]`` and ``Q.toarray()``,
     and ``scipy.sparse.linalg`` takes it as it is. A row or a column costs one product.
     """
-
-    ndim = 2
-    # NumPy then leaves ``x @ Q`` to this class.
-    __array_ufunc__ = None
 
     def __init__(self, _kernel: Spectrum, _n: int, _is_complex: bool, _workers: int) -> None:
         self._kernel, self._n, self._is_complex, self._workers = _kernel, _n, _is_complex, _workers
@@ -87,21 +89,15 @@ class Eigenvectors:
 
     def matvec(self, x: ArrayLike) -> Array:
         """Return ``Q @ x`` for a vector or a block of column vectors."""
-        given = as_array("x", x)
+        given = as_array("x", densely(x))
         if given.ndim not in (1, 2) or len(given) != self._n:
             raise ValueError(
                 f"x has shape {given.shape}, but this product with {self!r} needs a vector of "
                 f"length {self._n} or a block of such vectors"
             )
         columns = self._blank(given.size // self._n, np.result_type(given, self.dtype))
-        # The sums inside can be far larger than their results.
-        sizes = np.array([size_of(column) for column in given.reshape(columns.shape).T])
-        np.divide(given.reshape(columns.shape), sizes, out=columns)
-        with np.errstate(over="ignore", invalid="ignore"):
-            np.multiply(self._overwrite(columns), sizes, out=columns)
-        if not np.isfinite(columns).all():
-            raise OverflowError("the product exceeds the range of a double; scale x down")
-        return columns.reshape(given.shape)
+        columns[:] = given.reshape(columns.shape)
+        return self._overwrite(columns).reshape(given.shape)
 
     def rmatvec(self, x: ArrayLike) -> Array:
         """Return ``Q.H @ x`` for a vector or a block of column vectors."""
@@ -111,7 +107,7 @@ class Eigenvectors:
     rmatmat = rmatvec
 
     def __rmatmul__(self, x: ArrayLike) -> Array:
-        return self.T.matvec(as_array("x", x).T).T
+        return self.T.matvec(as_array("x", densely(x)).T).T
 
     def __mul__(self, other: object) -> NoReturn:
         raise TypeError(
@@ -120,34 +116,25 @@ class Eigenvectors:
 
     __rmul__ = __mul__
 
+    def _columns(self, numbers: Array) -> Array:
+        units = self._blank(numbers.size, self.dtype)
+        units[numbers, np.arange(numbers.size)] = 1
+        return self._overwrite(units)
+
     def __getitem__(self, key: Any) -> Any:
-        """Return entries, by NumPy's rules for two indices. Only the lines needed are computed."""
-        if isinstance(key, np.ndarray) and key.dtype == bool and key.shape == self.shape:
-            key = key.nonzero()
-        indices = key if isinstance(key, tuple) else (key, slice(None))
-        if len(indices) != 2 or any(index is None for index in indices):
-            raise IndexError(f"{self!r} takes one or two indices, and no new axis")
-        indices = tuple(slice(None) if index is Ellipsis else index for index in indices)
-        rows, cols = (np.arange(self._n)[index,] for index in indices)
+        """Return entries, by NumPy's rules. Only the rows, or the columns, needed are computed."""
+        i, j = self._picked(key)
+        if not memory.fits(size := 2 * i.size * self.dtype.itemsize):
+            raise memory.refusal(f"{i.size} entries of {self!r}", size, "take fewer at a time")
+        shape, i, j = i.shape, _without_repeats(i), _without_repeats(j)
+        rows, cols = (np.flatnonzero(np.bincount(index.ravel())) for index in (i, j))
         if rows.size < cols.size:
-            found = self.T[indices[::-1]]
-            return found.T if any(isinstance(index, slice) for index in indices) else found
-        units = self._blank(cols.size, self.dtype)
-        places = np.arange(cols.size).reshape(cols.shape)
-        units[cols, places] = 1
-        return self._overwrite(units)[
-            indices[0], slice(None) if isinstance(indices[1], slice) else places
-        ]
+            return self.T._columns(rows)[j, rows.searchsorted(i)].reshape(shape)[()]
+        return self._columns(cols)[i, cols.searchsorted(j)].reshape(shape)[()]
 
     def toarray(self) -> Array:
         """Return the dense matrix."""
-        dense: Array = self[:, :]
-        return dense
-
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
-        if copy is False:
-            raise ValueError(f"{self!r} has no dense array to share; allow a copy")
-        return np.asarray(self.toarray(), dtype)
+        return self._columns(np.arange(self._n))
 
     def __copy__(self) -> Eigenvectors:
         twin = object.__new__(Eigenvectors)

@@ -1,66 +1,58 @@
 """Eigenvalues and eigenvectors of square matrices that need not be Hermitian."""
 
-import math
 from functools import partial
 
 import numpy as np
 
-from .._core.results import EigResult, Info, with_info
+from .._core.results import EigResult, with_info
 from .._core.settings import Progress, RandomSource, Settings, make_settings
 from .._core.validation import Array, Flag, Integer, Real, as_choice
 from .._dense import costs, general
 from .._matrices.structured import StructuredMatrix, as_matrix
-from .._matrices.symmetry import lacking
+from .._matrices.symmetry import counting_in, lacking, with_symmetry
 from .hermitian import solve_hermitian
 from .routes import Plan, Question, wrap_as
 
 _ADVICE = "no method finds only a few; svdvals(A, k=20) needs far less"
 
 
-def _solve_general(
-    a: StructuredMatrix,
-    method: str,
-    settings: Settings,
-    progress: Progress,
-    *,
-    orthogonal: bool,
-    wants_info: bool,
-) -> EigResult:
-    def by_lapack() -> EigResult:
-        if wants_info:
-            return general.eig(a, settings, orthogonal=orthogonal)
-        return with_info(EigResult(general.eigvals(a, settings), None), Info("dense", math.nan))
-
-    dense = costs.eig(a, vectors=wants_info)
-    plan = Plan(a, Question.EIG, orthogonal, method, settings, dense, _ADVICE)
-    return plan.run(partial(wrap_as, EigResult, settings), by_lapack, progress)
+def _symmetric_form(a: StructuredMatrix, *, orthogonal: bool) -> tuple[StructuredMatrix, float]:
+    """Return `a` without any rounding error that breaks a symmetry, and the size of that."""
+    if a.shape[0] != a.shape[1]:
+        raise ValueError(lacking(a, "symmetric", "for its singular values call svdvals or svd"))
+    if not orthogonal and (hermitian := with_symmetry(a, "Hermitian")):
+        return hermitian
+    symmetric = with_symmetry(a, "symmetric")
+    if orthogonal and not symmetric:
+        cause = lacking(a, "symmetric", "use normalize='unit'")
+        raise ValueError(f"normalize='orthogonal' needs A equal to its transpose, but {cause}")
+    return symmetric or (a, 0.0)
 
 
 def _solve(
-    A: object, normalize: str, method: str, settings: Settings, progress: Progress, wants_info: bool
+    A: object, normalize: str, method: str, settings: Settings, progress: Progress
 ) -> EigResult:
-    a = as_matrix(A)
-    if a.shape[0] != a.shape[1]:
-        raise ValueError(lacking(a, "symmetric", "for its singular values call svdvals or svd"))
+    given = as_matrix(A)
     orthogonal = as_choice("normalize", normalize, ("unit", "orthogonal")) == "orthogonal"
-    if orthogonal and not a._is_symmetric():
-        cause = lacking(a, "symmetric", "use normalize='unit'")
-        raise ValueError(f"normalize='orthogonal' needs A equal to its transpose, but {cause}")
+    a, distance = _symmetric_form(given, orthogonal=orthogonal)
     if a._is_hermitian():
         # With real entries in a complex array, only real vectors have X^T X = I.
         a = a._mapped(np.real) if a.dtype.kind == "c" and a._is_symmetric() else a
         pairs = solve_hermitian(a, None, method, settings, progress)
         (values, x), info = pairs, pairs.info
     else:
-        result = _solve_general(
-            a, method, settings, progress, orthogonal=orthogonal, wants_info=wants_info
-        )
+        dense = costs.eig(a, vectors=settings.vectors)
+        plan = Plan(a, Question.EIG, orthogonal, method, settings, dense, _ADVICE)
+        by_lapack = partial(general.eig, a, settings, orthogonal=orthogonal)
+        result = plan.run(partial(wrap_as, EigResult, settings), by_lapack, progress)
         (values, x), info = result, result.info
+        # The estimate is the contract's bound times the condition number, and so is this error.
+        distance = distance and info.error_estimate
     # Even a kernel's sorted values: NumPy's modulus can round ties the other way.
     order = np.argsort(-abs(values), kind="stable")
     if x is not None and (np.diff(order) != 1).any():
         x = x[:, order]
-    return with_info(EigResult(values[order], x), info)
+    return counting_in(with_info(EigResult(values[order], x), info), distance)
 
 
 def eig(
@@ -101,6 +93,11 @@ def eig(
     ConvergenceError
         If A is defective or nearly so, and either ``"lanczos"`` or ``"orthogonal"`` was asked for.
 
+    Warns
+    -----
+    UserWarning
+        If the eigenvalues have fewer than three correct digits, relative to the norm.
+
     Examples
     --------
     >>> A = iso.Hankel.from_series([3, 1j, 0])
@@ -109,7 +106,7 @@ def eig(
     (array([2.618034, 0.381966]), True)
     """
     settings = make_settings(vectors=vectors, tol=tol, workers=workers, rng=rng)
-    return _solve(A, normalize, method, settings, progress, wants_info=True)
+    return _solve(A, normalize, method, settings, progress)
 
 
 def eigvals(
@@ -131,4 +128,4 @@ def eigvals(
     array([1.-1.j, 1.+1.j])
     """
     settings = make_settings(vectors=False, tol=tol, workers=workers, rng=rng)
-    return _solve(A, "unit", method, settings, progress, wants_info=False).eigenvalues
+    return _solve(A, "unit", method, settings, progress).eigenvalues

@@ -7,14 +7,13 @@ import numpy as np
 
 from .._core.progress import reporting
 from .._core.results import EighResult
-from .._core.settings import EPSILON, Progress, RandomSource, Settings, make_settings
+from .._core.settings import Progress, RandomSource, Settings, make_settings
 from .._core.spread import as_executor
 from .._core.subset import ByIndex, IndexPair, Subset, ValuePair, as_subset, select
 from .._core.validation import Flag, Integer, Real, RealArray
 from .._dense import costs, symmetric
-from .._matrices.block_toeplitz import BlockToeplitz
 from .._matrices.structured import StructuredMatrix, as_matrix
-from .._matrices.symmetry import lacking
+from .._matrices.symmetry import counting_in, lacking, with_symmetry
 from .._matrices.toeplitz import Toeplitz
 from .distributed import spread_ranges
 from .routes import Plan, Question, announce, wrap_as
@@ -22,25 +21,11 @@ from .routes import Plan, Question, announce, wrap_as
 _ADVICE = "ask for fewer, as in eigh(A, subset_by_index=(0, 19)), and leave method='auto'"
 
 
-def as_hermitian(A: object) -> StructuredMatrix:
-    """Return the first argument of a Hermitian solver."""
+def as_hermitian(A: object) -> tuple[StructuredMatrix, float]:
+    """Return the first argument of a Hermitian solver, and by how much rounding has moved it."""
     a = as_matrix(A)
-    if a._is_hermitian():
-        return a
-    # An autocorrelation computed in floating point often has a diagonal that is not quite real.
-    if (
-        isinstance(a, Toeplitz)
-        and np.array_equal(a.c[1:], a.r[1:].conj())
-        and abs(a.c[0].imag) <= 4 * EPSILON * abs(a.c).max()
-    ):
-        return Toeplitz(np.concatenate(([a.c[0].real], a.c[1:])))
-    if isinstance(a, BlockToeplitz) and np.array_equal(a.c[1:], a.r[1:].swapaxes(1, 2).conj()):
-        c = a.c / 2
-        if (
-            c.shape[1] == c.shape[2]
-            and abs(c[0] - c[0].conj().T).max() <= 4 * EPSILON * abs(c).max()
-        ):
-            return BlockToeplitz(np.concatenate(([c[0] + c[0].conj().T], a.c[1:])))
+    if found := with_symmetry(a, "Hermitian"):
+        return found
     advice = "for its singular values call svdvals or svd"
     if a.shape[0] == a.shape[1]:
         advice += ", and for its eigenvalues eigvals or eig"
@@ -98,7 +83,8 @@ def eigh(
     Parameters
     ----------
     A
-        A Hermitian matrix of this package, such as a real square `Hankel`.
+        A Hermitian matrix of this package, such as a real square `Hankel`. Of one that is
+        Hermitian only to within rounding, the Hermitian part is taken.
     subset_by_index
         ``(first, last)``: those positions in ascending order, from zero, both included.
     subset_by_value
@@ -126,16 +112,17 @@ def eigh(
     >>> w.round(9), X.shape
     (array([1., 3.]), (2, 2))
     """
-    a = as_hermitian(A)
+    a, distance = as_hermitian(A)
     subset = as_subset(a.shape[0], subset_by_index, subset_by_value)
     settings = make_settings(
         vectors=vectors, tol=tol, workers=workers, rng=rng, max_products=max_products
     )
     if executor is None:
-        return solve_hermitian(a, subset, method, settings, progress)
+        return counting_in(solve_hermitian(a, subset, method, settings, progress), distance)
     if method != "durbin":
         raise ValueError(f"executor needs method='durbin'; method={method!r} runs in one process")
-    return _solve_spread(a, subset, settings, progress, as_executor(executor))
+    result = _solve_spread(a, subset, settings, progress, as_executor(executor))
+    return counting_in(result, distance)
 
 
 def eigvalsh(

@@ -7,7 +7,7 @@ from .._core.settings import Progress, RandomSource, Settings, make_settings
 from .._core.validation import Flag, Integer, Real, RealArray, as_integer
 from .._dense import costs, symmetric
 from .._matrices.structured import StructuredMatrix, as_matrix
-from .._matrices.symmetry import lacking
+from .._matrices.symmetry import counting_in, lacking, with_symmetry
 from .routes import Plan, Question, wrap_as
 
 _ADVICE = "ask for fewer, as in svd(A, k=20) or svdvals(A, k=20), and leave method='auto'"
@@ -68,8 +68,8 @@ def svd(
         If False, ``U`` and ``Vh`` are None.
     method
         ``"lanczos"``, ``"dense"``, ``"cauchy"`` (all values in O(n log n) memory, and no vectors),
-        ``"gram"`` (for a side at least four times the other), ``"divide"`` (all values of a
-        Hermitian matrix), or ``"auto"`` for the fastest that fits in memory.
+        ``"gram"`` (for a side at least four times the other), ``"divide"`` (for a Hermitian
+        matrix of one level), or ``"auto"`` for the fastest that fits in memory.
     tol
         Wanted error relative to the 2-norm of A. None is full accuracy.
     workers
@@ -165,14 +165,15 @@ def takagi(
     >>> S.round(9), np.allclose(U * S @ U.T, A.toarray())
     (array([2., 1.]), True)
     """
-    a = as_matrix(A)
-    if not a._is_symmetric():
-        cause = lacking(a, "symmetric", "call svd")
+    if not (found := with_symmetry(as_matrix(A), "symmetric")):
+        cause = lacking(as_matrix(A), "symmetric", "call svd")
         raise ValueError(f"takagi needs A equal to its transpose, but {cause}")
+    a, distance = found
     settings = make_settings(
         vectors=vectors, tol=tol, workers=workers, rng=rng, max_products=max_products
     )
     count, dense = _as_count(a, k), costs.takagi(a, vectors=settings.vectors)
     plan = Plan(a, Question.TAKAGI, (count, False), method, settings, dense, _ADVICE)
     wrap = partial(wrap_as, TakagiResult, settings)
-    return plan.run(wrap, lambda: symmetric.takagi(a, count, settings), progress)
+    result = plan.run(wrap, lambda: symmetric.takagi(a, count, settings), progress)
+    return counting_in(result, distance)

@@ -7,7 +7,7 @@ from .._core.progress import reporting
 from .._core.settings import Progress, RandomSource, make_settings
 from .._core.validation import Array, Integer, Real, as_choice, as_vector
 from .._matrices.structured import StructuredMatrix, as_matrix
-from .._matrices.symmetry import lacking
+from .._matrices.symmetry import lacking, with_symmetry
 from .._matrices.tridiagonal import Tridiagonal
 from .routes import Plan, Question
 
@@ -15,22 +15,24 @@ from .routes import Plan, Question
 _FORMS = ("hermitian", "takagi", "complex-orthogonal")
 
 
-def _choose_form(a: StructuredMatrix, form: str | None) -> str:
+def _choose_form(a: StructuredMatrix, form: str | None) -> tuple[str, StructuredMatrix]:
+    """Return it, and the matrix without any rounding error that breaks its symmetry."""
     if a.shape[0] != a.shape[1]:
         cause = lacking(a, "symmetric", "call svd or svdvals")
         raise ValueError(f"tridiagonalize needs a square matrix, but {cause}")
-    possible = {"hermitian": a._is_hermitian()}
-    possible |= dict.fromkeys(("takagi", "complex-orthogonal"), a._is_symmetric())
     if form is not None:
-        as_choice("form", form, tuple(possible))
-    usable = [name for name, is_possible in possible.items() if is_possible]
+        as_choice("form", form, _FORMS)
+    possible = {"hermitian": with_symmetry(a, "Hermitian")}
+    possible |= dict.fromkeys(_FORMS[1:], with_symmetry(a, "symmetric"))
+    usable = {name: found[0] for name, found in possible.items() if found}
     if not usable:
         cause = lacking(a, "Hermitian", "call svd or svdvals")
         raise ValueError(f"neither form applies, because A is not symmetric, and {cause}")
     if form is not None and form not in usable:
-        advice = f"use form={usable[0]!r}"
+        advice = f"use form={next(iter(usable))!r}"
         raise ValueError(lacking(a, "Hermitian" if form == "hermitian" else "symmetric", advice))
-    return form or usable[0]
+    form = form or next(iter(usable))
+    return form, usable[form]
 
 
 def _as_start(a: StructuredMatrix, start: ArrayLike | None) -> Array:
@@ -84,8 +86,7 @@ def tridiagonalize(
     >>> K.diagonal, K.offdiagonal
     (array([2., 2., 2.]), array([1., 1.]))
     """
-    a = as_matrix(A)
-    form = _choose_form(a, form)
+    form, a = _choose_form(as_matrix(A), form)
     first = _as_start(a, start)
     settings = make_settings(vectors=False, tol=tol, workers=workers, rng=rng)
 

@@ -24,7 +24,7 @@ from .._core.scaling import size_of
 from .._core.settings import EPSILON, Progress, RandomSource, allowed_error
 from .._core.validation import Array, Integer, Real, Sizes, as_integer
 from ._acceleration import Accelerator
-from ._input import ManySeries, OneSeries, as_series
+from ._input import ManySeries, OneSeries, Reader
 from ._nearest import nearest_of_rank
 from ._stack import SignalKeywords, for_each_series, make_solver
 from ._trajectory import Frame, choose_frame
@@ -218,7 +218,7 @@ def cadzow(
     >>> (clean[1:4] / clean[:3]).round(2)
     array([0.9, 0.9, 0.9])
     """
-    series = as_series(x, axis, window)
+    series = Reader().stack(x, axis, window)
     frame = choose_frame(series.values.shape, k, window)
     if iterations is None:
         limit = _MOST_PASSES if max_iterations is None else max_iterations

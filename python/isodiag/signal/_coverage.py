@@ -12,21 +12,33 @@ from ._triplets import Triplets
 Mask = NDArray[np.bool_]
 
 
+def _steps(places: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Return those between neighbours in a channel, from rows of a channel and its coordinates."""
+    steps = np.diff(places, axis=0)
+    return steps[steps[:, 0] == 0, 1:]
+
+
+def _without_strays(places: NDArray[np.intp], k: int) -> NDArray[np.intp]:
+    """Leave out samples off a lattice, if they are too few to choose among k aliases."""
+    for axis, along in enumerate(abs(_steps(places).T), 1):
+        usual = np.bincount(along[along > 0], minlength=2)[1:].argmax() + 1
+        channels, phases = places[:, 0], places[:, axis] % usual
+        counts = np.bincount(channels * usual + phases, minlength=(channels[-1] + 1) * usual)
+        strays = phases != counts.reshape(-1, usual).argmax(axis=1)[channels]
+        if strays.sum() < min(k, len(places) / 20):
+            places = places[~strays]
+    return places
+
+
 def _lattice_steps(known: Mask, k: int, frame: Frame) -> list[int]:
     """Return, for each moving axis, the least step along it between the samples of a channel.
 
-    Those are the diagonal of a triangular basis of all such steps, by Euclid's algorithm. A few
-    samples off a lattice do not count: they are too few to choose among k aliases.
+    Those are the diagonal of a triangular basis of all such steps, by Euclid's algorithm.
     """
     count = len(frame.moving)
     lines = frame.moving_first(known)
     places = np.argwhere(np.moveaxis(lines.reshape(*lines.shape[:count], -1), -1, 0))
-    steps = np.diff(places, axis=0)
-    steps, least = steps[steps[:, 0] == 0, 1:], []
-    for along in abs(steps.T):
-        usual = np.bincount(along[along > 0], minlength=2)[1:].argmax() + 1
-        if (strays := along % usual > 0).sum() < min(2 * k, along.size / 10):
-            steps = steps * ~strays[:, None]
+    steps, least = _steps(_without_strays(places, k)), []
     for axis in range(count):
         while (rows := np.flatnonzero(steps[:, axis])).size > 1:
             pivot = rows[abs(steps[rows, axis]).argmin()]
@@ -55,12 +67,14 @@ def require_enough(known: Mask, k: int, frame: Frame) -> None:
         raise ValueError(
             f"x has only {total} known samples, and k={k} needs at least {needed}; lower k"
         )
-    for axis in (a for a in range(known.ndim) if a not in frame.moving):
-        counts = np.moveaxis(known, axis, 0).reshape(frame.shape[axis], -1).sum(axis=1)
+    for side in filter(None, frame.channel_sides):
+        counts = known.sum(axis=tuple(a for a in range(known.ndim) if a not in side))
         if counts.min() < k:
+            place = tuple(map(int, np.unravel_index(counts.argmin(), counts.shape)))
+            which = f"{place} along axes {side}" if side[1:] else f"{place[0]} along axis {side[0]}"
             raise ValueError(
-                f"channel {counts.argmin()} along axis {axis} has only {counts.min()} known "
-                f"samples, and k={k} needs at least {k} in each; leave it out, or lower k"
+                f"channel {which} has only {counts.min()} known samples, and k={k} needs at least "
+                f"{k} in each; leave it out, or lower k"
             )
     for axis, step in zip(frame.moving, _lattice_steps(known, k, frame), strict=True):
         if step != 1:
@@ -85,12 +99,18 @@ def known_shares(known: Mask, triplets: Triplets, workers: int) -> RealArray:
     return shares
 
 
-def longest_gap(known: Mask, frame: Frame) -> str:
-    """Describe the longest run of missing samples along the first moving axis."""
+def gap_length(known: Mask, frame: Frame) -> tuple[int, int]:
+    """Return the first moving axis, and the longest run of missing samples along it."""
     axis = (frame.moving or (0,))[0]
     lines = np.moveaxis(known, axis, -1).reshape(-1, frame.shape[axis])
     places = np.flatnonzero(np.pad(lines, ((0, 0), (1, 1)), constant_values=True))
+    return axis, int(np.diff(places).max() - 1)
+
+
+def longest_gap(known: Mask, frame: Frame) -> str:
+    """Describe that run."""
+    axis, length = gap_length(known, frame)
     return (
         f"{1 - known.mean():.0%} of x is missing, and the longest gap along axis {axis} is "
-        f"{np.diff(places).max() - 1} samples, for a window of {frame.window[axis]}"
+        f"{length} samples, for a window of {frame.window[axis]}"
     )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._core.scaling import size_of
+from .._core.spacing import best_reading
 from .._core.validation import Array, RealArray
 
 if TYPE_CHECKING:
@@ -26,6 +27,53 @@ class Curve(NamedTuple):
     y: RealArray
     color: str
     label: str | None = None
+
+
+class Timeline(NamedTuple):
+    """Where the samples stand on an axis. Dates are matplotlib's numbers, and have a `zone`."""
+
+    x: RealArray
+    label: str
+    zone: Any = None
+
+    def text(self, place: float, span: float) -> str:
+        """Name a place on it, as finely as this span of it needs."""
+        if self.zone is None:
+            return f"{place:.6g}"
+        from matplotlib.dates import num2date  # noqa: PLC0415
+
+        layout = "%Y-%m-%d" if span > 5 else "%b %d %H:%M" if span > 0.01 else "%H:%M:%S"
+        return format(num2date(place, self.zone), layout)
+
+    def mark(self, axes: Axes) -> None:
+        """Give the lowest panel its ticks and its label."""
+        from matplotlib import dates  # noqa: PLC0415
+
+        axes.set_xlabel(self.label)
+        if self.zone is None:
+            axes.locator_params("x", nbins=5)
+        else:
+            locator = dates.AutoDateLocator(self.zone, minticks=3, maxticks=7)
+            axes.xaxis.set_major_locator(locator)
+            axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, self.zone))
+
+
+def timeline(labels: Any, count: int, dt: float | None = None) -> Timeline:
+    """Return that of these labels if they are dates, and otherwise that of `dt` if it is given."""
+    from matplotlib.dates import date2num  # noqa: PLC0415
+
+    places, fault = best_reading(labels)
+    if places is not None and places.dtype.kind == "M" and not np.isnat(places).any():
+        zone = getattr(labels, "tz", None) or getattr(labels, "zone", "UTC")
+        return Timeline(date2num(places), "date", zone)
+    if places is None or fault or dt not in (None, 1) or np.array_equal(places, np.arange(count)):
+        return Timeline((dt or 1) * np.arange(float(count)), "time" if dt else "sample")
+    if places.dtype.kind == "f":
+        return Timeline(places, str(getattr(labels, "name", None) or "time"))
+    seconds = places / np.timedelta64(1, "s")
+    units = {"days": 86400, "hours": 3600, "minutes": 60}
+    unit = next((name for name, size in units.items() if np.ptp(seconds) > 5 * size), "seconds")
+    return Timeline(seconds / units.get(unit, 1), unit)
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -84,8 +132,9 @@ def _plain_ticks(axes: Axes, y: RealArray) -> str:
     return f"\n{'less' if level > 0 else 'plus'} {abs(level):.15g}" if level else ""
 
 
-def draw_series(axes: Axes, x: RealArray, curves: list[Curve], label: str) -> None:
+def draw_series(axes: Axes, time: Timeline, curves: list[Curve], label: str) -> None:
     """Draw curves. Where they are too dense to follow, a close-up stands to the right."""
+    x = time.x
     is_dense = [_draw(axes, x, curve) for curve in curves]
     offset = _plain_ticks(axes, curves[0].y)
     axes.set_ylabel(label + offset, rotation=0, ha="right", va="center", fontsize="small")
@@ -100,7 +149,7 @@ def draw_series(axes: Axes, x: RealArray, curves: list[Curve], label: str) -> No
     for curve in curves:
         _draw(inset, x[part], Curve(curve.y[part], curve.color))
     inset.yaxis.set_label_position("right")
-    span = f"{x[part][0]:.6g} to\n{x[part][-1]:.6g}"
+    span = " to\n".join(time.text(end, np.ptp(x[part])) for end in x[part][[0, -1]])
     inset.set_ylabel(span, rotation=0, ha="left", va="center", fontsize="small")
     axes.axvspan(x[part][0], x[part][-1], color="0.2", alpha=0.25, linewidth=0.5)
 

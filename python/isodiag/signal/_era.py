@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -10,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from .._core import memory
 from .._core.blas import limited_blas
+from .._core.notices import warn
 from .._core.settings import Progress, RandomSource
-from .._core.validation import Array, Integer, Real, as_array, as_integer, require_entries
+from .._core.validation import Array, Integer, Real, as_integer
 from . import _modal_plots
-from ._input import Interval, as_interval, warn_if_turned, warn_if_uneven
-from ._labels import as_table
+from ._input import Interval, Reader, as_interval
+from ._misfit import misfit_of_responses
 from ._stack import make_solver
 from ._statespace import StateSpace, triplets_within_rank, warn_if_unstable
 
@@ -33,7 +35,7 @@ class ERAResult(StateSpace):
     A, B, C, D
         (order, order), (order, inputs), (outputs, order) and (outputs, inputs).
     markov, dt
-        The data and their sampling interval.
+        The data, with time along axis 0, and their sampling interval.
     singular_values
         The largest of the Hankel matrix, as many as the order that was asked for.
     info
@@ -44,16 +46,27 @@ class ERAResult(StateSpace):
     D: Array
     markov: Array
 
+    def _responses(self, count: int) -> Array:
+        """Return them as blocks, in stretches that each take one product. They may overflow."""
+        response, stretch = np.empty((count, *self.D.shape), self.D.dtype), math.isqrt(count) + 1
+        response[:1] = self.D
+        with np.errstate(all="ignore"):
+            seen, state = [self.C], self.B
+            while len(seen) < stretch:
+                seen.append(seen[-1] @ self.A)
+            rows, leap = np.vstack(seen), np.linalg.matrix_power(self.A, stretch)
+            for first in range(1, count, stretch):
+                part = response[first : first + stretch]
+                part[:] = (rows[: len(part) * len(self.C)] @ state).reshape(part.shape)
+                state = leap @ state
+        return response
+
     def impulse_response(self, samples: Integer | None = None) -> Array:
-        """Return D, C B, C A B, ... in the layout of the data; by default as many as they have."""
+        """Return D, C B, C A B, ... in the layout of `markov`; by default as many as that has."""
         count = len(self.markov) if samples is None else as_integer("samples", samples, 0, 2**62)
         if not memory.fits(size := count * self.D.nbytes):
             raise memory.refusal(f"a response of {count} samples", size, "ask for fewer")
-        response, state = np.empty((count, *self.D.shape), self.D.dtype), self.B
-        response[:1] = self.D
-        with np.errstate(all="ignore"):
-            for sample in response[1:]:
-                sample[:], state = self.C @ state, self.A @ state
+        response = self._responses(count)
         if not np.isfinite(response).all():
             raise OverflowError(
                 "the response grows beyond the range of a double; ask for fewer samples"
@@ -86,10 +99,11 @@ def era(
     ----------
     markov
         The responses to a unit sample: (N, outputs, inputs), (N, outputs) for one input, or (N,).
-        Sample 0 is D.
+        Sample 0 is D. Time may be any axis that is labelled with times.
     order
         The states; an oscillation takes two. Above the numerical rank, the model has only that
-        many, and a warning says so. Another reports an unstable model.
+        many, and a warning says so. Another reports a model that misses the data, or is
+        unstable.
     rows
         The block rows of the Hankel matrix; ``(N - 1) // 2`` by default. It has ``N - 1 - rows``
         block columns.
@@ -102,14 +116,12 @@ def era(
     >>> model.A.round(9), model.impulse_response(3).round(9)
     (array([[0.5]]), array([0. , 1. , 0.5]))
     """
-    table = as_table(markov)
-    data, interval = as_array("markov", table.values), as_interval(dt)
-    warn_if_uneven("markov", table, 0)
+    given = Reader("markov").by_time(markov)
+    data, interval = given.values, as_interval(dt)
     if data.ndim not in (1, 2, 3):
         raise ValueError(
             f"markov must have the shape (N, outputs, inputs) or (N,), but it has {data.shape}"
         )
-    require_entries("markov", data.shape)
     blocks = data.reshape(*data.shape, *(1,) * (3 - data.ndim))
     length, p, q = blocks.shape
     if length < 3:
@@ -122,7 +134,7 @@ def era(
     )
     count = as_integer("order", order, 1, min(down * p, (length - 1 - down) * q), meaning)
     solver = make_solver(method, tol, workers, progress, rng, max_products)
-    warn_if_turned("markov", data.shape)
+    given.warn_of_doubts()
 
     with limited_blas(solver.settings.workers):
         triplets, rank = triplets_within_rank(blocks[1:-1], down, count, solver)
@@ -140,5 +152,8 @@ def era(
             singular_values=triplets.S,
             info=triplets.info,
         )
-        warn_if_unstable(model, "lower the order, or give responses that have died away")
+        if misfit := misfit_of_responses(blocks[1:], model._responses(length)[1:], model.is_stable):
+            warn(misfit)
+        else:
+            warn_if_unstable(model, "lower the order, or give responses that have died away")
     return model

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.backend import core
+from .._core.notices import warn
 from .._core.results import Info
 from .._core.scaling import size_of
 from .._core.settings import Progress, RandomSource
@@ -21,8 +22,9 @@ from .._core.versioned import Versioned
 from . import _exponentials, _plots
 from ._fit import fit_sum, polynomial_at, trend_terms
 from ._indices import Indices, as_indices
-from ._input import Interval, ManySeries, OneSeries, as_interval, as_series
+from ._input import Interval, ManySeries, OneSeries, Reader, as_interval
 from ._labels import labelled
+from ._misfit import dead_time, misfit_of_onset
 from ._poles import order_of
 from ._stack import SignalKeywords, for_each_series, make_solver
 from ._trajectory import Frame, choose_frame
@@ -123,7 +125,11 @@ class ESPRITResult(Versioned):
 
     def plot(self) -> Figure:
         """Draw the data, the fit and the residual, in time and in frequency."""
-        return _plots.plot_esprit(self.series, self.model(), self._frame, self.dt, self.frequencies)
+        frame = self._frame
+        times = {(0,): self._times, (1,): self._name}.get(frame.moving)
+        return _plots.plot_esprit(
+            self.series, self.model(), frame, self.dt, self.frequencies, times
+        )
 
 
 def _esprit(k: int, frame: Frame, dt: Any, x: Array, solver: Solver) -> ESPRITResult:
@@ -150,6 +156,17 @@ def _esprit(k: int, frame: Frame, dt: Any, x: Array, solver: Solver) -> ESPRITRe
     return ESPRITResult(
         x.copy(), dt, values, info, rates[order], peaks[order] * size, trend, window
     )
+
+
+def _warn_of_dead_time(fits: list[ESPRITResult], line: str) -> None:
+    """Report the first fit that rings where its data have not yet begun."""
+    for number, fit in enumerate(fits):
+        data = fit._frame.moving_first(fit.series)
+        if dead_time(data) and (
+            misfit := misfit_of_onset(data, fit._frame.moving_first(fit.model()), "k")
+        ):
+            warn(f"{line} {number} of x: {misfit}" if line else misfit)
+            return
 
 
 def _as_intervals(dt: Any, frame: Frame) -> Any:
@@ -243,9 +260,12 @@ def esprit(
     >>> fit.frequencies.round(9), fit.dampings.round(9), abs(fit.amplitudes).round(9)
     (array([7.]), array([2.]), array([3.]))
     """
-    series = as_series(x, axis, window)
+    series = Reader().stack(x, axis, window)
     frame = choose_frame(series.values.shape, k, window, spare_rows=1)
     frame.require_shifts("esprit")
     work = partial(_esprit, int(k), frame, _as_intervals(dt, frame))
     solver = make_solver(method, tol, workers, progress, rng, max_products)
-    return for_each_series(work, series, solver, executor, k=int(k), frame=frame, start="fit")
+    found = for_each_series(work, series, solver, executor, k=int(k), frame=frame, start="fit")
+    if len(frame.moving) == 1:
+        _warn_of_dead_time(found if isinstance(found, list) else [found], series.line)
+    return found

@@ -7,8 +7,11 @@ import math
 
 import numpy as np
 
+from .._core.backend import core
+from .._core.notices import warn
 from .._core.scaling import size_of
 from .._core.validation import Array
+from ._misfit import excess_of_forecast
 from ._poles import shift_increment
 from ._trajectory import Frame
 from ._triplets import Triplets
@@ -44,28 +47,51 @@ def _correction(centred: Array, level: Array, row: Array, trend: Triplets) -> Ar
     return correction.reshape(row.shape)
 
 
-def _recurrent(x: Array, triplets: Triplets, chosen: list[int], steps: int) -> Array:
+def _split(a: Array, b: Array) -> tuple[Array, Array]:
+    """Return a + b, and exactly what its rounding has dropped."""
+    total = a + b
+    from_b = total - a
+    return total, (a - (total - from_b)) + (b - from_b)
+
+
+def _precise_steps(
+    weights: tuple[Array, ...], start: tuple[Array, ...], drift: Array, steps: int
+) -> Array:
+    """Return the next samples, (steps, p, q), for weights and samples that are sums of pairs."""
+    p, q = drift.shape
+    if drift.dtype.kind == "c":
+        # Each channel becomes its real and its imaginary part.
+        weights = tuple(
+            np.kron(c.real, np.eye(2)) + np.kron(c.imag, [[0, -1], [1, 0]]) for c in weights
+        )
+        *parts, drift = (np.stack((y.real, y.imag), 1).reshape(-1, q) for y in (*start, drift))
+        ahead = _precise_steps(weights, tuple(parts), drift, steps)
+        return ahead[:, ::2] + 1j * ahead[:, 1::2]
+    pairs = (weights[0].T, weights[1].T), (start[0], start[1])
+    return core.continue_recurrence(*pairs, drift, steps).reshape(steps, p, q)
+
+
+def _recurrent(x: Array, fit: Array, triplets: Triplets, chosen: list[int], steps: int) -> Array:
     (window, p, _), q = triplets.frame.window, x.shape[2]
     basis, lags = triplets.U[:, chosen], window - 1
     last, before = basis[-p:], basis[:-p]
     coefficients = np.linalg.solve(np.eye(p) - last @ last.conj().T, last @ before.conj().T)
-    samples = np.empty((lags + steps, p, q), x.dtype)
-    samples[:lags] = triplets.series(chosen)[len(x) - lags :]
-    level = drift = np.zeros((p, q), x.dtype)
+    start = fit[len(x) - lags :]
     trend = triplets.take([i for i in chosen if i < triplets.large()])
-    if trend.S.size and lags:
-        # The recurrence runs without the mean, and in extended precision where NumPy has that.
-        level = level + triplets.frame.level(x)[0] if 0 in chosen else level
-        row = np.hstack((-coefficients, np.eye(p))).reshape(p, window, p)
-        small = _correction(x - level, level, row, trend)
-        drift = -_exact_sums(np.hstack((row, small))) @ level
-        samples = samples.astype(np.result_type(x, np.longdouble)) - level
-        change = small[:, :-1].reshape(p, -1) + small[:, -1] @ coefficients
-        change = np.linalg.solve(np.eye(p) + small[:, -1], change)
-        coefficients = coefficients.astype(samples.dtype) - change
-    for step in range(steps):
-        samples[lags + step] = coefficients @ samples[step : lags + step].reshape(-1, q) + drift
-    ahead: Array = (samples[lags:] + level).astype(x.dtype)
+    if not (trend.S.size and lags):
+        samples = np.concatenate((start, np.empty((steps, p, q), x.dtype)))
+        for step in range(steps):
+            samples[lags + step] = coefficients @ samples[step : lags + step].reshape(-1, q)
+        return samples[lags:]
+    # The recurrence of a trend runs without the mean, and in extended precision.
+    level = np.zeros((p, q), x.dtype) + (triplets.frame.level(x)[0] if 0 in chosen else 0)
+    row = np.hstack((-coefficients, np.eye(p))).reshape(p, window, p)
+    small = _correction(x - level, level, row, trend)
+    drift = -_exact_sums(np.hstack((row, small))) @ level
+    change = small[:, :-1].reshape(p, -1) + small[:, -1] @ coefficients
+    change = np.linalg.solve(np.eye(p) + small[:, -1], change)
+    centred = tuple(part.reshape(-1, q) for part in _split(start, -level))
+    ahead: Array = _precise_steps(_split(coefficients, -change), centred, drift, steps) + level
     return ahead
 
 
@@ -111,8 +137,14 @@ def forecast(x: Array, triplets: Triplets, chosen: list[int], steps: int, method
             "window; choose fewer, or a longer window"
         )
     with np.errstate(over="ignore", invalid="ignore", under="ignore"):
-        continued = _recurrent if method == "recurrent" else _vector
-        ahead: Array = continued(x, triplets, sorted(chosen), steps) * size
+        fit, chosen = triplets.series(chosen), sorted(chosen)
+        if method == "recurrent":
+            scaled = _recurrent(x, fit, triplets, chosen, steps)
+        else:
+            scaled = _vector(x, triplets, chosen, steps)
+        ahead: Array = scaled * size
     if not np.isfinite(ahead).all():
         raise OverflowError("the forecast grows beyond the range of a double; ask for fewer steps")
+    if excess := excess_of_forecast(x, fit, scaled):
+        warn(excess)
     return ahead.reshape(shape).transpose(np.argsort(axes))

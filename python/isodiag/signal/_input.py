@@ -8,17 +8,18 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._core.notices import warn
+from .._core.tables import Table, read
 from .._core.validation import (
     Array,
     Real,
-    as_doubles,
     as_integer,
     as_real,
+    as_window,
     is_sequence,
     require_entries,
     require_finite,
 )
-from ._labels import Table, as_table, irregularity
+from .._matrices.multilevel import moving_axes
 
 Interval: TypeAlias = Real | np.timedelta64 | datetime.timedelta
 # What a type checker can tell to be one series, or several. Of most arrays it can tell neither.
@@ -44,86 +45,110 @@ class Series(NamedTuple):
     names: Any
     # What a series of the stack is in the caller's table; empty if the data are one signal.
     line: str = ""
-    is_ambiguous: bool = False
-    # The axes of a whole array that are labelled with times.
-    time_axes: tuple[int, ...] = ()
+    # Why the data may not be what the tool takes them for.
+    doubts: tuple[str, ...] = ()
+    # Whether its axes are not in the order of the caller's array, whose numbers had this shape.
+    is_turned: bool = False
+    shape: tuple[int, ...] = ()
 
-    def warn_if_ambiguous(self) -> None:
+    def warn_of_doubts(self) -> None:
         """Call it once the other arguments have passed their checks."""
-        if self.is_ambiguous:
-            count, length = self.values.shape
-            warn(
-                f"x is read as {count} series of {length} samples, one in each {self.line}; pass "
-                "axis=0 if its columns are the series, or axis=1 if its rows are. Each is treated "
-                "alone, not jointly as in multichannel SSA (mssa)"
+        for doubt in self.doubts:
+            warn(doubt)
+
+
+class Reader(NamedTuple):
+    """Reads the data of a signal tool in one of three ways: whole, by time, or as a stack."""
+
+    name: str = "x"
+    # Whether they may have gaps, which then are NaN.
+    takes_gaps: bool = False
+
+    def _table(self, x: object) -> Table:
+        table = read(self.name, x, takes_times=True)
+        return (
+            table._replace(values=np.ma.filled(table.values, np.nan)) if self.takes_gaps else table
+        )
+
+    def _checked(self, array: Array, time_axis: int | None = None) -> None:
+        known = np.where(np.isnan(array), 0, array) if self.takes_gaps else array
+        require_finite(self.name, known, time_axis)
+
+    def _doubts(self, table: Table, axes: tuple[int, ...]) -> tuple[str, ...]:
+        return (*table.doubts(axes, "" if self.takes_gaps else ", and call fill_gaps"),)
+
+    def whole(self, x: object, window: object) -> Series:
+        """Return an array that is one signal under this window, with its first two axes' labels."""
+        table = self._table(x)
+        array, labels = table.values, table.labels
+        require_entries(self.name, array.shape)
+        self._checked(array)
+        doubts = self._doubts(table, moving_axes(array.shape, as_window(window, array.shape)))
+        names = labels.name if array.ndim == 1 else labels.along(1)
+        # Sums, and so the last bits, would otherwise depend on the layout.
+        return Series(
+            np.ascontiguousarray(array), labels.along(0), names, doubts=doubts, shape=array.shape
+        )
+
+    def by_time(self, x: object, advice: str = "") -> Series:
+        """Return one signal with time along its first axis, and any channels along the others.
+
+        `advice` ends the warning for data that seem to run the other way.
+        """
+        table = self._table(x)
+        require_entries(self.name, table.values.shape)
+        self._checked(table.values)
+        time, labels = table.time, table.labels
+        return Series(
+            np.ascontiguousarray(table.time_first()),
+            labels.along(time),
+            labels.name if table.values.ndim == 1 else labels.along(0 if time else 1),
+            doubts=(*self._doubts(table, (time,)), *table.width_doubts(advice)),
+            is_turned=time > 0,
+            shape=table.values.shape,
+        )
+
+    def stack(self, x: object, axis: object, window: object) -> Series:
+        """Return a whole array if the window is a tuple, and otherwise one series or a stack.
+
+        A single row or column is one series.
+        """
+        if is_sequence(window):
+            if axis is not None:
+                raise ValueError(
+                    "axis is for a stack; with a tuple as window, all of x is one signal"
+                )
+            return self.whole(x, window)
+        table = self._table(x)
+        array, labels = table.values, table.labels
+        time = _time_of_stack(table, axis)
+        doubts = self._doubts(table, (time,))
+        if array.size == array.shape[time]:
+            names = labels.along(1 - time) if array.ndim == 2 else None
+            self._checked(array.reshape(-1))
+            name = labels.name if names is None else names[0]
+            return Series(
+                array.reshape(-1), labels.along(time), name, doubts=doubts, shape=array.shape
             )
-
-
-def warn_if_uneven(name: str, table: Table, axis: int) -> None:
-    """Warn if that axis is labelled with times that are out of order, or skip some."""
-    if axis in table.time_axes and (fault := irregularity(table.axes[axis])):
-        warn(
-            f"the samples are read as evenly spaced and in order, but the times of {name} {fault}. "
-            "To take them as they are, pass them without labels"
+        self._checked(array, time)
+        line, (count, length) = "row" if time else "column", array.shape[:: 1 if time else -1]
+        # With times on both axes, as for days by hours, the labels do not say which is meant.
+        is_settled = axis is not None or len(labels.time_axes) == 1
+        few = math.inf if labels.time_axes or labels.is_frame else _FEW_COLUMNS
+        if not is_settled and length < min(count, few):
+            doubts = (
+                f"x is read as {count} series of {length} samples, one in each {line}; pass "
+                "axis=0 if its columns are the series, or axis=1 if its rows are. Each is treated "
+                "alone, not jointly as in multichannel SSA (mssa)",
+            )
+        rows = array if time else np.ascontiguousarray(array.T)
+        return Series(
+            rows, labels.along(time), labels.along(1 - time), line, doubts, not time, array.shape
         )
 
 
-def as_whole(x: object, name: str = "x", *, allow_gaps: bool = False) -> Series:
-    """Return an array that is one signal, with the labels of its first two axes. A gap is NaN."""
-    table = as_table(x)
-    array = as_doubles(name, table.values)
-    require_entries(name, array.shape)
-    if allow_gaps:
-        array = np.ma.filled(array, np.nan)
-    require_finite(name, np.where(np.isnan(array), 0, array) if allow_gaps else array)
-    for axis in table.time_axes:
-        warn_if_uneven(name, table, axis)
-    names = table.name if array.ndim == 1 else table.axes[1]
-    # Sums, and so the last bits, would otherwise depend on the layout.
-    return Series(np.ascontiguousarray(array), table.axes[0], names, time_axes=table.time_axes)
-
-
-def warn_if_turned(name: str, shape: tuple[int, ...]) -> None:
-    """Warn if data that should have time along their first axis seem to have it along the last."""
-    if shape[0] < min(shape[-1], _FEW_COLUMNS):
-        warn(
-            f"{name} is read as {math.prod(shape[1:])} channels of {shape[0]} samples, with time "
-            f"along axis 0; pass np.moveaxis({name}, -1, 0) if it runs along the last"
-        )
-
-
-def as_channels(whole: Series, window: Any, name: str = "x") -> tuple[Series, Any, bool]:
-    """Return a table with time along its rows, the window of its channels, and if it was turned."""
-    values, times, names = whole[:3]
-    if values.ndim > 2:
-        raise ValueError(
-            f"{name} must have the shape (samples, channels), but it has {values.shape}"
-            + ("; for more axes, give a window with one entry for each" if name == "x" else "")
-        )
-    if is_sequence(window):
-        raise TypeError("window must be an integer; for one with several axes, call ssa")
-    is_turned = whole.time_axes == (1,)
-    if is_turned:
-        values, times, names = np.ascontiguousarray(values.T), names, times
-    elif values.ndim == 1:
-        values, names = values[:, None], None if names is None else [names]
-    if not whole.time_axes:
-        warn_if_turned(name, values.shape)
-    rows = (len(values) + 1) // 2 if window is None else window
-    return Series(values, times, names), (rows, 1), is_turned
-
-
-def as_series(x: object, axis: object, window: object) -> Series:
-    """Return a whole array if the window is a tuple, and otherwise one series or a stack.
-
-    A single row or column is one series.
-    """
-    if is_sequence(window):
-        if axis is not None:
-            raise ValueError("axis is for a stack; with a tuple as window, all of x is one signal")
-        return as_whole(x)
-    table = as_table(x)
-    array = as_doubles("x", table.values)
+def _time_of_stack(table: Table, axis: object) -> int:
+    array = table.values
     if array.ndim not in (1, 2):
         raise ValueError(
             f"x must be a series or a stack of them, but its shape is {array.shape}"
@@ -132,28 +157,25 @@ def as_series(x: object, axis: object, window: object) -> Series:
     if array.size == 0:
         raise ValueError("x is empty")
     if axis is not None:
-        time = as_integer("axis", axis, -array.ndim, array.ndim - 1) % array.ndim
-    elif array.ndim == 1 or 1 in array.shape:
-        time = int(np.argmax(array.shape))
-    else:
-        time = table.time_axes[0] if table.time_axes else 1
-    warn_if_uneven("x", table, time)
-    if array.size == array.shape[time]:
-        names = table.axes[1 - time] if array.ndim == 2 else None
-        require_finite("x", array.reshape(-1))
-        name = table.name if names is None else names[0]
-        return Series(array.reshape(-1), table.axes[time], name)
-    require_finite("x", array, time)
-    # With times on both axes, as for days by hours, the labels do not say which is meant.
-    is_settled = axis is not None or len(table.time_axes) == 1
-    few = math.inf if table.time_axes or table.is_frame else _FEW_COLUMNS
-    return Series(
-        array if time else np.ascontiguousarray(array.T),
-        table.axes[time],
-        table.axes[1 - time],
-        "row" if time else "column",
-        is_ambiguous=not is_settled and array.shape[time] < min(array.shape[1 - time], few),
-    )
+        return as_integer("axis", axis, -array.ndim, array.ndim - 1) % array.ndim
+    if array.ndim == 1 or 1 in array.shape:
+        return int(np.argmax(array.shape))
+    return table.time if table.labels.time_axes else 1
+
+
+def as_channels(data: Series, window: Any, name: str = "x") -> tuple[Series, Any]:
+    """Return data that run by time as (samples, channels), and the window of those channels."""
+    values, names = data.values, data.names
+    if values.ndim > 2:
+        raise ValueError(
+            f"{name} must have the shape (samples, channels), but it has {values.shape}"
+            + ("; for more axes, give a window with one entry for each" if name == "x" else "")
+        )
+    if is_sequence(window):
+        raise TypeError("window must be an integer; for one with several axes, call ssa")
+    if values.ndim == 1:
+        data = data._replace(values=values[:, None], names=None if names is None else [names])
+    return data, ((len(values) + 1) // 2 if window is None else window, 1)
 
 
 def _seconds(duration: np.timedelta64) -> float:

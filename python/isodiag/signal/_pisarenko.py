@@ -10,7 +10,8 @@ from .._core.progress import reporting
 from .._core.scaling import size_of
 from .._core.settings import EPSILON, Progress, RandomSource, Settings, make_settings
 from .._core.subset import ByIndex
-from .._core.validation import Array, Integer, RealArray, as_vector
+from .._core.tables import read_series
+from .._core.validation import Array, Integer, RealArray
 from .._core.versioned import Versioned
 from .._dense import drivers
 from .._dense.guards import lapack
@@ -106,7 +107,7 @@ def pisarenko(
     >>> result.frequencies.round(9), result.powers.round(9), round(result.noise_variance, 9)
     (array([-0.1,  0.1]), array([1., 1.]), 0.5)
     """
-    given, interval = as_vector("autocorrelation", autocorrelation), as_interval(dt)
+    given, interval = read_series("autocorrelation", autocorrelation), as_interval(dt)
     n, size = given.size, size_of(given)
     if n < 2:
         raise ValueError("autocorrelation needs lags 0 and 1 at least")

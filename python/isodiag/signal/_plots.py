@@ -8,7 +8,15 @@ import numpy as np
 
 from .._core.scaling import size_of
 from .._core.validation import Array, RealArray
-from ._drawing import Curve, draw_image, draw_series, draw_spectrum, draw_values, new_figure
+from ._drawing import (
+    Curve,
+    draw_image,
+    draw_series,
+    draw_spectrum,
+    draw_values,
+    new_figure,
+    timeline,
+)
 from ._trajectory import Frame
 from ._triplets import Triplets
 
@@ -25,8 +33,13 @@ def _shares(series: Array, triplets: Triplets) -> list[str]:
     trend = triplets.trend()
     if trend == values.size or values[0] < 30 * values[trend]:
         trend = 0
-    rest = triplets.frame.norm((series - triplets.series(list(range(trend)))) / size)
-    shares = np.minimum(values[trend:] / size / (rest or 1), 1) ** 2
+    squares, rest = (values / size) ** 2, series - triplets.series(list(range(trend)))
+    # The matrix without the trend's triplets has a norm above that of the series without their sum,
+    # and the difference of two squares gives it unless that cancels.
+    by_difference = triplets.frame.norm(series / size) ** 2 - squares[:trend].sum()
+    is_exact = by_difference > 1e-9 * squares[0]
+    whole = by_difference if is_exact else triplets.frame.norm(rest / size) ** 2
+    shares = squares[trend:] / (max(whole, squares[trend:].sum()) or 1)
     return ["trend"] * trend + [f"{100 * share:.3g}%" for share in shares]
 
 
@@ -51,24 +64,39 @@ def _note(x: Array, *, is_image: bool) -> str:
     return f" ({', '.join(notes)})" if notes else ""
 
 
-def _draw_components(grid: Any, series: Array, triplets: Triplets, names: Any) -> None:
+def _draw_components(grid: Any, series: Array, triplets: Triplets, times: Any, names: Any) -> None:
     """Draw the data and the first components in rows, with a curve for each strong channel."""
     frame, count = triplets.frame, min(triplets.S.size, _SHOWN_COMPONENTS)
-    data = _as_channels(series, frame)
-    shown, t = _strongest(data, _SHOWN_CHANNELS), np.arange(float(len(data)))
-    is_named = names is not None and series.ndim == 2 and frame.moving == (0,)
+    data = _as_channels(series, frame).real
+    shown = _strongest(data, _SHOWN_CHANNELS)
+    # The labels are those of the first two axes.
+    labels = [*(times, names if series.ndim == 2 else None), *[None] * series.ndim]
+    t = timeline(labels[frame.moving[0]], len(data))
+    names = labels[1 - frame.moving[0]] if series.ndim == 2 else None
+    # Channels that differ much in size or in level would be flat lines on one scale.
+    size = size_of(data)
+    means, spreads = (data / size).mean(axis=0) * size, (data / size).std(axis=0) * size
+    is_mixed = len(shown) > 1 and np.ptp(data[:, shown]) > 8 * np.ptp(data[:, shown], axis=0).min()
+    scales = np.where(is_mixed & (spreads > 0), spreads, 1)
 
-    def curves(x: Array, first_color: int) -> list[Curve]:
-        columns = _as_channels(x, frame).real
+    def columns(x: Array, *, centred: bool) -> Array:
+        scaled: Array = (_as_channels(x, frame).real - means * (centred and is_mixed)) / scales
+        return scaled
+
+    def curves(y: Array, first_color: int) -> list[Curve]:
         return [
-            Curve(columns[:, c], f"C{first_color + i}", str(names[c] if is_named else c))
+            Curve(y[:, c], f"C{first_color + i}", str(c if names is None else names[c]))
             for i, c in enumerate(shown)
         ]
 
     rows = np.ravel(grid.subgridspec(count + 1, 1).subplots(sharex=True, squeeze=False))
-    behind = [Curve(data[:, c].real, "0.6") for c in shown]
-    draw_series(rows[0], t, behind + curves(triplets.series(), int(len(shown) == 1)), "data")
+    behind = [Curve(y, "0.6") for y in columns(series, centred=True).T[shown]]
+    fit = curves(columns(triplets.series(), centred=True), int(len(shown) == 1))
+    draw_series(rows[0], t, behind + fit, "data")
+    if is_mixed:  # The sum can miss a small channel by far.
+        rows[0].set_ylim(*(1.2 * f([curve.y for curve in behind]) for f in (np.min, np.max)))
     title = f"Data and the sum of all {triplets.S.size}, then components"
+    title += ";\neach channel in its own standard deviations, about its mean" * bool(is_mixed)
     rows[0].set_title(title + _note(series, is_image=False), pad=6 if len(shown) == 1 else 20)
     if len(shown) > 1:
         which = f"{len(shown)} of {data.shape[1]} channels" * (len(shown) < data.shape[1])
@@ -76,9 +104,9 @@ def _draw_components(grid: Any, series: Array, triplets: Triplets, names: Any) -
         rows[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=len(shown), **style)
         rows[0].text(0, 1.03, which, transform=rows[0].transAxes, va="bottom", fontsize="small")
     for index, (axes, share) in enumerate(zip(rows[1:], _shares(series, triplets), strict=False)):
-        draw_series(axes, t, curves(triplets.series([index]), 0), f"{index}: {share}")
-    rows[-1].set_xlabel("sample")
-    rows[-1].locator_params("x", nbins=5)
+        y = columns(triplets.series([index]), centred=False)
+        draw_series(axes, t, curves(y - is_mixed * y.mean(axis=0), 0), f"{index}: {share}")
+    t.mark(rows[-1])
 
 
 def _draw_fit(panels: Any, series: Array, fit: Array, frame: Frame, name: str) -> None:
@@ -100,7 +128,9 @@ def _draw_images(grid: Any, series: Array, triplets: Triplets) -> None:
         unused.set_axis_off()
 
 
-def plot_ssa(series: Array, triplets: Triplets, correlations: RealArray, names: Any) -> Figure:
+def plot_ssa(
+    series: Array, triplets: Triplets, correlations: RealArray, times: Any, names: Any
+) -> Figure:
     """Draw the singular values and weighted correlations beside the first components."""
     figure = new_figure(13, 6.5)
     grids = figure.add_gridspec(1, 2, width_ratios=(1, 1.5), wspace=0.05)
@@ -111,18 +141,20 @@ def plot_ssa(series: Array, triplets: Triplets, correlations: RealArray, names: 
     figure.colorbar(image, ax=matrix, shrink=0.8)
     matrix.locator_params(integer=True, min_n_ticks=1)
     if len(triplets.frame.moving) == 1:
-        _draw_components(grids[1], series, triplets, names)
+        _draw_components(grids[1], series, triplets, times, names)
     else:
         _draw_images(grids[1], series, triplets)
     return figure
 
 
-def plot_esprit(series: Array, model: Array, frame: Frame, dt: Any, found: RealArray) -> Figure:
+def plot_esprit(
+    series: Array, model: Array, frame: Frame, dt: Any, found: RealArray, times: Any
+) -> Figure:
     """Draw the fit of an image and its frequencies, or that of the strongest channel."""
     if found.ndim == 1:
         data, fit = _as_channels(series, frame), _as_channels(model, frame)
         (channel,) = _strongest(data, 1)
-        figure = _plot_lines(data[:, channel], fit[:, channel], dt, found)
+        figure = _plot_lines(data[:, channel], fit[:, channel], dt, found, times)
         if data.shape[1] > 1:
             figure.suptitle(f"Channel {channel}, the strongest of {data.shape[1]}")
         return figure
@@ -135,19 +167,18 @@ def plot_esprit(series: Array, model: Array, frame: Frame, dt: Any, found: RealA
     return figure
 
 
-def _plot_lines(series: Array, model: Array, dt: float, found: RealArray) -> Figure:
+def _plot_lines(series: Array, model: Array, dt: float, found: RealArray, times: Any) -> Figure:
     """Draw the data and the fit above the residual, in time and in frequency."""
     figure = new_figure(13, 5.5)
     axes = figure.subplots(2, 2, sharex="col", height_ratios=(2, 1))[:, ::-1]
-    t, residual = dt * np.arange(float(series.size)), series - model
+    t, residual = timeline(times, series.size, dt), series - model
     data, fit = Curve(series.real, "0.6", "data"), Curve(model.real, "C1", "fit")
     left_over = Curve(residual.real, "C0")
     draw_series(axes[0, 0], t, [data, fit], "series")
     draw_series(axes[1, 0], t, [left_over], "residual")
     axes[0, 0].set_title("Real part" if series.dtype.kind == "c" else "Series", loc="left")
     axes[0, 0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
-    axes[1, 0].set_xlabel("time")
-    axes[1, 0].locator_params("x", nbins=5)
+    t.mark(axes[1, 0])
 
     frequencies = np.fft.fftshift(np.fft.fftfreq(series.size, dt))
     shown = frequencies >= 0 if series.dtype.kind == "f" else slice(None)

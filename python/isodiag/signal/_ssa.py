@@ -30,7 +30,7 @@ from .._core.versioned import Versioned
 from . import _plots
 from ._forecast import forecast
 from ._indices import Indices, as_indices
-from ._input import ManySeries, OneSeries, Series, as_channels, as_series, as_whole
+from ._input import ManySeries, OneSeries, Reader, Series, as_channels
 from ._labels import index_of, labelled, pandas
 from ._stack import SignalKeywords, for_each_series, make_solver
 from ._trajectory import Frame, choose_frame
@@ -145,7 +145,8 @@ class SSAResult(Versioned):
         ``"recurrent"`` continues the reconstruction by the linear recurrence that the group obeys,
         in O(window) operations a sample. ``"vector"`` continues the columns of its matrix and
         averages them, which is steadier far ahead. Components at the level of rounding error are
-        left out. The window must move along one axis only.
+        left out. The window must move along one axis only. A forecast that leaves the range of the
+        data by far gets a warning, unless the data grow so.
         """
         count = as_integer("steps", steps, 0, 2**31)
         as_choice("method", method, ("recurrent", "vector"))
@@ -169,7 +170,7 @@ class SSAResult(Versioned):
 
     def plot(self) -> Figure:
         """Draw the singular values, the first components and the weighted correlations."""
-        return _plots.plot_ssa(self.series, self._triplets, self.wcorr(), self._name)
+        return _plots.plot_ssa(self.series, self._triplets, self.wcorr(), self._times, self._name)
 
 
 def _ssa(k: int, frame: Frame, x: Array, solver: Solver) -> SSAResult:
@@ -255,7 +256,7 @@ def ssa(
     >>> result.reconstruct(0)[:3].round(9), result.forecast(3).round(9)
     (array([5., 5., 5.]), array([5., 6., 5.]))
     """
-    series = as_series(x, axis, window)
+    series = Reader().stack(x, axis, window)
     solver = make_solver(method, tol, workers, progress, rng, max_products)
     return _decompose(series, k, window, solver, executor)
 
@@ -298,7 +299,8 @@ def mssa(
     >>> result.groups(), result.forecast(1).round(9)
     ([[0], [1, 2]], array([[3., 3.]]))
     """
-    table, sizes, _ = as_channels(as_whole(x), window)
+    advice = ", or call ssa with the window (L, 1) if that is meant"
+    table, sizes = as_channels(Reader().by_time(x, advice), window)
     solver = make_solver(method, tol, workers, progress, rng, max_products)
     result: SSAResult = _decompose(table, k, sizes, solver, None)
     return result

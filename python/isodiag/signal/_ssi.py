@@ -15,7 +15,7 @@ from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Integer, Real, as_integer, as_real
 from . import _modal_plots
 from ._covariances import covariances
-from ._input import Interval, as_channels, as_interval, as_whole
+from ._input import Interval, Reader, as_channels, as_interval
 from ._stack import make_solver
 from ._statespace import Modes, StateSpace, modes_of, triplets_within_rank, warn_if_unstable
 
@@ -144,7 +144,8 @@ def ssi(
     >>> model.frequencies.round(2), model.damping_ratios.round(2)
     (array([0.1]), array([0.03]))
     """
-    data, interval = as_channels(as_whole(y, "y"), None, "y")[0].values, as_interval(dt)
+    given = as_channels(Reader("y").by_time(y), None, "y")[0]
+    data, interval = given.values, as_interval(dt)
     length, channels = data.shape
     if length < 4:
         raise ValueError(f"y needs 4 samples along axis 0, that of time, but has {length}")
@@ -155,6 +156,7 @@ def ssi(
     if not memory.fits(needed := 3 * data.nbytes + 32 * down * channels**2 * data.itemsize):
         advice = "use fewer rows or channels; time runs along axis 0"
         raise memory.refusal(f"ssi on {channels} channels with {down} rows", needed, advice)
+    given.warn_of_doubts()
 
     with limited_blas(solver.settings.workers):
         centred = data / (size := size_of(data))

@@ -151,10 +151,10 @@ def _labelled(result: _T, times: Any, name: Any) -> _T:
     return result
 
 
-def announce_passes(x: Array, k: int, frame: Frame, count: int, solver: Solver) -> None:
+def _announce_passes(x: Array, k: int, frame: Frame, count: int, solver: Solver) -> None:
     """Pass on the estimated time of so many decompositions like that of `x` or its first row."""
     if count > 1:
-        a = frame.matrix(x[0] if x.ndim > len(frame.shape) else x)
+        a = frame.matrix(np.nan_to_num(x[0] if x.ndim > len(frame.shape) else x))
         seconds = count * plan_svd(a, k, solver.method, solver.settings, ADVICE).seconds
         report = solver.progress if callable(solver.progress) else None
         announce(
@@ -183,9 +183,9 @@ def for_each_series(
     x = series.values
     count = len(x) if series.line else 1
     with reporting(solver.progress) as report:
-        series.warn_if_ambiguous()
+        series.warn_of_doubts()
         solver = solver.changed(report or False)
-        announce_passes(x, k, frame, count * decompositions, solver)
+        _announce_passes(x, k, frame, count * decompositions, solver)
         if not series.line:
             with limited_blas(solver.settings.workers):
                 return _labelled(work(x, solver), series.times, series.names)

@@ -12,7 +12,7 @@ from .._core.backend import core
 from .._core.scaling import size_of
 from .._core.validation import Array, Extents, RealArray, as_integer, as_window, is_sequence
 from .._matrices.hankel import Hankel
-from .._matrices.multilevel import places_of
+from .._matrices.multilevel import moving_axes, places_of
 from .._matrices.multilevel_hankel import MultilevelHankel
 from .._matrices.structured import StructuredMatrix
 
@@ -61,17 +61,20 @@ class Frame:
     @cached_property
     def moving(self) -> Extents:
         """The axes along which the window moves, or that of a series."""
-        axes = range(len(self.shape))
-        return tuple(a for a in axes if len(axes) == 1 or 1 < self.window[a] < self.shape[a])
+        return moving_axes(self.shape, self.window)
+
+    @cached_property
+    def channel_sides(self) -> tuple[Extents, ...]:
+        """The axes of the columns' channels, and those of the rows'."""
+        channels = [a for a in range(len(self.shape)) if a not in self.moving]
+        return tuple(
+            tuple(a for a in channels if extents[a] > 1) for extents in (self.places, self.window)
+        )
 
     @cached_property
     def free(self) -> Extents:
         """The axes along which an offset may vary, and still have a matrix of rank one."""
-        channels = [a for a in range(len(self.shape)) if a not in self.moving]
-        sides = (
-            tuple(a for a in channels if extents[a] > 1) for extents in (self.places, self.window)
-        )
-        most = max(sides, key=lambda axes: math.prod(self.shape[a] for a in axes))
+        most = max(self.channel_sides, key=lambda axes: math.prod(self.shape[a] for a in axes))
         return most if self.moving else ()
 
     @cached_property
@@ -96,7 +99,7 @@ class Frame:
 
     def norm(self, x: Array) -> float:
         """Return the Frobenius norm of the trajectory matrix of an array of order one."""
-        return float(np.sqrt((self.multiplicities * abs(x) ** 2).sum()))
+        return float(np.sqrt((self.multiplicities * np.square(abs(x), dtype=float)).sum()))
 
     def level(self, x: Array) -> Array:
         """Return the offset of an array of order one, which broadcasts to it."""
