@@ -43,7 +43,7 @@ def _as_times(labels: Any) -> Array:
         return _unwrapped(
             np.array([f"1970-01-01T{t:%H:%M:%S.%f}" for t in times], "M8[us]") - _EPOCH
         )
-    durations = (times - times[0]).astype("timedelta64[us]")
+    durations: Array = (times - times[0]).astype("timedelta64[us]")
     if not isinstance(times[0], datetime.date):
         return durations
     dates: Array = np.datetime64(times[0].isoformat()[:19]) + durations
@@ -141,7 +141,7 @@ def best_reading(labels: Any, after_gaps: str = "") -> tuple[Array | None, str]:
             return reading, ""
         # The most regular reading is the likeliest.
         if (share := np.mean(abs(steps - np.median(steps)) <= abs(np.median(steps)) / 8)) > most:
-            best, most = (reading, fault), share
+            best, most = (reading, fault), float(share)
     return best
 
 

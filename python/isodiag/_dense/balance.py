@@ -30,7 +30,8 @@ class Balanced(NamedTuple):
         with np.errstate(divide="ignore", under="ignore"):
             sizes = np.log(abs(y)) - self.logs[:, None]
             x: Array = y * np.exp(np.minimum(-self.logs[:, None] - sizes.max(axis=0), 700))
-        return x / np.linalg.norm(x, axis=0)
+        x /= np.linalg.norm(x, axis=0)
+        return x
 
 
 def _side(logs: RealArray, lags: RealArray, rate: float) -> tuple[float, float]:
@@ -47,7 +48,8 @@ def _best_rate(logs: RealArray, lags: RealArray) -> float:
         return -math.inf if sides[0][1].size else math.inf if sides[1][1].size else 0
     rate, low, high = 0.0, -math.inf, math.inf
     for _ in range(100):
-        excess, slope = np.subtract(*(_side(*side, rate) for side in sides))
+        below, above = (_side(*side, rate) for side in sides)
+        excess, slope = below[0] - above[0], below[1] - above[1]
         if abs(excess) < 1e-4:
             break
         low, high = (low, rate) if excess > 0 else (rate, high)

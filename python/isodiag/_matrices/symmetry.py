@@ -32,14 +32,15 @@ def _mismatch(a: StructuredMatrix, mirror: StructuredMatrix) -> tuple[float, flo
 def _norm_from_above(a: StructuredMatrix) -> float:
     """Return that of the circulants which hold the matrix; two for the sides of a tridiagonal."""
     arrays = (a._data,) if isinstance(a, MultilevelMatrix) else a._arrays()
-    return sum(copies * abs(np.fft.fftn(x)).max() for copies, x in enumerate(arrays, 1) if x.size)
+    norms = (copies * abs(np.fft.fftn(x)).max() for copies, x in enumerate(arrays, 1) if x.size)
+    return float(sum(norms))
 
 
 def _norm_from_below(a: StructuredMatrix) -> float:
     x = np.random.default_rng(0).standard_normal(a.shape[0])
     for _ in range(6):
         x = a @ (x / (np.linalg.norm(x) or 1)).conj()
-    return max(float(np.linalg.norm(x)), *(abs(part).max(initial=0) for part in a._arrays()))
+    return float(max(np.linalg.norm(x), *(abs(part).max(initial=0) for part in a._arrays())))
 
 
 def with_symmetry(a: StructuredMatrix, symmetry: Symmetry) -> tuple[StructuredMatrix, float] | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -29,6 +30,10 @@ class Curve(NamedTuple):
     label: str | None = None
 
 
+def _dates() -> Any:
+    return importlib.import_module("matplotlib.dates")
+
+
 class Timeline(NamedTuple):
     """Where the samples stand on an axis. Dates are matplotlib's numbers, and have a `zone`."""
 
@@ -40,15 +45,12 @@ class Timeline(NamedTuple):
         """Name a place on it, as finely as this span of it needs."""
         if self.zone is None:
             return f"{place:.6g}"
-        from matplotlib.dates import num2date  # noqa: PLC0415
-
         layout = "%Y-%m-%d" if span > 5 else "%b %d %H:%M" if span > 0.01 else "%H:%M:%S"
-        return format(num2date(place, self.zone), layout)
+        return format(_dates().num2date(place, self.zone), layout)
 
     def mark(self, axes: Axes) -> None:
         """Give the lowest panel its ticks and its label."""
-        from matplotlib import dates  # noqa: PLC0415
-
+        dates = _dates()
         axes.set_xlabel(self.label)
         if self.zone is None:
             axes.locator_params("x", nbins=5)
@@ -60,12 +62,10 @@ class Timeline(NamedTuple):
 
 def timeline(labels: Any, count: int, dt: float | None = None) -> Timeline:
     """Return that of these labels if they are dates, and otherwise that of `dt` if it is given."""
-    from matplotlib.dates import date2num  # noqa: PLC0415
-
     places, fault = best_reading(labels)
     if places is not None and places.dtype.kind == "M" and not np.isnat(places).any():
         zone = getattr(labels, "tz", None) or getattr(labels, "zone", "UTC")
-        return Timeline(date2num(places), "date", zone)
+        return Timeline(_dates().date2num(places), "date", zone)
     if places is None or fault or dt not in (None, 1) or np.array_equal(places, np.arange(count)):
         return Timeline((dt or 1) * np.arange(float(count)), "time" if dt else "sample")
     if places.dtype.kind == "f":

@@ -126,7 +126,7 @@ class ESPRITResult(Versioned):
     def plot(self) -> Figure:
         """Draw the data, the fit and the residual, in time and in frequency."""
         frame = self._frame
-        times = {(0,): self._times, (1,): self._name}.get(frame.moving)
+        times = (self._times, self._name, None)[min(frame.moving[0], 2)]
         return _plots.plot_esprit(
             self.series, self.model(), frame, self.dt, self.frequencies, times
         )
@@ -158,12 +158,11 @@ def _esprit(k: int, frame: Frame, dt: Any, x: Array, solver: Solver) -> ESPRITRe
     )
 
 
-def _warn_of_dead_time(fits: list[ESPRITResult], line: str) -> None:
+def _warn_of_dead_time(fits: list[ESPRITResult], time: int, line: str) -> None:
     """Report the first fit that rings where its data have not yet begun."""
     for number, fit in enumerate(fits):
-        data = fit._frame.moving_first(fit.series)
-        if dead_time(data) and (
-            misfit := misfit_of_onset(data, fit._frame.moving_first(fit.model()), "k")
+        if dead_time(data := fit.series.swapaxes(0, time)) and (
+            misfit := misfit_of_onset(data, fit.model().swapaxes(0, time), "k")
         ):
             warn(f"{line} {number} of x: {misfit}" if line else misfit)
             return
@@ -267,5 +266,6 @@ def esprit(
     solver = make_solver(method, tol, workers, progress, rng, max_products)
     found = for_each_series(work, series, solver, executor, k=int(k), frame=frame, start="fit")
     if len(frame.moving) == 1:
-        _warn_of_dead_time(found if isinstance(found, list) else [found], series.line)
+        fits = found if isinstance(found, list) else [found]
+        _warn_of_dead_time(fits, frame.moving[0], series.line)
     return found

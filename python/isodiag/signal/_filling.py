@@ -9,7 +9,7 @@ after another.
 from __future__ import annotations
 
 import math
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -164,7 +164,7 @@ class Filling:
 
     def hides_a_component(self) -> bool:
         """Tell whether one lies mostly in the gaps."""
-        return self._least_seen()[1] < _DOUBTFUL_SHARE
+        return self._least_seen[1] < _DOUBTFUL_SHARE
 
     def _norm(self, step: Array) -> float:
         return math.sqrt((self.gaps.weights * abs(step) ** 2).sum())
@@ -222,8 +222,9 @@ class Filling:
             rank = self._next_tier(triplets, rank, average)
         return triplets, done
 
+    @cached_property
     def _least_seen(self) -> tuple[int, float]:
-        """Return the component that the known samples see least, and its share on them."""
+        """The component that the known samples see least, and its share on them."""
         triplets, error = self.triplets, 100 * self._tol * self.gaps.spread
         shares = self._shares(triplets)[: triplets.rank(self.x)]
         for i in np.argsort(shares).tolist():
@@ -234,6 +235,7 @@ class Filling:
     def _take_pass(self) -> float:
         """Take one with all components. Return the root mean square of its step."""
         x, gaps, places = self.x, self.gaps, self.gaps.places
+        vars(self).pop("_least_seen", None)
         if self._moved:
             self.triplets = self._triplets_after(self.triplets, self.average, self._moved)
         self.average = self.triplets.series(workers=self.solver.settings.workers)
@@ -267,7 +269,7 @@ class Filling:
             calm = calm + 1 if self._take_pass() < 0.003 * self.misfit else 0
             self._tell(report, limit)
             if any(
-                self.distance(f) <= 0.1 * f.misfit + 1e-4 * f.scale() * f.is_exact for f in others
+                self.distance(f) <= 0.4 * f.misfit + 1e-4 * f.scale() * f.is_exact for f in others
             ):
                 return False
             if (self._done - admitted) % 20 == 0 and self.hides_a_component():
@@ -287,7 +289,7 @@ class Filling:
         return self._change
 
     def _require_seen(self) -> None:
-        component, share = self._least_seen()
+        component, share = self._least_seen
         if share < _LEAST_SHARE:
             raise ValueError(
                 f"the known samples do not determine component {component} of k={self.k}, which "

@@ -53,7 +53,8 @@ def bridged(x: Array, known: Mask, *, is_cubic: bool) -> Array:
         values, weights = _bridged_along_first(*turned, is_cubic=is_cubic)
         total += np.swapaxes(values * weights, 0, axis)
         weight += np.swapaxes(weights, 0, axis)
-    return total / weight
+    total /= weight
+    return total
 
 
 def _whole_patches(known: Mask) -> tuple[Extents, Mask] | None:

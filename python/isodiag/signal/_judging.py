@@ -98,7 +98,7 @@ def _like_residual(best: Filling, rng: np.random.Generator) -> Array:
     # Signs that hold for a stretch keep its colour, but move it into the frequencies of the fit.
     for axis in frame.moving or (0,):
         stretch = max(min(frame.window[axis], frame.places[axis]) // 8, 1)
-        signs = rng.choice([-1, 1], frame.shape[axis]).repeat(stretch)[: frame.shape[axis]]
+        signs = rng.choice([-1, 1], frame.shape[axis])[np.arange(frame.shape[axis]) // stretch]
         noise = noise * signs.reshape(-1, *(1,) * (noise.ndim - 1 - axis))
     return noise
 

@@ -45,7 +45,10 @@ struct DivideMethod : MethodBase {
   }
 
   static std::optional<Hope> hope(const Job& job, const Rates& rates, double best) {
-    if (job.structure == Structure::tridiagonal) return {};
+    // The leading triplets of a series are too often quick to wait for a look.
+    const bool is_of_series = job.structure == Structure::hankel && job.vectors &&
+                              (job.question == Question::svd || job.question == Question::takagi);
+    if (job.structure == Structure::tridiagonal || is_of_series) return {};
     double look = CauchyMethod<Scalar>::look_seconds(job, rates);
     if (dies_away(job) && !job.has_looked) {
       // A few dozen products with the corner.

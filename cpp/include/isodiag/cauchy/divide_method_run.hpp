@@ -152,7 +152,7 @@ void DivideMethod<Scalar>::multiply(const ImplicitSpectrum& q, bool inverse, Mat
                                     Context& context) {
   std::vector<int> exponents(x.cols());
   for (Index c = 0; c < x.cols(); ++c) {
-    exponents[c] = outlying_exponent(x.col(c).data(), x.rows()).value_or(0);
+    exponents[c] = outlying_exponent<Scalar>(x.col(c), 1, context).value_or(0);
     if (exponents[c] != 0) shift_exponent(x.col(c).data(), x.rows(), -exponents[c]);
   }
   multiply_eigenvectors<Scalar>(q, inverse, x, context);

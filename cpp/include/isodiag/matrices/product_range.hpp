@@ -3,24 +3,26 @@
 #pragma once
 
 #include <cmath>
-#include <cstdlib>
 #include <optional>
 #include <stdexcept>
 
+#include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
+#include "isodiag/dense/vectors.hpp"
 
 namespace isodiag::detail {
 
 // The power of two to take out of x before its product with a matrix of this scale, if any.
 template <class Scalar>
-std::optional<int> outlying_exponent(const Scalar* x, Index size, double scale = 1) {
-  constexpr int safe = 800;
-  const double largest = largest_part(x, size);
+std::optional<int> outlying_exponent(const ConstVectorRef<Scalar>& x, double scale,
+                                     Context& context) {
+  // The norm is quick, and its square is in range for any vector that needs nothing.
+  const double length = norm<Scalar>(x, context);
+  if (length > 0x1p-500 && length < 0x1p500 && length * scale < 0x1p900) return {};
+  const double largest = largest_part<Scalar>(x);
   if (!std::isfinite(largest) || largest == 0) return {};
-  const int exponent = std::ilogb(largest);
-  if (std::abs(exponent) < safe && exponent + std::ilogb(scale) < safe) return {};
-  return exponent;
+  return std::ilogb(largest);
 }
 
 // x <- 2^exponent x

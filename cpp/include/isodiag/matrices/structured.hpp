@@ -64,7 +64,7 @@ void multiply_columns(const Structured& a, Action action, const ConstMatrixRef<S
     Operator<Scalar> op = Access::make_operator(a);
     for (Index c = first; c < first + count; ++c) {
       const double scale = scaled == Scaled::yes ? 1 : op.scale();
-      if (const auto exponent = outlying_exponent(x.col(c).data(), x.rows(), scale)) {
+      if (const auto exponent = outlying_exponent<Scalar>(x.col(c), scale, inner)) {
         Vector<Scalar> unit = x.col(c);
         shift_exponent(unit.data(), unit.size(), -*exponent);
         op.apply(action, unit.data(), y.col(c).data(), inner);
