@@ -41,6 +41,7 @@ nav:
       - channels.md
       - images.md
       - gaps.md
+      - tables.md
       - systems.md
       - covariances.md
       - matrices.md

@@ -101,6 +101,12 @@ inline void check_diagonalize() {
         1e-11);
   check(loss_of_orthogonality(d.eigenvectors.columns(n - 9, 9)) <= 1e-13 &&
         d.info.method == Method::divide);
+  const auto [u, values, vh, info] = svd(t, 4, {.method = Method::divide});
+  check((t.matmat(vh.adjoint()) - u * values.asDiagonal()).norm() <= 1e-12 * values[0]);
+  // The sums inside these products would overflow, but their results do not.
+  check((d.eigenvectors.matvec(x * 1e307) * 1e-307 - d.eigenvectors.matvec(x)).norm() <= 1e-12);
+  check(((t * 1e-9).matvec(x * 1e307) * 1e-298 - t.matvec(x)).norm() <= 1e-10);
+  check_throws<std::overflow_error>([&] { return t.matvec(x * 1e307); });
   check_throws<std::invalid_argument>([&] { return d.eigenvectors.columns(n - 1, 2); });
   check_throws<std::invalid_argument>([&] { return diagonalize(t.shifted({0, 1})); });
 }

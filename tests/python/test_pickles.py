@@ -83,3 +83,12 @@ def test_stored_diagonalizations():
     assert len(stored) == 4
     for a, d in stored:
         assert_allclose(d.apply(lambda w: w, np.eye(a.shape[0])), a.toarray(), rtol=0, atol=1e-13)
+
+
+def test_stored_labels():
+    stored = pickle.loads((FIXTURES / "version_1_labels.pickle").read_bytes())
+    assert b"isodiag._core" not in pickle.dumps(stored)
+    for name in ("stack", "mssa"):
+        frame = stored[name].to_pandas()
+        assert_allclose(frame[["a", "b"]], np.outer(SERIES, [1, 2]), atol=1e-13)
+        assert str(frame.index[0]) == "2020-01-01 00:00:00+09:00"

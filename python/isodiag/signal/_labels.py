@@ -4,6 +4,10 @@ from typing import Any
 
 from .._core.labels import ZonedTimes
 
+# Pickles of results know that class by this name.
+_ZonedTimes = ZonedTimes
+_ZonedTimes.__module__, _ZonedTimes.__qualname__ = __name__, "_ZonedTimes"
+
 
 def pandas() -> Any:
     """Return that module, for a caller who asked for one of its objects."""
