@@ -96,6 +96,17 @@ def test_too_short_a_day_leaves_the_night_open(k, known_hours, sigma, cause):
     assert [warning.filename for warning in caught] == [__file__]
 
 
+@pytest.mark.parametrize(("k", "sigma"), [(5, 0.2), (7, 0.05), (7, 0)])
+def test_a_week_with_as_many_components_as_known_days(k, sigma):
+    truth = 10 + np.cos(2 * np.pi * T / 7) + 0.5 * np.cos(4 * np.pi * T / 7)
+    # In one phase the known days are level, and in noise they then show no cycle at all.
+    phases = [p for p in range(7) if truth[(T + p) % 7 < 4].std() > sigma]
+    assert len(phases) >= 6
+    for phase in phases:
+        (message,) = error_and_warnings(truth, (T + phase) % 7 >= 4, k, 210, sigma)[1]
+        assert OPEN in message
+
+
 @pytest.mark.parametrize("columns", [0, slice(None)], ids=["one region", "all regions"])
 @pytest.mark.parametrize("months", [3, 6])
 def test_nino_with_whole_seasons_hidden(months, columns):

@@ -3,6 +3,7 @@
 import datetime
 import pickle
 
+import families
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -337,3 +338,25 @@ def test_a_matrix_takes_no_column_of_dates(call, kind):
 def test_text_is_named_with_its_cause(cells, message, reader, make):
     with pytest.raises(TypeError, match=f"not text, but its column 'site' has {message}"):
         reader(make({"x": [1.0, 4, 2], "site": cells}))
+
+
+def test_a_few_dates_as_text_name_the_series():
+    frame = pd.DataFrame(DATA, columns=DATES[:3].astype(str))
+    assert_allclose(mssa(frame, 6).reconstruct(), DATA, atol=1e-10)
+    assert len(ssa(frame.T, 2)) == 3
+
+
+def test_an_axis_with_the_title_time():
+    array = xr.DataArray(DATA.T, {"time": np.arange(60) / 50}, ("site", "time"))
+    assert_allclose(mssa(array, 6).reconstruct(), DATA, atol=1e-10)
+    assert len(ssa(pd.DataFrame(DATA).rename_axis("Time"), 2)) == 3
+
+
+def test_the_dates_of_real_files():
+    for name, column in (("co2_weekly_gaps", "date"), ("nino_sst_monthly", "year")):
+        with pytest.warns(UserWarning, match=f"column '{column}' of x is evenly spaced"):
+            mssa(pd.read_csv(families.DATA / f"{name}.csv").interpolate(), 2, 24)
+    spots = pd.read_csv(families.DATA / "sunspots_monthly.csv", index_col=[0, 1]).sunspots
+    assert ssa(spots, 3).series.size == len(spots)
+    with pytest.warns(UserWarning, match="jump"):
+        ssa(spots[spots > 20], 3)

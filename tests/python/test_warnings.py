@@ -45,6 +45,15 @@ def test_a_dead_time(delay, sigma):
         esprit([np.roll(y, -delay), y, y], 2)
 
 
+def test_a_dead_time_on_an_offset_or_in_one_response():
+    late = np.r_[np.zeros(20), RINGING]
+    for call in (lambda: era(late + 0.3, 3), lambda: esprit(late + 5, 3)):
+        with one_warning("dead time of about 21"):
+            call()
+    with one_warning("one of the responses.*dead time"):
+        era(np.c_[np.roll(late, -20), late], 2)
+
+
 def test_an_order_that_is_too_low_and_data_that_are_noise():
     two = RINGING + np.exp(-0.02 * T[:800]) * np.sin(0.8 * T[:800])
     with one_warning("misses the data by 5.%; raise the order"):
@@ -117,6 +126,8 @@ def test_a_function_of_eigenvalues_that_are_rounding_error():
             d.apply(f, x)
     pseudo = d.apply(lambda w: (w > 1) / np.maximum(w, 1), b)
     assert_allclose(pseudo, scipy.linalg.pinvh(a.toarray(), 1) @ b, atol=1e-12)
+    top = d.eigenvectors[:, -2:]
+    assert_allclose(d.apply(lambda w: w >= d.eigenvalues[-2], b), top @ (b @ top), atol=1e-12)
     root = d.apply(lambda w: np.sqrt(w.clip(0)), b)
     assert_allclose(root @ root, b @ (a @ b))
     assert abs(d.apply(lambda w: w, d.eigenvectors[:, 500])).max() < 1e-10

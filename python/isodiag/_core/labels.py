@@ -64,8 +64,19 @@ def are_times(labels: Any) -> bool:
     return is_text or (not isinstance(labels, list) and _holds_times(labels))
 
 
-def _indexed(axes: tuple[Any, ...], name: Any = None) -> Labels:
-    return Labels(axes, tuple(i for i, labels in enumerate(axes) if are_times(labels)), name)
+def _indexed(
+    axes: tuple[Any, ...], shape: tuple[int, ...], name: Any = None, titles: Any = None
+) -> Labels:
+    """Return the labels, of which an axis with the title "time" has times whatever they are."""
+
+    def is_time(axis: int, labels: Any) -> bool:
+        title = titles[axis] if titles else getattr(labels, "name", None)
+        if not are_times(labels):
+            return isinstance(title, str) and title.lower() == "time"
+        # A few dates as text may be only the names of series, one for each day.
+        return not isinstance(labels[0], str) or shape[axis] == max(shape)
+
+    return Labels(axes, tuple(i for i, labels in enumerate(axes) if is_time(i, labels)), name)
 
 
 def _without_na(table: Any, kinds: Any) -> Any:
@@ -93,7 +104,7 @@ def _from_pandas(name: str, frame: Any, takes_times: bool) -> tuple[Any, Labels]
             refuse_text(name, f"its column {frame.columns[i]!r}", frame.iloc[:, i])
     if dates:
         frame = frame.set_index(frame.columns[dates[0]])
-    return _without_na(frame, frame.dtypes), _indexed((frame.index, frame.columns))
+    return _without_na(frame, frame.dtypes), _indexed((frame.index, frame.columns), frame.shape)
 
 
 def _from_polars(name: str, frame: Any, takes_times: bool) -> tuple[Any, Labels]:
@@ -105,7 +116,7 @@ def _from_polars(name: str, frame: Any, takes_times: bool) -> tuple[Any, Labels]
         if not kind.is_numeric():
             refuse_text(name, f"its column {column!r}", rest[column])
     if not dates:
-        return rest, _indexed((None, rest.columns))
+        return rest, _indexed((None, rest.columns), rest.shape)
     times = frame[dates[0]].to_numpy()
     if zone := getattr(frame.schema[dates[0]], "time_zone", None):
         times = ZonedTimes(times, zone)
@@ -118,7 +129,7 @@ def _from_xarray(array: Any) -> Labels:
         along = (c.variable.to_index() for c in array.coords.values() if c.dims == (dimension,))
         return next(filter(are_times, along), array.indexes.get(dimension))
 
-    return _indexed(tuple(map(labels, array.dims)), array.name)
+    return _indexed(tuple(map(labels, array.dims)), array.shape, array.name, array.dims)
 
 
 def unpack(name: str, x: Any, *, takes_times: bool = False) -> tuple[Any, Labels]:
@@ -135,5 +146,5 @@ def unpack(name: str, x: Any, *, takes_times: bool = False) -> tuple[Any, Labels
     if is_a(x, "xarray", "DataArray"):
         return x, _from_xarray(x)
     if is_a(x, "pandas", "Series"):
-        return _without_na(x, [x.dtype]), _indexed((x.index,), x.name)
+        return _without_na(x, [x.dtype]), _indexed((x.index,), x.shape, x.name)
     return x, Labels(name=x.name or None) if is_a(x, "polars", "Series") else _NONE

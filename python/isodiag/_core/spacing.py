@@ -79,13 +79,23 @@ def _from_numbers(numbers: RealArray) -> Iterator[Array]:
             yield months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
 
 
+def _joined_levels(index: Any) -> Any:
+    """Return the level of times of a MultiIndex, or one count for its years and months."""
+    columns = [index.get_level_values(i) for i in range(index.nlevels)]
+    if len(times := list(filter(are_times, columns))) == 1:
+        return times[0]
+    if len(columns) == 2 and all(column.dtype.kind in "iu" for column in columns):
+        parts = columns[1].max() - columns[1].min() + 1
+        return parts * columns[0] + columns[1] if parts in (4, 12, 24) else None
+    return None
+
+
 def _readings(labels: Any) -> Iterator[Array]:
     """Yield each way to read the labels as dates, durations or numbers."""
     if isinstance(labels, ZonedTimes):
         labels = labels.utc
     elif hasattr(labels, "levels"):
-        levels = [i for i, level in enumerate(labels.levels) if are_times(level)]
-        labels = labels.get_level_values(levels[0]) if len(levels) == 1 else None
+        labels = _joined_levels(labels)
     if labels is None or len(labels) < 2:
         return
     with suppress(TypeError, ValueError, OverflowError):
@@ -154,17 +164,24 @@ def irregularity(labels: Any, after_gaps: str = "") -> str:
     return best_reading(labels, after_gaps)[1]
 
 
+def _counts(column: RealArray) -> bool:
+    """Tell whether it has even steps, as times do; dates such as 19580329 and years count too."""
+    starts = np.flatnonzero(np.diff(column)) + 1
+    if starts.size >= 3 and np.ptp(runs := np.diff(starts)) <= runs[0] // 100 and runs[0] > 1:
+        column = column[starts]  # Such as the years of monthly data.
+    for reading in _from_numbers(column):
+        steps = _steps(reading)
+        if (steps > 0).all() and abs(np.cumsum(steps / steps.mean() - 1)).max() <= 0.15:
+            return True
+    return False
+
+
 def counting_column(table: Array) -> int | None:
-    """Return the first column that counts evenly up or down, as times do, unless all of them do."""
+    """Return the first column that counts evenly up or down, unless all of them do."""
     if len(table) < 8 or table.dtype.kind == "c":
         return None
-
-    def are_even(part: Array) -> Array:
-        with np.errstate(all="ignore"):
-            steps = (part - part[0]) / (part[-1] - part[0]) * (len(part) - 1)
-        even: Array = abs(steps - np.arange(len(part))[:, None]).max(axis=0) <= 0.15
-        return even
-
-    columns = np.flatnonzero(are_even(table[:8]))
-    columns = columns[are_even(table[:, columns])]
-    return int(columns[0]) if 0 < columns.size < table.shape[1] else None
+    with np.errstate(all="ignore"):
+        steps = np.diff(table[:64], axis=0)
+        is_monotonic = (steps >= 0).all(axis=0) | (steps <= 0).all(axis=0)
+        found = [c for c in np.flatnonzero(is_monotonic).tolist() if _counts(table[:, c])]
+    return found[0] if 0 < len(found) < table.shape[1] else None

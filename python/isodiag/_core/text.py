@@ -51,5 +51,5 @@ def refuse_text(name: str, place: str, items: Iterable[Any]) -> None:
         value = (words or texts)[0]
         raise TypeError(
             f"{name} must hold numbers, not text, but {place} has {value[:60]!r}; "
-            + _remedy(value, words, len(words) < len(texts))
+            + _remedy(value, words, 2 * len(words) <= len(texts))
         )

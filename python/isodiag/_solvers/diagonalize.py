@@ -24,13 +24,13 @@ _SWAMPING = 0.1
 
 
 def _change(f: Callable[[RealArray], ArrayLike], moved: RealArray, factors: Array) -> Array:
-    """Return how far `f` moves with its argument. Outside its domain, that counts as nothing."""
+    """Return how far `f` moves with its argument. Outside its domain, that is NaN."""
     try:
         with np.errstate(all="ignore"):
             change = abs(np.ma.filled(np.asanyarray(f(moved)), np.nan) - factors)
-            return np.broadcast_to(np.where(np.isfinite(change), change, 0), moved.shape)
+            return np.broadcast_to(np.where(np.isfinite(change), change, np.nan), moved.shape)
     except Exception:
-        return np.zeros(moved.size)
+        return np.full(moved.size, np.nan)
 
 
 def _swamping(doubts: RealArray, factors: Array, coordinates: Array) -> int | None:
@@ -91,7 +91,8 @@ class Diagonalization(Versioned):
         if not callable(f):
             raise TypeError(f"f must be a function of the eigenvalues, not {type(f).__name__}")
         values = self.eigenvalues
-        image: object = f(values.copy())
+        with np.errstate(all="ignore"):
+            image: object = f(values.copy())
         if image is None:
             raise TypeError("f returned None; it must return an array like its argument")
         factors = np.ma.filled(as_doubles("the result of f", image), np.nan)
@@ -106,8 +107,11 @@ class Diagonalization(Versioned):
         coordinates = self.eigenvectors.rmatvec(x)
         terms = in_range(np.multiply, coordinates.T, factors)
         error = self.info.error_estimate
-        doubts = np.maximum(*(_change(f, values + shift, factors) for shift in (-error, error)))
-        if (worst := _swamping(doubts, factors, coordinates)) is not None:
+        down, up = (_change(f, values + shift, factors) for shift in (-error, error))
+        # Both ways must tell, since a threshold at one of the eigenvalues themselves is meant.
+        sides = (np.nan_to_num(np.where(np.isnan(a), b, a)) for a, b in ((down, up), (up, down)))
+        worst, other = (_swamping(doubts, factors, coordinates) for doubts in sides)
+        if worst is not None and other is not None:
             warn(
                 f"the result is mostly rounding error: f changes fast at eigenvalues such as "
                 f"{values[worst]:.1e}, which are known only to within {error:.1e}; make f smooth "

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.validation import RealArray
+from .._core.validation import Array, RealArray
 from ._trajectory import Frame
 from ._triplets import Triplets
 
@@ -97,6 +97,56 @@ def known_shares(known: Mask, triplets: Triplets, workers: int) -> RealArray:
     even = frame.norm(known) ** 2 / frame.rows / frame.cols
     shares: RealArray = np.einsum("ij,ij->j", abs(triplets.U) ** 2, sums) / even
     return shares
+
+
+def _period(known: Mask) -> int:
+    """Return that of the gaps in (samples, channels), if some of its phases are never known."""
+    length = len(known)
+    power = (abs(np.fft.rfft(known, axis=0)) ** 2).sum(axis=1)
+    cycles = 3 + int(power[3:].argmax())
+    # The strongest frequency may be a harmonic, and lies between two of the transform's.
+    near = (
+        multiple * length / (cycles + shift) for multiple in (1, 2, 3) for shift in (0, -0.5, 0.5)
+    )
+    for period in sorted({round(guess) for guess in near}):
+        if 1 < period <= length // 4 and not _folded(known, period).all():
+            return period
+    return 0
+
+
+def _folded(x: Array, period: int) -> Array:
+    """Return the sums over whole periods of the first axis."""
+    sums: Array = x[: len(x) // period * period].reshape(-1, period, *x.shape[1:]).sum(axis=0)
+    return sums
+
+
+def saturated_cycle(known: Mask, triplets: Triplets) -> str:
+    """Describe recurring gaps whose known phases the components fit whatever their values.
+
+    That is so if as many components have the period of the gaps as there are such phases.
+    """
+    frame = triplets.frame
+    if len(frame.moving) != 1 or frame.shape[axis := frame.moving[0]] < 8:
+        return ""
+    known = frame.moving_first(known).reshape(frame.shape[axis], -1)
+    is_left = frame.window[axis] > frame.places[axis]
+    vectors = (triplets.U if is_left else triplets.Vh.T).reshape(
+        *(frame.window if is_left else frame.places), -1
+    )
+    vectors = np.moveaxis(vectors, axis, 0)
+    if not (period := _period(known)) or (repeats := len(vectors) // period) < 2:
+        return ""
+    seen = _folded(known, period) > 0
+    # Each vector's share that has this period, less the share that noise would have.
+    periodic = (abs(_folded(vectors, period)) ** 2).sum() * len(vectors) / (repeats**2 * period)
+    count = round((periodic - vectors.shape[-1] / repeats) / (1 - 1 / repeats))
+    fewest, covered = int(seen.sum(axis=0).min()), int(seen.any(axis=1).sum())
+    if count <= fewest and (count < covered or covered == period):
+        return ""
+    return (
+        f"only {fewest} of every {period} samples are known, and {count} components repeat with "
+        "that period, so another filling fits them as well"
+    )
 
 
 def gap_length(known: Mask, frame: Frame) -> tuple[int, int]:

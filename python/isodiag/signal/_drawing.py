@@ -145,7 +145,7 @@ def draw_series(axes: Axes, time: Timeline, curves: list[Curve], label: str) -> 
     # It stands in a margin of the figure, which the layout would be slow to make for it.
     inset.set_in_layout(False)
     layout: Any = axes.figure.get_layout_engine()
-    layout.set(rect=(0, 0, 0.77, 1))
+    layout.set(rect=(0, 0, 0.75, 1))
     for curve in curves:
         _draw(inset, x[part], Curve(curve.y[part], curve.color))
     inset.yaxis.set_label_position("right")

@@ -152,7 +152,8 @@ def era(
             singular_values=triplets.S,
             info=triplets.info,
         )
-        if misfit := misfit_of_responses(blocks[1:], model._responses(length)[1:], model.is_stable):
+        misfit = misfit_of_responses(blocks[1:], model._responses(length)[1:], model.is_stable)
+        if misfit and not given.doubts:  # Otherwise the likely cause has been named.
             warn(misfit)
         else:
             warn_if_unstable(model, "lower the order, or give responses that have died away")

@@ -15,7 +15,7 @@ import numpy as np
 
 from .._core.progress import Report
 from .._core.validation import Array
-from ._coverage import gap_length, longest_gap
+from ._coverage import gap_length, longest_gap, saturated_cycle
 from ._filling import Filling, Gaps
 from ._guesses import bridged, like_whole_patches
 
@@ -57,9 +57,9 @@ def _fit_alike(filling: Filling, best: Filling) -> bool:
     """Tell whether chance, or the waves that k leaves out, could explain the greater misfit."""
     if filling.is_exact or best.is_exact:
         return filling.is_exact
-    freedom = best.freedom()
+    freedom = best.freedom()  # A spare pair of components takes up to 30 of these from the noise.
     colour = 1 - freedom / best.gaps.known.sum()
-    return bool(filling.misfit**2 <= best.misfit**2 * (1 + 10 / freedom + 0.25 * colour))
+    return bool(filling.misfit**2 <= best.misfit**2 * (1 + 30 / freedom + 0.25 * colour))
 
 
 def _wildness(filling: Filling) -> float:
@@ -174,14 +174,17 @@ def _doubt(best: Filling, others: Iterator[tuple[str, float]]) -> str:
             "ones; unless the signal grows so, lower k or change the window"
         )
     gaps = best.gaps
-    for claim, distance in others:
+    clear = best.triplets.take(slice(best.rank()))
+    cause = saturated_cycle(gaps.known, clear) if gaps.far_leak > _REGULAR_LEAK else ""
+    for claim, distance in () if cause else others:
         if distance > _tolerated(best):
-            return (
-                f"the known samples leave the gaps open: {claim}, and that differs by "
-                f"{distance / gaps.spread:.0%} of their standard deviation. Try another k, or add "
-                f"a channel that covers the gaps. {longest_gap(gaps.known, gaps.frame)}"
-            )
-    return ""
+            share = f"{distance / gaps.spread:.0%}"
+            cause = f"{claim}, and that differs by {share} of their standard deviation"
+            break
+    return cause and (
+        f"the known samples leave the gaps open: {cause}. Try another k, or add a channel that "
+        f"covers the gaps. {longest_gap(gaps.known, gaps.frame)}"
+    )
 
 
 def best_filling(gaps: Gaps, limit: int, report: Report | None) -> tuple[Array, float, str]:

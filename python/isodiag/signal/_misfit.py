@@ -23,6 +23,13 @@ def _powers(x: Array) -> RealArray:
     return powers
 
 
+def _centred(data: Array, model: Array) -> tuple[Array, Array]:
+    """Return both at order one, and without the level about which the data ring."""
+    size = size_of(data)
+    level = np.sort(data[:: 1 + len(data) // 256] / size, axis=0)
+    return data / size - level[len(level) // 2], model / size - level[len(level) // 2]
+
+
 def _noise_energy(residual: Array) -> float:
     """Return the part of its sum of squares that is spread evenly in time, and has no lines."""
     stretches = np.array_split(_powers(residual), max(len(residual) // 32, min(len(residual), 3)))
@@ -36,8 +43,8 @@ def _noise_energy(residual: Array) -> float:
 
 def _shares(data: Array, model: Array) -> tuple[float, float]:
     """Return the norm of the residual over that of the data, with its noise and without."""
-    size = size_of(data)
-    whole, residual = _powers(data / size).sum(), (data / size - model / size)
+    data, model = _centred(data, model)
+    whole, residual = _powers(data).sum() + 1e-20 * data.size, data - model
     energy = _powers(residual).sum()
     if energy <= _MOST_MISFIT_OF_ONSET**2 * whole:
         return 0, 0
@@ -48,7 +55,7 @@ def _shares(data: Array, model: Array) -> tuple[float, float]:
 
 def dead_time(data: Array) -> int:
     """Return how many samples are nearly silent before the signal sets in, if several are."""
-    sizes = abs(data.reshape(len(data), -1)).max(axis=1)
+    sizes = abs(_centred(data, data[:1])[0].reshape(len(data), -1)).max(axis=1)
     peak = sizes.max()
     count = int(np.argmax(sizes > peak / 3))
     if count < 3 or sizes[: (count + 1) // 2].mean() > peak / 10:
@@ -58,15 +65,17 @@ def dead_time(data: Array) -> int:
     return int(quiet[-1]) + 1
 
 
-def misfit_of_onset(data: Array, model: Array, size_name: str, first: int = 0) -> str:
+def misfit_of_onset(
+    data: Array, model: Array, size_name: str, first: int = 0, most: float = _MOST_MISFIT
+) -> str:
     """Check for a model that misses its data, and rings where they are still silent."""
     if not (count := dead_time(data)):
         return ""
-    size = size_of(data)
-    silent, missed = _powers(data[:count] / size).sum(), _powers((data - model) / size)
+    data, model = _centred(data, model)
+    silent, missed = _powers(data[:count]).sum(), _powers(data - model)
     share, systematic = _shares(data, model)
     is_the_cause = missed[:count].sum() > missed.sum() / 4
-    allowed = _MOST_MISFIT_OF_ONSET if is_the_cause else _MOST_MISFIT
+    allowed = _MOST_MISFIT_OF_ONSET if is_the_cause else most
     if missed[:count].sum() < 4 * silent or systematic < allowed:
         return ""
     return (
@@ -80,9 +89,15 @@ def misfit_of_responses(data: Array, model: Array, is_stable: bool) -> str:
     with np.errstate(all="ignore"):
         if not abs(model).max() / size_of(data) < 1e100:
             return ""  # That is an unstable model's, which has its own warning.
-    if onset := misfit_of_onset(data, model, "the order", 1):
-        return onset
     share, systematic = _shares(data, model)
+    if systematic >= _MOST_MISFIT_OF_ONSET:
+        if onset := misfit_of_onset(data, model, "the order", 1):
+            return onset
+        # One response alone may be late.
+        each, fits = data.reshape(len(data), -1), model.reshape(len(data), -1)
+        worst = _powers((each - fits).T / size_of(data)).argmax()
+        if onset := misfit_of_onset(each[:, worst], fits[:, worst], "the order", 1, math.inf):
+            return f"for one of the responses, {onset}"
     if not is_stable or (systematic < _MOST_MISFIT and share < 0.95):
         return ""
     return f"the model misses the data by {share:.0%}; " + (
