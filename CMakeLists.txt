@@ -7,6 +7,8 @@ project(isodiag VERSION ${isodiag_version} LANGUAGES CXX)
 option(ISODIAG_PYTHON "Build the Python extension modules" OFF)
 option(ISODIAG_TESTS "Build the C++ tests" OFF)
 option(ISODIAG_BENCHMARKS "Build the microbenchmarks (needs Google Benchmark)" OFF)
+option(ISODIAG_ALL_INSTRUCTION_SETS "Build for any processor of this family, not for this one" OFF)
+option(ISODIAG_TESTS_HEADER_ONLY "Compile the C++ tests from the headers alone, with assertions" OFF)
 option(ISODIAG_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -36,21 +38,32 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
                          -fno-math-errno $<$<BOOL:${ISODIAG_WERROR}>:-Werror>)
 endif()
 
-include(CheckCXXCompilerFlag)
-check_cxx_compiler_flag(-march=x86-64-v3 ISODIAG_HAS_X86_64_V3)
-check_cxx_compiler_flag(-march=x86-64-v4 ISODIAG_HAS_X86_64_V4)
-# GCC 12 warns of the undefined values in its own AVX-512 intrinsics.
-set(isodiag_avx512_warnings "$<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized;-Wno-maybe-uninitialized>")
-
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/Install.cmake)
 endif()
-# The tests are the longest unit, so they start first.
+if(NOT ISODIAG_PYTHON AND NOT ISODIAG_TESTS AND NOT ISODIAG_BENCHMARKS)
+  return()
+endif()
+
+include(cmake/InstructionSets.cmake)
+find_program(ISODIAG_CCACHE ccache)
+if(ISODIAG_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  # pip builds in a new temporary folder each time.
+  set(CMAKE_CXX_COMPILER_LAUNCHER "${CMAKE_COMMAND}" -E env CCACHE_NOHASHDIR=1
+                                  "CCACHE_BASEDIR=${PROJECT_BINARY_DIR}" "${ISODIAG_CCACHE}")
+endif()
+# Hidden symbols keep the modules' copies of a function apart.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+# From the headers alone the tests are the longest unit, so they start first.
 if(ISODIAG_TESTS)
   enable_testing()
   add_subdirectory(tests/cpp)
 endif()
 if(ISODIAG_PYTHON)
+  add_subdirectory(cpp/units)
   add_subdirectory(cpp/bindings)
 endif()
 if(ISODIAG_BENCHMARKS)

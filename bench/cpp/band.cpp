@@ -1,9 +1,9 @@
 // The two rational reductions, the band reduction, and the tridiagonal eigenvalue kernel.
 #include "inputs.hpp"
-#include "isodiag/band/band_reduction.hpp"
-#include "isodiag/rational/givens_weight.hpp"
-#include "isodiag/rational/quasiseparable.hpp"
-#include "isodiag/tridiagonal/eigenvalues.hpp"
+#include "isodiag/algorithms/rational/givens_weight.hpp"
+#include "isodiag/algorithms/rational/quasiseparable.hpp"
+#include "isodiag/kernels/band/band_reduction.hpp"
+#include "isodiag/kernels/tridiagonal/eigenvalues.hpp"
 
 namespace isodiag::bench {
 namespace {

@@ -1,6 +1,6 @@
 // The stages of the complex symmetric eigenvalue solver. The argument is the order.
 #include "inputs.hpp"
-#include "isodiag/bilinear/eigensystem.hpp"
+#include "isodiag/algorithms/bilinear/eigensystem.hpp"
 #include "isodiag/solvers/eig.hpp"
 
 namespace isodiag::bench {

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "inputs.hpp"
-#include "isodiag/cauchy/spectrum.hpp"
-#include "isodiag/dense/tall_products.hpp"
+#include "isodiag/algorithms/cauchy/spectrum.hpp"
+#include "isodiag/kernels/dense/tall_products.hpp"
 
 namespace isodiag::bench {
 namespace {
@@ -53,8 +53,8 @@ void cauchy_stages(benchmark::State& state) {
     if constexpr (is_complex<Scalar>) {
       benchmark::DoNotOptimize(symmetric_singular_values(std::move(band), 0, context));
     } else {
-      const Tridiagonal<double> k = band_to_tridiagonal(std::move(band), context);
-      benchmark::DoNotOptimize(reduced_eigenvalues(k.diagonal(), k.offdiagonal(), context));
+      const Diagonals k = band_to_tridiagonal(std::move(band), context);
+      benchmark::DoNotOptimize(reduced_eigenvalues(k.diagonal, k.offdiagonal, context));
     }
     finish("narrow");
   }

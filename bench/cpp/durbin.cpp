@@ -2,7 +2,7 @@
 #include <vector>
 
 #include "inputs.hpp"
-#include "isodiag/durbin/shifted_toeplitz.hpp"
+#include "isodiag/algorithms/durbin/shifted_toeplitz.hpp"
 
 namespace isodiag::bench {
 namespace {

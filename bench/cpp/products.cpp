@@ -1,10 +1,10 @@
 // The FFT product and the dense kernels, each beside the library routine that it replaces.
-#include "isodiag/dense/products.hpp"
+#include "isodiag/kernels/dense/products.hpp"
 
 #include <algorithm>
 
 #include "inputs.hpp"
-#include "isodiag/dense/projection.hpp"
+#include "isodiag/kernels/dense/projection.hpp"
 #include "isodiag/matrices/hankel.hpp"
 #include "isodiag/matrices/multilevel_hankel.hpp"
 

@@ -15,7 +15,7 @@ from pathlib import Path
 import pybind11
 from harness import print_header, print_row
 
-EDITED = "cpp/include/isodiag/cauchy/compression.hpp"
+EDITED = "cpp/include/isodiag/algorithms/cauchy/compression.hpp"
 
 
 def build(label, folder):

@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "isodiag/cauchy/divide_method.hpp"
-#include "isodiag/divide/storage.hpp"
+#include "isodiag/kernels/secular/storage.hpp"
+#include "isodiag/planning/methods/divide.hpp"
 #include "matrices.hpp"
 #include "unlocked.hpp"
 

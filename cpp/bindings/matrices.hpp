@@ -5,7 +5,7 @@
 #include <variant>
 
 #include "arrays.hpp"
-#include "isodiag/matrices/any_matrix.hpp"
+#include "isodiag/algorithms/any_matrix.hpp"
 
 namespace isodiag::bindings {
 

@@ -7,9 +7,9 @@
 
 #include "isodiag/core/accuracy.hpp"
 #include "isodiag/core/errors.hpp"
-#include "isodiag/core/pocketfft.hpp"
 #include "isodiag/core/workers.hpp"
-#include "isodiag/dense/vectors.hpp"
+#include "isodiag/kernels/dense/vectors.hpp"
+#include "isodiag/kernels/fft/pocketfft.hpp"
 #include "isodiag/version.hpp"
 #include "matrices.hpp"
 

@@ -2,7 +2,7 @@
 #include <optional>
 #include <utility>
 
-#include "isodiag/matrices/convolution.hpp"
+#include "isodiag/kernels/product/convolution.hpp"
 #include "isodiag/signal/recurrence.hpp"
 #include "isodiag/signal/stack.hpp"
 #include "matrices.hpp"

@@ -1,23 +1,22 @@
 # One program, whose argument picks a suite. It is one translation unit because the suites share
 # most of their template instantiations.
 add_executable(isodiag_tests main.cpp)
-target_link_libraries(isodiag_tests PRIVATE isodiag::isodiag isodiag_flags)
+target_include_directories(isodiag_tests PRIVATE .)
+# Wider vectors have more edge cases. The Python tests cover the narrower ones.
+target_compile_options(isodiag_tests PRIVATE ${isodiag_flags_${isodiag_native}})
+if(ISODIAG_PYTHON AND NOT ISODIAG_TESTS_HEADER_ONLY)
+  target_sources(isodiag_tests PRIVATE $<TARGET_OBJECTS:isodiag_${isodiag_native}>
+                                       $<TARGET_OBJECTS:isodiag_common>)
+  target_link_libraries(isodiag_tests PRIVATE isodiag_unit)
+else()
+  target_link_libraries(isodiag_tests PRIVATE isodiag::isodiag isodiag_flags)
+endif()
 # Eigen's assertions stay on, and light optimisation keeps the build short.
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(isodiag_tests PRIVATE -UNDEBUG -O1)
 endif()
-# Wider vectors have more edge cases. The Python tests cover the narrower ones.
-include(CheckCXXSourceRuns)
-check_cxx_source_runs("int main() { return !__builtin_cpu_supports(\"avx2\"); }" ISODIAG_RUNS_AVX2)
-check_cxx_source_runs("int main() { return !__builtin_cpu_supports(\"avx512bw\"); }"
-                      ISODIAG_RUNS_AVX512)
-if(ISODIAG_HAS_X86_64_V4 AND ISODIAG_RUNS_AVX512)
-  target_compile_options(isodiag_tests PRIVATE -march=x86-64-v4 ${isodiag_avx512_warnings})
-elseif(ISODIAG_HAS_X86_64_V3 AND ISODIAG_RUNS_AVX2)
-  target_compile_options(isodiag_tests PRIVATE -march=x86-64-v3)
-endif()
 
-file(GLOB suites CONFIGURE_DEPENDS test_*.hpp)
+file(GLOB suites CONFIGURE_DEPENDS */test_*.hpp)
 foreach(path IN LISTS suites)
   get_filename_component(suite "${path}" NAME_WE)
   add_test(NAME ${suite} COMMAND isodiag_tests ${suite})

@@ -3,18 +3,18 @@
 #include <map>
 #include <string>
 
-#include "test_band.hpp"
-#include "test_bilinear.hpp"
-#include "test_cauchy.hpp"
-#include "test_core.hpp"
-#include "test_divide.hpp"
-#include "test_durbin.hpp"
-#include "test_interface.hpp"
-#include "test_kernels.hpp"
-#include "test_leading.hpp"
-#include "test_multilevel.hpp"
-#include "test_signal.hpp"
-#include "test_tridiagonal.hpp"
+#include "algorithms/test_bilinear.hpp"
+#include "algorithms/test_cauchy.hpp"
+#include "algorithms/test_divide.hpp"
+#include "algorithms/test_durbin.hpp"
+#include "algorithms/test_leading.hpp"
+#include "core/test_core.hpp"
+#include "kernels/test_band.hpp"
+#include "kernels/test_dense.hpp"
+#include "kernels/test_tridiagonal.hpp"
+#include "matrices/test_multilevel.hpp"
+#include "signal/test_signal.hpp"
+#include "solvers/test_interface.hpp"
 
 int main(int argc, char** argv) try {
   namespace tests = isodiag::tests;
@@ -25,7 +25,7 @@ int main(int argc, char** argv) try {
       {"test_core", tests::test_core},
       {"test_durbin", tests::test_durbin},
       {"test_interface", tests::test_interface},
-      {"test_kernels", tests::test_kernels},
+      {"test_dense", tests::test_dense},
       {"test_tridiagonal", tests::test_tridiagonal},
       {"test_leading", tests::test_leading},
       {"test_signal", tests::test_signal},

@@ -6,6 +6,7 @@ import os
 from typing import TYPE_CHECKING
 
 from .. import _cpu
+from .notices import warn
 
 __all__ = ["core", "instruction_set", "usable_instruction_sets"]
 
@@ -21,11 +22,16 @@ def usable_instruction_sets() -> list[str]:
 
 
 def _choose() -> str:
-    usable = usable_instruction_sets()
-    wanted = os.environ.get("ISODIAG_ISA") or usable[0]
-    if wanted not in usable:
-        raise ImportError(f"ISODIAG_ISA is {wanted!r}, but this machine can run only {usable}")
-    return wanted
+    usable, wanted = usable_instruction_sets(), os.environ.get("ISODIAG_ISA")
+    if not usable:
+        raise ImportError(
+            "isodiag was built on a newer processor, and this one cannot run it. Install it again "
+            "on this machine, with pip's --force-reinstall --no-cache-dir; or for any processor, by "
+            "adding --config-settings=cmake.define.ISODIAG_ALL_INSTRUCTION_SETS=ON"
+        )
+    if wanted and wanted not in usable:
+        warn(f"ISODIAG_ISA is {wanted!r}, but only {usable} can run here; taking {usable[0]!r}")
+    return wanted if wanted in usable else usable[0]
 
 
 instruction_set = _choose()

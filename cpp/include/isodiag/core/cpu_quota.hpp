@@ -65,6 +65,6 @@ int quota_cores(const std::string& membership = "/proc/self/cgroup",
   return static_cast<int>(std::ceil(cores));
 }
 
-ISODIAG_SHARED(core, quota_cores<>);
+ISODIAG_SHARED(common, quota_cores<>);
 
 }  // namespace isodiag::detail

@@ -10,20 +10,11 @@
 
 #ifdef ISODIAG_SEPARATE
 
-#ifndef ISODIAG_EXTERN_core
-#define ISODIAG_EXTERN_core extern
+#ifndef ISODIAG_EXTERN_common
+#define ISODIAG_EXTERN_common extern
 #endif
-#ifndef ISODIAG_EXTERN_dense
-#define ISODIAG_EXTERN_dense extern
-#endif
-#ifndef ISODIAG_EXTERN_tridiagonal
-#define ISODIAG_EXTERN_tridiagonal extern
-#endif
-#ifndef ISODIAG_EXTERN_band
-#define ISODIAG_EXTERN_band extern
-#endif
-#ifndef ISODIAG_EXTERN_signal
-#define ISODIAG_EXTERN_signal extern
+#ifndef ISODIAG_EXTERN_kernels
+#define ISODIAG_EXTERN_kernels extern
 #endif
 
 #define ISODIAG_SHARED(unit, ...) ISODIAG_EXTERN_##unit template decltype(__VA_ARGS__) __VA_ARGS__

@@ -7,8 +7,8 @@
 
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
-#include "isodiag/matrices/hankel_product.hpp"
-#include "isodiag/matrices/operator.hpp"
+#include "isodiag/kernels/product/hankel_product.hpp"
+#include "isodiag/kernels/product/operator.hpp"
 #include "isodiag/matrices/structured.hpp"
 
 namespace isodiag {

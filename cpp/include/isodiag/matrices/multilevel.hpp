@@ -11,9 +11,9 @@
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/units.hpp"
-#include "isodiag/matrices/hankel_product.hpp"
-#include "isodiag/matrices/levels.hpp"
-#include "isodiag/matrices/operator.hpp"
+#include "isodiag/kernels/product/hankel_product.hpp"
+#include "isodiag/kernels/product/levels.hpp"
+#include "isodiag/kernels/product/operator.hpp"
 #include "isodiag/matrices/structured.hpp"
 
 namespace isodiag::detail {
@@ -155,7 +155,7 @@ void Multilevel<Entry>::compare_mirrors(const std::vector<std::pair<Stride, Inde
   }
 }
 
-ISODIAG_SHARED_CLASS(dense, Multilevel<double>);
-ISODIAG_SHARED_CLASS(dense, Multilevel<Complex>);
+ISODIAG_SHARED_CLASS(kernels, Multilevel<double>);
+ISODIAG_SHARED_CLASS(kernels, Multilevel<Complex>);
 
 }  // namespace isodiag::detail

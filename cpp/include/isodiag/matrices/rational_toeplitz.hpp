@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "isodiag/core/scalars.hpp"
-#include "isodiag/matrices/rational_symbol.hpp"
+#include "isodiag/kernels/symbol/rational_symbol.hpp"
 #include "isodiag/matrices/structured.hpp"
 #include "isodiag/matrices/toeplitz.hpp"
 

@@ -9,8 +9,8 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
-#include "isodiag/matrices/operator.hpp"
-#include "isodiag/matrices/product_range.hpp"
+#include "isodiag/kernels/product/operator.hpp"
+#include "isodiag/kernels/product/product_range.hpp"
 
 namespace isodiag::detail {
 

@@ -6,8 +6,8 @@
 
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
+#include "isodiag/kernels/product/operator.hpp"
 #include "isodiag/matrices/hankel.hpp"
-#include "isodiag/matrices/operator.hpp"
 #include "isodiag/matrices/structured.hpp"
 
 namespace isodiag {

@@ -9,7 +9,7 @@
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
-#include "isodiag/matrices/operator.hpp"
+#include "isodiag/kernels/product/operator.hpp"
 #include "isodiag/matrices/structured.hpp"
 
 namespace isodiag {

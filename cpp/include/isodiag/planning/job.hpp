@@ -9,10 +9,11 @@
 #include <utility>
 #include <variant>
 
+#include "isodiag/algorithms/any_matrix.hpp"
+#include "isodiag/algorithms/divide/reach.hpp"
 #include "isodiag/core/options.hpp"
 #include "isodiag/core/scalars.hpp"
-#include "isodiag/matrices/any_matrix.hpp"
-#include "isodiag/planning/subset.hpp"
+#include "isodiag/core/subset.hpp"
 
 namespace isodiag::detail {
 
@@ -88,16 +89,6 @@ struct Job {
     return whole;
   }
 };
-
-// The least lag after which those up to `last` add at most `allowed` to a symmetric Toeplitz
-// matrix, and what they add.
-template <class Lag>
-std::pair<Index, double> reach_of(const Lag& lag, Index last, double allowed) {
-  double tail = 0;
-  for (; last > 0 && tail + 2 * std::abs(lag(last)) <= allowed; --last)
-    tail += 2 * std::abs(lag(last));
-  return {last, tail};
-}
 
 template <class Scalar>
 Job describe(const AnyMatrix<Scalar>& a, Question question, const Options& options) {

@@ -13,22 +13,21 @@
 // adds to the error estimate of its context only what it drops.
 //
 // A method's header declares the answers, and its "_run.hpp" defines them. The table includes both.
-// With ISODIAG_SEPARATE each "_run.hpp" is instead compiled alone with ISODIAG_INSTANTIATE, so its
-// last line of code starts with one of the two macros below.
+// With ISODIAG_SEPARATE, only one of the units in cpp/units sees each "_run.hpp".
 #pragma once
 
 #include <cmath>
 #include <limits>
 #include <optional>
 
+#include "isodiag/algorithms/any_matrix.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/options.hpp"
+#include "isodiag/core/results.hpp"
 #include "isodiag/core/scalars.hpp"
-#include "isodiag/matrices/any_matrix.hpp"
 #include "isodiag/matrices/tridiagonal.hpp"
 #include "isodiag/planning/job.hpp"
 #include "isodiag/planning/rates.hpp"
-#include "isodiag/planning/results.hpp"
 
 namespace isodiag::detail {
 
@@ -75,12 +74,11 @@ inline double product_seconds(const Job& job, const Rates& rates) {
 
 }  // namespace isodiag::detail
 
-#ifdef ISODIAG_INSTANTIATE
+// Ends a "_run.hpp". In the unit that compiles it, this instantiates the method for both scalars.
+#if defined(ISODIAG_INSTANTIATE_TUNED) || defined(ISODIAG_INSTANTIATE_COMMON)
 #define ISODIAG_METHOD(Name, ...)                          \
   template struct Name<double __VA_OPT__(, ) __VA_ARGS__>; \
   template struct Name<Complex __VA_OPT__(, ) __VA_ARGS__>
 #else
 #define ISODIAG_METHOD(...) static_assert(true)
 #endif
-// For a method whose hot loops are all shared kernels. One copy then serves every instruction set.
-#define ISODIAG_METHOD_WITHOUT_SIMD ISODIAG_METHOD

@@ -8,7 +8,7 @@
 #include "isodiag/core/options.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
-#include "isodiag/matrices/convolution.hpp"
+#include "isodiag/kernels/product/convolution.hpp"
 
 namespace isodiag::signal {
 

@@ -14,8 +14,8 @@
 #include "isodiag/core/options.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
-#include "isodiag/dense/ordering.hpp"
-#include "isodiag/dense/tall_products.hpp"
+#include "isodiag/kernels/dense/ordering.hpp"
+#include "isodiag/kernels/dense/tall_products.hpp"
 #include "isodiag/signal/exponentials.hpp"
 #include "isodiag/signal/poles.hpp"
 

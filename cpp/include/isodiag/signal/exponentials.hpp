@@ -14,9 +14,9 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/units.hpp"
-#include "isodiag/dense/projection.hpp"
-#include "isodiag/dense/tall_products.hpp"
-#include "isodiag/dense/vectors.hpp"
+#include "isodiag/kernels/dense/projection.hpp"
+#include "isodiag/kernels/dense/tall_products.hpp"
+#include "isodiag/kernels/dense/vectors.hpp"
 
 namespace isodiag::detail {
 
@@ -143,7 +143,7 @@ ExponentialFit fit_peaks(const Vector<Complex>& rates, const Vector<Complex>& x,
   return fit;
 }
 
-ISODIAG_SHARED(signal, sum_exponentials<>);
-ISODIAG_SHARED(signal, fit_peaks<>);
+ISODIAG_SHARED(common, sum_exponentials<>);
+ISODIAG_SHARED(common, fit_peaks<>);
 
 }  // namespace isodiag::detail

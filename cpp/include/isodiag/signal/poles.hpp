@@ -14,7 +14,7 @@
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/units.hpp"
-#include "isodiag/dense/tall_products.hpp"
+#include "isodiag/kernels/dense/tall_products.hpp"
 
 namespace isodiag::detail {
 
@@ -75,6 +75,6 @@ Vector<Complex> shift_rates(const ConstMatrixRef<Scalar>& u, Context& context) {
   return rates_of_steps(dense_eigenvalues(shift_increment<Scalar>(u, steps, context)));
 }
 
-ISODIAG_SHARED_PAIR(signal, shift_rates);
+ISODIAG_SHARED_PAIR(common, shift_rates);
 
 }  // namespace isodiag::detail

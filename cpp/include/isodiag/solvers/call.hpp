@@ -16,7 +16,7 @@
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scaling.hpp"
-#include "isodiag/solvers/planner.hpp"
+#include "isodiag/planning/planner.hpp"
 
 namespace isodiag::detail {
 

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "isodiag/core/options.hpp"
-#include "isodiag/dense/ordering.hpp"
+#include "isodiag/kernels/dense/ordering.hpp"
 #include "isodiag/solvers/call.hpp"
 #include "isodiag/solvers/eigh.hpp"
 #include "isodiag/solvers/results.hpp"

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "isodiag/core/options.hpp"
-#include "isodiag/core/pocketfft.hpp"
-#include "isodiag/dense/ordering.hpp"
+#include "isodiag/kernels/dense/ordering.hpp"
+#include "isodiag/kernels/fft/pocketfft.hpp"
 #include "isodiag/solvers/call.hpp"
 #include "isodiag/solvers/results.hpp"
 #include "isodiag/solvers/subset.hpp"

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "isodiag/lanczos/norm_estimate.hpp"
-#include "isodiag/lanczos/remainder.hpp"
+#include "isodiag/algorithms/lanczos/remainder.hpp"
+#include "isodiag/algorithms/norm_estimate.hpp"
 #include "isodiag/solvers/call.hpp"
 
 namespace isodiag::detail {

@@ -1,4 +1,4 @@
 // SVDResult, TakagiResult, EighResult and EigResult.
 #pragma once
 
-#include "isodiag/planning/results.hpp"  // IWYU pragma: export
+#include "isodiag/core/results.hpp"  // IWYU pragma: export

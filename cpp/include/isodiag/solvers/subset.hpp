@@ -1,4 +1,4 @@
 // Subset, ByIndex and ByValue.
 #pragma once
 
-#include "isodiag/planning/subset.hpp"  // IWYU pragma: export
+#include "isodiag/core/subset.hpp"  // IWYU pragma: export

@@ -1,0 +1,292 @@
+// The k largest values of an operator and their vectors, in O(k n) memory, by a Lanczos recurrence
+// that restarts when its basis is full.
+//
+// It stops when the residuals of the k Ritz values are together below the tolerance and a probe
+// finds no other value above the k-th. Unless the probe rules that out, the k are locked and the
+// search goes on from a fresh vector.
+//
+// The residuals show only that each Ritz value is near some value. That it is near the one of its
+// own rank follows from the probe, so the margin of the probe is part of the error. If the probe
+// shows a gap below the k-th value instead, the error is the square of the residual over that gap,
+// and values alone can stop much sooner.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "isodiag/algorithms/lanczos/restarted/capacity.hpp"
+#include "isodiag/algorithms/lanczos/restarted/condense.hpp"
+#include "isodiag/algorithms/lanczos/restarted/correction.hpp"
+#include "isodiag/algorithms/lanczos/restarted/krylov.hpp"
+#include "isodiag/algorithms/lanczos/restarted/outside_probe.hpp"
+#include "isodiag/algorithms/lanczos/restarted/pace.hpp"
+#include "isodiag/algorithms/lanczos/restarted/ritz_pairs.hpp"
+#include "isodiag/core/accuracy.hpp"
+#include "isodiag/core/context.hpp"
+#include "isodiag/core/errors.hpp"
+#include "isodiag/core/scalars.hpp"
+
+namespace isodiag::detail {
+
+template <class Scalar>
+class ThickRestart {
+ public:
+  // `unit` takes values back to those of the caller's matrix.
+  ThickRestart(Krylov<Scalar>& krylov, Index k, double unit, Context& context)
+      : krylov_(&krylov),
+        context_(&context),
+        symmetry_(krylov.recurrence().symmetry),
+        k_(k),
+        n_(std::max({krylov.length(0), krylov.length(1), krylov.recurrence().long_side})),
+        unit_(unit),
+        needs_vectors_(context.options().vectors),
+        uses_gap_(!needs_vectors_) {}
+
+  // False if a recurrence with a border would have to restart, which it cannot; or if squares span
+  // too wide a range.
+  bool solve() {
+    if (is_squared() && !starts_in_range()) return false;
+    Verdict verdict = Verdict::undecided;
+    for (;;) {
+      if (!converge(k_)) return false;
+      verdict = probe();
+      if (verdict == Verdict::nothing_above) break;
+      if (std::exchange(uses_gap_, false) && gap_ > 0) continue;
+      locked_ = ritz_.ranks.head(k_);
+      if (verdict == Verdict::something_above && gains_by_going_on()) continue;
+      if (symmetry_ == Symmetry::bordered) return false;
+      needs_vectors_ = true;
+      if (!converge(k_)) return false;
+      if (has_gained()) continue;
+      // It is enough that the best value of a fresh Krylov space converges without entering the
+      // first k. But what the probe has seen may show late, or be its own rounding error.
+      restart(k_, true);
+      converge(k_ + 1,
+               verdict == Verdict::something_above ? 3 * context_->info().products + 60 : 0);
+      if (!has_gained()) break;
+    }
+    context_->info().restarts += restarts_;
+    // Where a fresh search stands in for the probe, it too has a residual. Rounding needs the rest.
+    const bool is_vague = verdict != Verdict::nothing_above && tol() > 2 * allowed_error(n_);
+    const double half_margin = gap_ > 0 ? -gap_ / 2 : (is_vague ? 1 : 0.5) * value_tolerance();
+    const double residual = std::hypot(dropped_, residuals(k_).norm());
+    // The largest eigenvalue of [0, residual; residual, margin].
+    const double root = std::hypot(half_margin, residual);
+    error_ = gap_ > 0 ? abs2(residual) / (root - half_margin) : half_margin + root;
+    if (is_squared()) {
+      // With a loose tolerance, the rounding of the squares can exceed the share set aside for it.
+      const double least = std::sqrt(ritz_.values[k_ - 1]);
+      const double covered = rounding_error(n_) / 2 * std::sqrt(norm_);
+      error_ = error_ / least + std::max(8 * epsilon * norm_ / least - covered, 0.0);
+    }
+    return true;
+  }
+
+  // The first pairs, with all their coordinates.
+  RitzPairs<Scalar> leading(Index count) {
+    krylov_->settle();
+    Context quiet = context_->quiet();
+    if (ritz_.left.rows() < krylov_->steps()) update_ritz(true);
+    return corrected(ritz_, count, *krylov_, norm_, quiet);
+  }
+
+  [[nodiscard]] Vector<double> values() const { return ritz_.values.head(k_); }
+  // Those of the caller's matrix, for an error's report.
+  [[nodiscard]] Vector<double> partial() const {
+    if (is_squared()) return values().cwiseAbs().cwiseSqrt() * unit_;
+    return ritz_.ranks.head(k_) * unit_;
+  }
+  [[nodiscard]] double norm() const { return norm_; }
+  [[nodiscard]] double error() const { return error_; }
+  [[nodiscard]] Index restarts() const { return restarts_; }
+  // That of the vectors' residuals.
+  [[nodiscard]] double allowance() const { return std::hypot(dropped_, target()); }
+
+ private:
+  [[nodiscard]] double tol() const { return context_->options().tol; }
+  [[nodiscard]] bool is_squared() const { return krylov_->recurrence().long_side > 0; }
+  // The least square of a singular value whose tolerance is still above the rounding of the
+  // largest.
+  [[nodiscard]] double least_square() const {
+    return abs2(8 * epsilon / residual_tolerance(n_, tol())) * norm_;
+  }
+  // What tolerances are relative to. An error in a square is one in its root times that root.
+  [[nodiscard]] double yardstick() const {
+    return is_squared() ? std::sqrt(norm_ * std::max(ritz_.values[k_ - 1], least_square())) : norm_;
+  }
+  [[nodiscard]] double value_tolerance() const {
+    return allowed_error(n_, tol()) / 4 * yardstick();
+  }
+  [[nodiscard]] double target() const {
+    const double whole = residual_tolerance(n_, tol()) * yardstick();
+    const double left = std::sqrt(std::max(abs2(whole) - abs2(dropped_), abs2(whole / 4)));
+    return std::max(left, std::sqrt(value_tolerance() * gap_));
+  }
+  [[nodiscard]] Vector<double> residuals(Index count) const {
+    return krylov_->coupling() * ritz_.ends(count);
+  }
+
+  // Whether a value has appeared above the last of the locked ones.
+  [[nodiscard]] bool has_gained() const {
+    const double level = locked_[k_ - 1] + value_tolerance() / 2;
+    return (ritz_.ranks.array() > level).count() > (locked_.array() > level).count();
+  }
+
+  // The steps that give so many Ritz values.
+  [[nodiscard]] Index steps_for(Index count) const {
+    return count * krylov_->sides() + (symmetry_ == Symmetry::bordered ? 1 : 0);
+  }
+
+  // The time of a check after so many steps, in steps.
+  [[nodiscard]] double price(Index steps) const {
+    const double factor = symmetry_ == Symmetry::bordered ? 8 : symmetry_ == Symmetry::none ? 2 : 4;
+    return factor * abs2(static_cast<double>(steps)) / static_cast<double>(n_ + 200);
+  }
+
+  // Takes the first steps of a squared recurrence. Small coefficients before the k-th show early
+  // that the values which remain are too small.
+  bool starts_in_range() {
+    const auto& [alpha, beta] = krylov_->coefficients();
+    for (Index j = 0; j < k_; ++j) {
+      krylov_->step();
+      context_->poll();
+      norm_ = std::max(norm_, std::abs(alpha[j]));
+      if (j > 0 && std::abs(alpha[j]) + 4 * (beta[j - 1] + beta[j]) <= least_square()) return false;
+    }
+    return true;
+  }
+
+  void advance_to(Index steps) {
+    while (krylov_->steps() < std::min(round_up(steps, krylov_->sides()), krylov_->capacity())) {
+      krylov_->step();
+      context_->poll();
+    }
+    update_ritz(krylov_->steps() == krylov_->capacity() && symmetry_ != Symmetry::bordered);
+  }
+
+  // Iterates until `count` values have converged, and a new one has appeared or the products have
+  // reached `patience`.
+  bool converge(Index count, Index patience = 0) {
+    Schedule schedule;
+    const Index least = steps_for(count);
+    if (krylov_->steps() < least || ritz_.values.size() == 0) {
+      advance_to(least + static_cast<Index>(std::sqrt(price(least) * static_cast<double>(least))));
+    }
+    for (;;) {
+      gap_ = 0;
+      if (uses_gap_ && ritz_.values.size() > k_) {
+        gap_ = std::max(0.0, (ritz_.ranks[k_ - 1] - ritz_.ranks[k_] - residuals(k_ + 1)[k_]) / 2);
+        if (gap_ < 100 * value_tolerance()) gap_ = 0;
+      }
+      const Vector<double> sizes = residuals(count);
+      if (is_squared() && ritz_.values[k_ - 1] <= least_square() &&
+          (krylov_->steps() >= 2 * k_ + 8 || sizes.norm() <= target())) {
+        return false;
+      }
+      if (sizes.norm() <= target() && (context_->info().products >= patience || has_gained())) {
+        if (!needs_vectors_ || ritz_.left.rows() == krylov_->steps()) return true;
+        // Among equal values, the whole solution may pick other vectors.
+        update_ritz(true);
+        continue;
+      }
+      const Index most = report(sizes.norm());
+      double digits = 0;
+      for (const double size : sizes) digits += std::log(std::max(size / target(), 1.0));
+      if (krylov_->steps() == krylov_->capacity()) {
+        if (symmetry_ == Symmetry::bordered) return false;
+        restart(k_ + (ritz_.values.size() - k_) * 2 / 5, false);
+      }
+      const Index steps = krylov_->steps();
+      const Index wait = schedule.interval(context_->info().products, steps, price(steps), digits);
+      advance_to(steps + std::min(wait, most));
+    }
+  }
+
+  // The value that the probe saw may be one that the basis has only begun to see.
+  bool gains_by_going_on() {
+    const Index steps = krylov_->steps();
+    if (steps == krylov_->capacity()) return false;
+    advance_to(steps + 4 + steps / 4);
+    return has_gained();
+  }
+
+  // Throws at the limit of products, and returns how many more may pass unreported.
+  Index report(double residual) {
+    const Index given = context_->options().max_products;
+    const Index limit = given > 0 ? given : 500 * restarted_capacity(k_);
+    const Index products = context_->info().products;
+    const bool impatient = context_->options().impatient;
+    if (impatient ? pace_.is_hopeless(products, residual / target(), limit) : products >= limit) {
+      throw ConvergenceError(
+          "the " + std::to_string(k_) + " wanted values did not converge in " +
+              std::to_string(std::min(products, limit)) +
+              " products, because other values lie close to them; loosen tol, raise max_products, "
+              "ask for more values, or use another method",
+          partial());
+    }
+    const double digits = std::log(norm_ / std::max(residual, epsilon * norm_));
+    const double share = std::clamp(digits / -std::log(residual_tolerance(n_, tol())), 0.0, 1.0);
+    context_->advance(static_cast<Index>(90 * share), 100);
+    return impatient ? 1 + limit / 6 : limit - products;
+  }
+
+  // The small problem is solved on the side: its sweeps are no measure of progress.
+  void update_ritz(bool whole) {
+    if (whole) krylov_->settle();
+    Context quiet = context_->quiet();
+    ritz_ = ritz_pairs(*krylov_, whole, quiet);
+    norm_ = std::max(norm_, ritz_.values.cwiseAbs().maxCoeff());
+    context_->info().sweeps += quiet.info().sweeps;
+  }
+
+  void restart(Index count, bool is_fresh) {
+    const RitzPairs<Scalar> kept = leading(count);
+    const double dropped = is_fresh ? krylov_->coupling() * kept.ends(count).norm() : 0;
+    const double negligible =
+        is_fresh ? std::numeric_limits<double>::infinity() : epsilon * norm_ / root(count);
+    Context quiet = context_->quiet();
+    const Condensed<Scalar> next =
+        condense(kept, krylov_->recurrence(), krylov_->coupling(), negligible, norm_, quiet);
+    krylov_->restart(next.coordinates, next.t, dropped);
+    if (is_fresh) locked_ = kept.ranks;
+    dropped_ = std::hypot(dropped_, dropped);
+    ++restarts_;
+  }
+
+  Verdict probe() {
+    // A random vector was annihilated, or there is no outside.
+    if (norm_ == 0 || krylov_->is_complete()) return Verdict::nothing_above;
+    krylov_->settle();
+    // At a loose tolerance a fresh search can settle below a value that it has hardly seen. But
+    // then the probe decides within about 40 / sqrt(tol) products, even at the edge of a dense
+    // spectrum.
+    const auto decisive =
+        static_cast<Index>(tol() > 1e-10 ? 40 / std::sqrt(std::max(tol(), 1e-4)) : 0);
+    const double bound = ritz_.ranks[k_ - 1] + (gap_ > 0 ? -gap_ : value_tolerance());
+    return OutsideProbe<Scalar>(*krylov_, ritz_, k_, bound, *context_)
+        .run(60 + context_->info().products + decisive, allowed_error(n_) / 4 * yardstick());
+  }
+
+  Krylov<Scalar>* krylov_;
+  Context* context_;
+  Symmetry symmetry_;
+  Index k_;
+  Index n_;
+  double unit_;
+  bool needs_vectors_;
+  bool uses_gap_;
+  RitzPairs<Scalar> ritz_;
+  Pace pace_;
+  Vector<double> locked_;
+  double norm_ = 0;     // From below.
+  double gap_ = 0;      // That the probe is to show below the k-th value.
+  double dropped_ = 0;  // The residuals of the locked values.
+  double error_ = 0;
+  Index restarts_ = 0;
+};
+
+}  // namespace isodiag::detail

@@ -1,0 +1,34 @@
+// What the methods share that reach tridiagonal form by chasing bulges, in O(n^2 r) operations and
+// O(n r) memory for a bandwidth or rank r. They give no vectors.
+#pragma once
+
+#include "isodiag/kernels/secular/shape.hpp"
+#include "isodiag/planning/method.hpp"
+
+namespace isodiag::detail {
+
+inline const char* chase_objection(const Job& job) {
+  if (job.vectors) return "gives no eigenvectors; call eigvalsh, or use method='auto'";
+  const bool is_hermitian_form = job.form == Form::hermitian || !job.is_complex;
+  return job.has_start || !is_hermitian_form || !job.is_hermitian
+             ? "takes no start and no complex symmetric form; use method='lanczos'"
+             : nullptr;
+}
+
+// `bands` is its work in reductions of a band of this width, and `stored` its memory in such bands.
+inline Cost chase_cost(const Job& job, const Rates& rates, Index width, double bands,
+                       double stored) {
+  const auto padded = static_cast<double>(width <= 6 ? width : round_up(width, 8));
+  const double n = job.n();
+  if (width == 0) return {.seconds = rates.chase_call / 8, .bytes = 400 * n};
+  const double reduction =
+      n * (rates.chase_step + rates.chase_width * padded) + rates.chase_block * padded * padded;
+  double last_stage = job.long_side < 2 * least_for_halving
+                          ? n * rates.chase_square
+                          : tree_levels(n, 1) * (rates.divide_row + rates.divide_root);
+  if (job.question == Question::reduce) last_stage = 0;
+  return {.seconds = rates.chase_call + n * (last_stage + bands * reduction),
+          .bytes = 8 * stored * (padded + 4) * (n + 2 * padded) + 400 * n};
+}
+
+}  // namespace isodiag::detail

@@ -1,0 +1,9 @@
+// The shared functions that need no tuning, and the methods that only call the kernels.
+#define ISODIAG_EXTERN_common
+#define ISODIAG_INSTANTIATE_COMMON
+
+#include "isodiag/core/cpu_quota.hpp"
+#include "isodiag/kernels/fft/pocketfft.hpp"
+#include "isodiag/planning/method_table.hpp"
+#include "isodiag/signal/exponentials.hpp"
+#include "isodiag/signal/poles.hpp"

@@ -1,0 +1,22 @@
+// The shared kernels and the products of the matrices, for one instruction set.
+#define ISODIAG_EXTERN_kernels
+
+#include "isodiag/algorithms/any_matrix.hpp"
+#include "isodiag/kernels/band/band_reduction.hpp"
+#include "isodiag/kernels/band/block_chase.hpp"
+#include "isodiag/kernels/dense/completion.hpp"
+#include "isodiag/kernels/dense/ordering.hpp"
+#include "isodiag/kernels/dense/orthonormalize.hpp"
+#include "isodiag/kernels/dense/products.hpp"
+#include "isodiag/kernels/dense/projection.hpp"
+#include "isodiag/kernels/dense/tall_products.hpp"
+#include "isodiag/kernels/dense/vectors.hpp"
+#include "isodiag/kernels/product/convolution.hpp"
+#include "isodiag/kernels/tridiagonal/bidiagonal_qr.hpp"
+#include "isodiag/kernels/tridiagonal/bordered_svd.hpp"
+#include "isodiag/kernels/tridiagonal/complex_orthogonal_qr.hpp"
+#include "isodiag/kernels/tridiagonal/eigenvalues.hpp"
+#include "isodiag/kernels/tridiagonal/factorization.hpp"
+#include "isodiag/kernels/tridiagonal/singular_values.hpp"
+#include "isodiag/kernels/tridiagonal/symmetric_qr.hpp"
+#include "isodiag/kernels/tridiagonal/twisted.hpp"
