@@ -155,14 +155,3 @@ def test_code_blocks_of_the_manual(tmp_path):
     configure(tmp_path, tmp_path / "build", f"-Disodiag_DIR={iso.get_cmake_dir()}")
     run("cmake", "--build", tmp_path / "build")
     assert run(tmp_path / "build" / "program") == "32 32\n"
-
-
-def test_folders_include_only_those_above_them():
-    order = re.findall(
-        r"^\| `(\w+)/`", (ROOT / "docs" / "architecture.md").read_text(), re.MULTILINE
-    )
-    headers = list((ROOT / "cpp" / "include" / "isodiag").glob("*/*.hpp"))
-    assert {header.parent.name for header in headers} == set(order)
-    for header in headers:
-        for folder in re.findall(r'#include "isodiag/(\w+)/', header.read_text()):
-            assert order.index(folder) <= order.index(header.parent.name), header

@@ -1,4 +1,4 @@
-"""The Python folders import only from those above them in the manual, and have no cycle."""
+"""In both languages a folder uses only those above it in the manual."""
 
 import ast
 import graphlib
@@ -11,6 +11,7 @@ pytestmark = pytest.mark.once
 
 ROOT = Path(__file__).parents[2]
 PACKAGE = ROOT / "python" / "isodiag"
+HEADERS = ROOT / "cpp" / "include" / "isodiag"
 
 
 def imports(path):
@@ -35,3 +36,24 @@ def test_folders_and_cycles():
         for target in targets:
             assert order.index(target.parent.name) <= order.index(path.parent.name), (path, target)
     graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_cpp_folders_include_only_those_above_them():
+    page = (ROOT / "docs" / "architecture.md").read_text()
+    order = re.findall(r"^\| `([\w/]+)/` \|", page, re.MULTILINE)
+
+    def place(folder):
+        return order.index(folder.replace("planning/methods", "planning"))
+
+    places = set()
+    for header in HEADERS.glob("*/**/*.hpp"):
+        places.add(own := place(header.parent.relative_to(HEADERS).as_posix()))
+        for folder in re.findall(r'#include "isodiag/([\w/]+)/', header.read_text()):
+            assert place(folder) <= own, (header, folder)
+    assert len(places) == len(order)
+
+
+def test_released_include_paths_remain():
+    paths = (Path(__file__).parent / "fixtures" / "headers_1.txt").read_text().split()
+    assert "solvers/svd.hpp" in paths
+    assert [path for path in paths if not (HEADERS / path).is_file()] == []

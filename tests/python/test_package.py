@@ -36,10 +36,8 @@ def test_files_of_the_wheel():
     assert {"eigen/Eigen/Core", "xsimd/xsimd/xsimd.hpp"} <= bundled
     assert {name.split("/")[0] for name in bundled} == {"eigen", "pocketfft", "xsimd"}
     modules = {name for name in package if name.endswith(".so")}
-    assert {name.split(".")[0] for name in modules} - {"_core_x86_64_v3", "_core_x86_64_v4"} == {
-        "_cpu",
-        "_core_baseline",
-    }
+    builds = {"_core_baseline", "_core_x86_64_v3", "_core_x86_64_v4"}
+    assert {name.split(".")[0] for name in modules} - builds == {"_cpu"}
     assert package - modules - {third_party + name for name in bundled} == {
         *under(ROOT / "python" / "isodiag", "*.py", "*.pyi", "py.typed"),
         *(f"include/{name}" for name in under(ROOT / "cpp" / "include", "*.hpp")),
@@ -96,10 +94,19 @@ def test_choice_of_instruction_set(wanted):
     assert ("avx512" in output) == (expected == "x86-64-v4")
 
 
-def test_unknown_instruction_set():
-    command, environment = [sys.executable, "-c", "import isodiag"], {"ISODIAG_ISA": "z80"}
-    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
-    assert "ImportError: ISODIAG_ISA is 'z80'" in done.stderr
+def test_an_absent_instruction_set_is_a_warning():
+    command = [sys.executable, "-c", "import isodiag; isodiag.show_config()"]
+    environment = os.environ | {"ISODIAG_ISA": "z80"}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    assert "UserWarning: ISODIAG_ISA is 'z80'" in done.stderr
+    assert f"instruction set: {backend.usable_instruction_sets()[0]}\n" in done.stdout
+
+
+def test_a_processor_that_runs_no_build_is_told_how_to_rebuild(monkeypatch):
+    monkeypatch.setattr(backend._cpu, "x86_64_level", lambda: 2)
+    monkeypatch.setattr(backend.importlib.util, "find_spec", lambda name: name.endswith("v3"))
+    with pytest.raises(ImportError, match=r"newer processor.*ISODIAG_ALL_INSTRUCTION_SETS=ON"):
+        backend._choose()
 
 
 def test_numpy_is_the_only_dependency():

@@ -26,8 +26,8 @@ def _choose() -> str:
     if not usable:
         raise ImportError(
             "isodiag was built on a newer processor, and this one cannot run it. Install it again "
-            "on this machine, with pip's --force-reinstall --no-cache-dir; or for any processor, by "
-            "adding --config-settings=cmake.define.ISODIAG_ALL_INSTRUCTION_SETS=ON"
+            "on this machine, with pip's --force-reinstall --no-cache-dir; or for any processor, "
+            "by adding --config-settings=cmake.define.ISODIAG_ALL_INSTRUCTION_SETS=ON"
         )
     if wanted and wanted not in usable:
         warn(f"ISODIAG_ISA is {wanted!r}, but only {usable} can run here; taking {usable[0]!r}")

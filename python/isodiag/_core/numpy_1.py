@@ -1,7 +1,7 @@
 """Lets NumPy 1 open the arrays in pickles from NumPy 2, which renamed ``numpy.core``.
 
-NumPy 1.26.1 has some of the new names, and 1.26.0 has none. A pickle names its class before its
-arrays, so this package is imported in time.
+Even the last release of NumPy 1 lacks the name that pickle protocol 5 needs. A pickle names its
+class before its arrays, so this package is imported in time.
 """
 
 import importlib
