@@ -2,6 +2,7 @@
 
 Every cost is a sum of rates times counts, so planning with one rate set to one gives its count.
 This times each route on a grid of jobs, and solves for the rates with the least relative error.
+The restarted iteration is left out, as only a run shows how many steps it takes.
 """
 
 from functools import partial
@@ -17,9 +18,10 @@ import isodiag as iso
 from isodiag._core.backend import core
 from isodiag._core.settings import make_settings
 from isodiag._dense import costs, general, symmetric
-from isodiag._solvers.routes import Question
+from isodiag._solvers.routes import Question, terms_of
 
 UNITS = [dict.fromkeys(core.rates, 0.0) | {name: 1.0} for name in core.rates]
+PLANNERS = {Question.SVD: core.plan_svd, Question.EIGH: core.plan_eigh, Question.EIG: core.plan_eig}
 SIZES = (16, 40, 96, 200, 420, 900)
 BUDGET = 0.02
 
@@ -30,32 +32,15 @@ def settings_for(vectors):
 
 def time_kernel(route, method, build, question, given, vectors=False):
     """The label, the counts of each rate, and the seconds."""
-    settings, reports = settings_for(vectors), []
-    given = (given, False) if question == Question.SVD else given
+    terms, reports = terms_of(question, method, settings_for(vectors), None), []
 
-    def prepare(rates=None, call=None):
-        number = core.methods[question][method]
-        call = call or core.Call(build()._kernel(), question, given, number, settings)
-        routes = call.plan(None, np.inf, rates)
-        place = [each[0] for each in routes].index(route)
-        return call, place, routes[place][1]
+    def plan():
+        return PLANNERS[question](build()._kernel(), terms, given)
 
-    def run():
-        call, place, _ = prepare()
-        reports.append(call.run(place, False, settings, None)[-1])
-
-    seconds = best_time(run, BUDGET)
-    call = prepare()[0]
-    counts = np.array([prepare(unit, call)[2] for unit in UNITS])
-    if route == "restarted":  # Its cost is that of a lucky run.
-        counts *= iso.Info(*reports[-1]).products / counts[list(core.rates).index("product_call")]
-        counts[list(core.rates).index("complete_call")] = 1
-    if route == "complete":  # Its cost is that of a graded spectrum.
-        info = iso.Info(*reports[-1])
-        counts[list(core.rates).index("complete_values")] *= (
-            info.reorthogonalizations / info.products / 0.75
-        )
-    return route, counts, seconds
+    seconds = best_time(lambda: reports.append(plan().next(None, None, None)[-1]), BUDGET)
+    call, rank = plan(), iso.Info(*reports[-1]).rank
+    prices = ({name: time for name, _, time, _ in call.routes_at(unit, rank)} for unit in UNITS)
+    return route, np.array([price[route] for price in prices]), seconds
 
 
 def time_lapack(cost, solve, a, vectors):
@@ -80,19 +65,13 @@ def measurements():
     for dtype in (float, complex):
         noise = hankel("gauss", 2500, dtype)
         yield time_kernel("cauchy", "cauchy", noise, Question.SVD, 2500)
-        yield time_kernel("complete", "lanczos", noise, Question.SVD, 2500)
-        yield time_kernel(
-            "restarted", "lanczos", hankel("fid", 50_000, dtype), Question.SVD, 10, True
-        )
+        yield time_kernel("complete", "lanczos", hankel("walk", 1500, dtype), Question.SVD, 1500)
     noise, eig = hankel("gauss", 2000, float), partial(general.eig, orthogonal=False)
-    yield time_kernel("complete", "lanczos", noise, Question.SVD, 2000, True)
     yield time_kernel("cauchy", "cauchy", hankel("gauss", 6000, float), Question.SVD, 6000)
     for vectors in (False, True):
         yield time_lapack(costs.svd, partial(symmetric.svd, k=1), noise(), vectors)
         yield time_lapack(costs.eigh, symmetric.eigh, hankel("gauss", 3000, float)(), vectors)
     yield time_lapack(costs.eig, eig, hankel("gauss", 1200, complex)(), False)
-    for n, k, dtype in product((128, 512, 4096, 20_000), (6, 25), (float, complex)):
-        yield time_kernel("restarted", "lanczos", hankel("gauss", n, dtype), Question.SVD, k, True)
     for n, vectors in product(SIZES, (False, True)):
         yield time_lapack(costs.eigh, symmetric.eigh, hankel("gauss", n, float)(), vectors)
         yield time_lapack(costs.eigh, symmetric.eigh, iso.Toeplitz(column("gauss", n)), vectors)

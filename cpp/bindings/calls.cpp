@@ -1,17 +1,15 @@
-// A call of any solver. Python asks for its plan, and runs the routes one by one, so that it can
-// take its own between them.
+// One function for each question, which plans a Call.
 #include <cstdint>
+#include <memory>
 #include <optional>
-#include <string>
 #include <utility>
 #include <variant>
 #include <vector>
 
+#include "call.hpp"
 #include "isodiag/isodiag.hpp"
 #include "isodiag/signal/stack.hpp"
 #include "isodiag/solvers/remainder.hpp"
-#include "matrices.hpp"
-#include "unlocked.hpp"
 
 namespace isodiag::bindings {
 namespace {
@@ -19,32 +17,7 @@ namespace {
 using detail::AnyMatrix;
 using detail::Job;
 using detail::Question;
-
-// `settings` is a Settings of the Python package.
-Options options_of(const py::handle& settings) {
-  return {.vectors = settings.attr("vectors").cast<bool>(),
-          .tol = settings.attr("tol").cast<double>(),
-          .workers = settings.attr("workers").cast<int>(),
-          .seed = settings.attr("seed").cast<std::uint64_t>(),
-          .max_products = settings.attr("max_products").cast<Index>()};
-}
-
-// Returns work(options) without the GIL.
-template <class Work>
-auto unlocked_run(Options options, const py::object& progress, const Work& work) {
-  const Unlocked unlocked;
-  options.poll = [&] { unlocked.check_signals(); };
-  if (!progress.is_none()) {
-    options.progress = [&](Py_ssize_t done, Py_ssize_t total) {
-      unlocked.call_back([&] {
-        PyObject* result = PyObject_CallFunction(progress.ptr(), "nn", done, total);
-        Py_XDECREF(result);
-        return result != nullptr;
-      });
-    };
-  }
-  return work(options);
-}
+using Planned = std::unique_ptr<Call>;
 
 // None, a pair of integers, or a pair of floats.
 Subset as_subset(const py::object& subset) {
@@ -82,178 +55,168 @@ py::object as_tuple(detail::Head<Scalar> head) {
   return py::make_tuple(as_tuple(std::move(head.triplets)), head.is_plain, fit);
 }
 
-template <class Values, class Vectors>
-py::tuple as_tuple(Values& values, Vectors& vectors, const Info& info) {
-  return py::make_tuple(to_numpy(std::move(values)), to_numpy(std::move(vectors)), as_tuple(info));
+py::tuple as_tuple(TakagiResult r) {
+  return py::make_tuple(to_numpy(std::move(r.S)), to_numpy(std::move(r.U)), as_tuple(r.info));
 }
 
-// `given` is k and whether it is of a remainder, the subset, whether the vectors are orthogonal,
-// the shifts, or the form and start.
+// An EighResult or an EigResult.
+template <class Pairs>
+  requires requires(Pairs pairs) { pairs.eigenvalues; }
+py::tuple as_tuple(Pairs r) {
+  return py::make_tuple(to_numpy(std::move(r.eigenvalues)), to_numpy(std::move(r.eigenvectors)),
+                        as_tuple(r.info));
+}
+
 template <class Scalar>
-Job job_of(const AnyMatrix<Scalar>& a, Question question, const py::object& given,
-           const Options& options) {
-  switch (question) {
-    case Question::eigh:
-      return detail::hermitian_job(a, as_subset(given), options);
-    case Question::eig:
-      return detail::general_job(a, given.cast<bool>() ? Normalize::orthogonal : Normalize::unit,
-                                 options);
-    case Question::count:
-      return detail::count_job(a, to_vector<double>(given), options);
-    case Question::diagonalize:
-      return detail::diagonal_job(a, options);
-    case Question::reduce:
-      return detail::reduction_job(a, static_cast<detail::Form>(given[py::int_(0)].cast<int>()),
-                                   to_vector<Scalar>(given[py::int_(1)]), options);
-    default:
-      Job job = detail::singular_job(a, question, given[py::int_(0)].cast<Index>(), options);
-      job.is_remainder = given[py::int_(1)].cast<bool>();
-      return job;
-  }
+py::tuple as_tuple(const Tridiagonal<Scalar>& k) {
+  return py::make_tuple(to_numpy(k.diagonal()), to_numpy(k.offdiagonal()));
 }
 
-class Call {
- public:
-  Call(HeldMatrix matrix, int question, py::object given, int method, const py::object& settings)
-      : matrix_(std::move(matrix)),
-        question_(static_cast<Question>(question)),
-        given_(std::move(given)) {
-    Options options = options_of(settings);
-    options.method = static_cast<Method>(method);
-    job_ = std::visit([&](const auto& a) { return job_of(a, question_, given_, options); },
-                      matrix_.any);
-  }
+py::tuple as_tuple(const std::pair<std::shared_ptr<detail::ImplicitSpectrum>, Info>& found) {
+  return py::make_tuple(to_numpy(found.first->values), found.first, as_tuple(found.second));
+}
 
-  // For each route: its name, seconds and bytes, whether it is an attempt and a trial, and its
-  // least bytes. `outsider` is None or the seconds and bytes of Python's route. `rates` replaces
-  // the fitted ones.
-  py::list plan(const py::object& outsider, double free_bytes, const py::object& rates) {
-    detail::Circumstances around{.free_bytes = free_bytes};
-    if (!outsider.is_none()) {
-      around.outsider = {.seconds = outsider[py::int_(0)].cast<double>(),
-                         .bytes = outsider[py::int_(1)].cast<double>()};
-    }
-    if (!rates.is_none()) {
-      for (const auto& [name, field] : detail::rate_fields)
-        around.rates.*field = rates[name].cast<double>();
-    }
-    job_.free_bytes = free_bytes;
-    routes_ = detail::plan(job_, around);
-    py::list list;
-    for (const detail::Route& route : routes_) {
-      const char* name = route.place == detail::outside   ? "dense"
-                         : route.place == detail::looking ? "look"
-                                                          : detail::method_facts[route.place].name;
-      list.append(py::make_tuple(name, route.cost.seconds, route.cost.bytes, route.is_attempt,
-                                 route.cost.is_trial, route.cost.least_bytes));
-    }
-    return list;
-  }
+py::tuple as_tuple(const std::vector<Index>& counts) { return py::make_tuple(as_array(counts)); }
 
-  // Returns the positions of an interval, if that look has counted it.
-  py::object look(std::size_t number, const py::object& settings) {
-    unlocked_run(options_of(settings), py::none(), [&](const Options& options) {
-      std::visit([&](const auto& a) { detail::look_at_data(a, job_, routes_.at(number), options); },
-                 matrix_.any);
+// describe(a) gives the job, and the function that answers it.
+template <class Describe>
+Planned planned(const HeldMatrix& held, const Terms& terms, const Describe& describe) {
+  return std::visit(
+      [&](const auto& a) {
+        auto [job, answer] = describe(a);
+        return std::make_unique<Call>(held, a, job, terms, std::move(answer),
+                                      [](auto result) { return as_tuple(std::move(result)); });
+      },
+      held.any);
+}
+
+Planned plan_svd(const HeldMatrix& held, const Terms& terms, Index k) {
+  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+    return std::pair(detail::singular_job(a, Question::svd, k, terms.options),
+                     &detail::answer_svd<Scalar>);
+  });
+}
+
+Planned plan_takagi(const HeldMatrix& held, const Terms& terms, Index k) {
+  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+    return std::pair(detail::singular_job(a, Question::takagi, k, terms.options),
+                     &detail::answer_takagi<Scalar>);
+  });
+}
+
+// The SVD of the matrix plus f g^H, with the known vectors `left` and `right` projected out.
+Planned plan_remainder(const HeldMatrix& held, const Terms& terms, Index k, const py::array& f,
+                       const py::array& g, const py::array& left, const py::array& right,
+                       double noise, double precision) {
+  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+    Job job = detail::singular_job(a, Question::svd, k, terms.options);
+    job.is_remainder = true;
+    const auto sides = [](const py::array& first, const py::array& second) {
+      return detail::Sides<Scalar>{view_of(Columns<Scalar>(first)),
+                                   view_of(Columns<Scalar>(second))};
+    };
+    return std::pair(job, [factors = sides(f, g), known = sides(left, right), noise, precision](
+                              const AnyMatrix<Scalar>& same, auto&... route) {
+      return detail::answer_remainder(same, factors, known, noise, precision, route...);
     });
-    if (!job_.counted) return py::none();
-    return py::make_tuple(job_.counted->first, job_.counted->last);
-  }
+  });
+}
 
-  // With `rest`, an SVD is that of a remainder: the factors, the known vectors, the noise and
-  // the precision.
-  [[nodiscard]] py::object run(std::size_t number, bool has_successor, const py::object& settings,
-                               const py::object& rest) const {
-    const detail::Route& route = routes_.at(number);
-    const Options options = detail::options_for(job_, route, has_successor, options_of(settings));
-    return std::visit(
-        [&](const auto& a) {
-          return answer(a, route.place, options, settings.attr("progress"), rest);
-        },
-        matrix_.any);
-  }
+Planned plan_eigh(const HeldMatrix& held, const Terms& terms, const py::object& subset) {
+  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+    return std::pair(detail::hermitian_job(a, as_subset(subset), terms.options),
+                     &detail::answer_eigh<Scalar>);
+  });
+}
 
-  // The first route of an SVD, on the Hankel matrix of each column of `stack` in place of this
-  // one. For each: None, or the answer, whether it is plain, and None or the rates and peaks.
-  [[nodiscard]] py::list heads(const py::object& stack, bool has_successor,
-                               const py::object& settings, bool wants_fit) const {
-    const detail::Route& route = routes_.at(0);
-    const Options options = detail::options_for(job_, route, has_successor, options_of(settings));
+Planned plan_eig(const HeldMatrix& held, const Terms& terms, bool orthogonal) {
+  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+    const Normalize normalize = orthogonal ? Normalize::orthogonal : Normalize::unit;
+    return std::pair(detail::general_job(a, normalize, terms.options), &detail::answer_eig<Scalar>);
+  });
+}
+
+Planned plan_count(const HeldMatrix& held, const Terms& terms, const Columns<double>& below) {
+  return planned(held, terms, [shifts = to_vector<double>(below), &terms](const auto& a) {
+    return std::pair(detail::count_job(a, shifts, terms.options),
+                     [shifts](const auto& same, auto&... route) {
+                       return detail::answer_count(same, shifts, route...);
+                     });
+  });
+}
+
+Planned plan_reduce(const HeldMatrix& held, const Terms& terms, int form, const py::array& start) {
+  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+    const Vector<Scalar> first = to_vector<Scalar>(start);
+    return std::pair(
+        detail::reduction_job(a, static_cast<detail::Form>(form), first, terms.options),
+        [first](const AnyMatrix<Scalar>& same, auto&... route) {
+          return detail::answer_reduce(same, first, route...);
+        });
+  });
+}
+
+Planned plan_diagonalize(const HeldMatrix& held, const Terms& terms) {
+  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+    return std::pair(detail::diagonal_job(a, terms.options), &detail::answer_diagonalize<Scalar>);
+  });
+}
+
+// The first and the last position of the eigenvalues in (low, high], by Durbin's counts.
+py::tuple durbin_positions(const HeldMatrix& held, const Terms& terms, double low, double high) {
+  const Callbacks none{py::none(), py::none(), py::none()};
+  const ByIndex range = Bridge().unlocked(terms.options, none, [&](const Options& options) {
     return std::visit(
         [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
-          const Columns<Scalar> array(stack);
-          const auto columns = view_of(array);
-          std::vector<std::optional<detail::Head<Scalar>>> found(columns.cols());
-          unlocked_run(options, py::none(), [&](const Options& complete) {
-            for (Index j = 0, failures = 0; j < columns.cols() && 2 * failures < j + 2; ++j) {
-              found[j] = detail::head_of<Scalar>(columns.col(j), a.rows(), job_, route.place,
-                                                 wants_fit, complete);
-              failures += found[j] ? 0 : 1;
-            }
-          });
-          py::list list;
-          for (auto& head : found)
-            list.append(head ? as_tuple(*std::move(head)) : py::object(py::none()));
-          return list;
+          detail::require(a.structure() == detail::Structure::toeplitz, "A must be Toeplitz");
+          detail::Context context(options);
+          return detail::DurbinMethod<Scalar>::positions(a, {.subset = ByValue{low, high}},
+                                                         context);
         },
-        matrix_.any);
-  }
+        held.any);
+  });
+  return py::make_tuple(range.first, range.last);
+}
 
- private:
-  template <class Scalar>
-  [[nodiscard]] py::object answer(const AnyMatrix<Scalar>& a, int place, const Options& options,
-                                  const py::object& progress, const py::object& rest) const {
-    const auto by = [&](const auto& function, const auto&... data) {
-      return unlocked_run(options, progress, [&](const Options& complete) {
-        detail::Context context(complete);
-        return function(a, data..., job_, place, context);
-      });
-    };
-    if (!rest.is_none()) {
-      const auto sides = [&](int first) {
-        const auto side = [&](int i) {
-          return Matrix<Scalar>(view_of(Columns<Scalar>(py::object(rest[py::int_(i)]))));
-        };
-        return detail::Sides<Scalar>{side(first), side(first + 1)};
-      };
-      return as_tuple(by(detail::answer_remainder<Scalar>, sides(0), sides(2),
-                         rest[py::int_(4)].cast<double>(), rest[py::int_(5)].cast<double>()));
+// The SVD of the Hankel matrix of each column. For each: None, or the answer, whether it is plain,
+// and None or the rates and peaks.
+template <class Scalar>
+py::list heads(const Columns<Scalar>& stack, const Terms& terms, Index rows, Index k, bool fit,
+               const py::object& room) {
+  const auto columns = view_of(stack);
+  std::vector<std::optional<detail::Head<Scalar>>> found(columns.cols());
+  Bridge bridge;
+  const detail::Host host = bridge.host(terms);
+  const Callbacks callbacks{room, py::none(), py::none()};
+  bridge.unlocked(terms.options, callbacks, [&](const Options& options) {
+    for (Index j = 0, failures = 0; j < columns.cols() && 2 * failures < j + 2; ++j) {
+      found[j] = detail::head_of<Scalar>(columns.col(j), rows, k, fit, host, options);
+      failures += found[j] ? 0 : 1;
     }
-    switch (question_) {
-      case Question::svd:
-        return as_tuple(by(detail::answer_svd<Scalar>));
-      case Question::takagi: {
-        TakagiResult r = by(detail::answer_takagi<Scalar>);
-        return as_tuple(r.S, r.U, r.info);
-      }
-      case Question::eigh: {
-        EighResult<Scalar> r = by(detail::answer_eigh<Scalar>);
-        return as_tuple(r.eigenvalues, r.eigenvectors, r.info);
-      }
-      case Question::eig: {
-        EigResult r = by(detail::answer_eig<Scalar>);
-        return as_tuple(r.eigenvalues, r.eigenvectors, r.info);
-      }
-      case Question::count:
-        return as_array(by(detail::answer_count<Scalar>, to_vector<double>(given_)));
-      case Question::diagonalize: {
-        const auto [spectrum, info] = by(detail::answer_diagonalize<Scalar>);
-        return py::make_tuple(to_numpy(spectrum->values), spectrum, as_tuple(info));
-      }
-      default: {
-        const Tridiagonal<Scalar> k =
-            by(detail::answer_reduce<Scalar>, to_vector<Scalar>(given_[py::int_(1)]));
-        return py::make_tuple(to_numpy(k.diagonal()), to_numpy(k.offdiagonal()));
-      }
-    }
-  }
+  });
+  py::list list;
+  for (auto& head : found) list.append(head ? as_tuple(*std::move(head)) : py::object(py::none()));
+  return list;
+}
 
-  HeldMatrix matrix_;
-  Question question_;
-  py::object given_;
-  Job job_;
-  std::vector<detail::Route> routes_;
-};
+// For each: its name, whether it is a gamble, and its seconds and bytes.
+py::list as_list(const std::vector<detail::Route>& routes) {
+  py::list list;
+  for (const auto& [place, is_gamble, cost] : routes) {
+    const char* name = place == detail::outside ? "dense" : detail::method_facts[place].name;
+    list.append(py::make_tuple(name, is_gamble, cost.seconds, cost.bytes));
+  }
+  return list;
+}
+
+// For the fit of the rates: the routes at other rates, and at the rank that a method reported.
+py::list routes_at(const Call& call, const py::dict& named, Index rank) {
+  detail::Rates rates;
+  for (const auto& [name, field] : detail::rate_fields) rates.*field = named[name].cast<double>();
+  Job job = call.run().job();
+  if (rank > 0) job.cauchy_rank = rank;
+  return as_list(detail::plan(job, {}, rates));
+}
 
 // For each question, in order, the numbers of the methods that answer it, by name.
 py::list methods_by_question() {
@@ -274,12 +237,50 @@ py::list methods_by_question() {
 }  // namespace
 
 void bind_calls(py::module_& module) {
+  using py::arg;
+  py::class_<Terms>(module, "Terms", py::module_local())
+      .def(py::init([](int method, bool vectors, double tol, int workers, std::uint64_t seed,
+                       Index max_products, double dense_seconds, double dense_bytes) {
+             Terms terms{.options = {.method = static_cast<Method>(method),
+                                     .vectors = vectors,
+                                     .tol = tol,
+                                     .workers = workers,
+                                     .seed = seed,
+                                     .max_products = max_products},
+                         .dense = {}};
+             if (dense_seconds < detail::forever) terms.dense = {dense_seconds, dense_bytes};
+             return terms;
+           }),
+           arg("method"), arg("vectors"), arg("tol"), arg("workers"), arg("seed"),
+           arg("max_products"), arg("dense_seconds"), arg("dense_bytes"));
   py::class_<Call>(module, "Call", py::module_local())
-      .def(py::init<HeldMatrix, int, py::object, int, const py::object&>())
-      .def("plan", &Call::plan)
-      .def("look", &Call::look)
-      .def("heads", &Call::heads)
-      .def("run", &Call::run);
+      .def("goes_on", &Call::goes_on, arg("room"))
+      .def("next", &Call::next, arg("room"), arg("announce"), arg("progress"))
+      .def("routes", [](const Call& call) { return as_list(call.run().routes()); })
+      .def("routes_at", routes_at, arg("rates"), arg("rank"))
+      .def("seconds", [](const Call& call) { return call.run().seconds(); })
+      .def("least_bytes", [](const Call& call) { return call.run().least_bytes(); })
+      .def("cause", [](const Call& call) { return call.run().cause(); });
+  const arg a("a");
+  const arg terms("terms");
+  module.def("plan_svd", plan_svd, a, terms, arg("k"));
+  module.def("plan_takagi", plan_takagi, a, terms, arg("k"));
+  module.def("plan_remainder", plan_remainder, a, terms, arg("k"), arg("f"), arg("g"), arg("left"),
+             arg("right"), arg("noise"), arg("precision"));
+  module.def("plan_eigh", plan_eigh, a, terms, arg("subset"));
+  module.def("plan_eig", plan_eig, a, terms, arg("orthogonal"));
+  module.def("plan_count", plan_count, a, terms, arg("below"));
+  module.def("plan_reduce", plan_reduce, a, terms, arg("form"), arg("start"));
+  module.def("plan_diagonalize", plan_diagonalize, a, terms);
+  module.def("durbin_positions", durbin_positions, a, terms, arg("low"), arg("high"));
+  module.def(
+      "heads",
+      [](const py::array& stack, const Terms& own, Index rows, Index k, bool fit,
+         const py::object& room) {
+        return stack.dtype().kind() == 'c' ? heads<Complex>(stack, own, rows, k, fit, room)
+                                           : heads<double>(stack, own, rows, k, fit, room);
+      },
+      arg("stack"), terms, arg("rows"), arg("k"), arg("fit"), arg("room"));
   module.attr("methods") = methods_by_question();
   py::dict rates;
   for (const auto& [name, field] : detail::rate_fields) rates[name] = detail::Rates().*field;

@@ -16,6 +16,7 @@ struct HeldMatrix {
 
 void bind_matrices(py::module_& module);
 void bind_calls(py::module_& module);
+void bind_checks(py::module_& module);
 void bind_eigenvectors(py::module_& module);
 void bind_signal(py::module_& module);
 

@@ -1,8 +1,5 @@
 // The extension module. It has an entry for each instruction set, of which its file name picks one.
-#include <algorithm>
-#include <cmath>
 #include <exception>
-#include <limits>
 #include <string>
 
 #include "isodiag/core/accuracy.hpp"
@@ -43,16 +40,6 @@ void bind_shared(py::module_& module) {
     const Columns<double> array(x);
     return detail::are_finite(array.data(), array.size());
   });
-  // The least modulus that is not zero, and the largest.
-  module.def("magnitudes", [](const py::object& x) {
-    double least = std::numeric_limits<double>::infinity();
-    double most = 0;
-    for (const double entry : to_vector<double>(x)) {
-      if (entry != 0) least = std::min(least, std::abs(entry));
-      most = std::max(most, std::abs(entry));
-    }
-    return py::make_tuple(least, most);
-  });
   // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
   py::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
@@ -80,6 +67,7 @@ void bind_all(py::module_& module) {
   bind_shared(module);
   bind_matrices(module);
   bind_calls(module);
+  bind_checks(module);
   bind_eigenvectors(module);
   bind_signal(module);
 }

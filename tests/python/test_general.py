@@ -1,5 +1,7 @@
 """eig, eigvals and the complex-orthogonal form."""
 
+from functools import partial
+
 import mpmath
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import isodiag as iso
+from isodiag._core.backend import core
 from isodiag._core.settings import make_settings
 from isodiag._dense import costs
 from isodiag._solvers.routes import Plan, Question
@@ -207,8 +210,9 @@ def test_auto_takes_lanczos_where_it_works():
 def test_auto_tries_lanczos_on_large_matrices(name, n, first):
     a = H(turned(name, n))
     settings = make_settings(vectors=False, tol=None, workers=None, rng=None)
-    plan = Plan(a, Question.EIG, False, "auto", settings, costs.eig(a, vectors=False), "")
-    assert plan.routes[0].name == first
+    planner = partial(core.plan_eig, orthogonal=False)
+    plan = Plan(a, Question.EIG, planner, "auto", settings, costs.eig(a, vectors=False), "")
+    assert plan.call.routes()[0][0] == first
 
 
 def test_loose_tolerance_skips_refinement():

@@ -19,8 +19,8 @@ pytestmark = pytest.mark.once
     "call",
     [
         lambda: iso.eigvalsh(toeplitz(200_000), subset_by_value=(0, 1), method="durbin"),
-        lambda: iso.eigvalsh(toeplitz(300_000, complex), subset_by_value=(0, 1)),
-        lambda: iso.eigvalsh(toeplitz(300_000, complex)),
+        lambda: iso.eigvalsh(toeplitz(10**6, complex), subset_by_value=(0, 1)),
+        lambda: iso.eigvalsh(toeplitz(10**6, complex)),
         lambda: iso.count_eigenvalues(toeplitz(10**6), np.arange(99)),
         lambda: iso.svdvals(hankel(100_000)),
         lambda: iso.tridiagonalize(iso.RationalToeplitz([1], [1, 0.5], 10**6)),
@@ -55,7 +55,7 @@ def test_progress_starts_before_the_count_of_an_interval(monkeypatch):
     def refuse(done, total):
         raise LookupError
 
-    monkeypatch.delattr(iso._core.backend.core.Call, "look")
+    monkeypatch.delattr(iso._core.backend.core.Call, "next")
     with pytest.raises(LookupError):
         iso.eigvalsh(toeplitz(200_000), subset_by_value=(0, 1), progress=refuse)
 

@@ -9,8 +9,6 @@ from families import COVARIANCES, column, series
 
 import isodiag as iso
 from isodiag._core import memory
-from isodiag._core.settings import make_settings
-from isodiag._solvers.hermitian import ByIndex, _plan
 
 pytestmark = pytest.mark.once
 
@@ -79,7 +77,7 @@ def test_short_calls_seldom_ask_the_system_for_its_memory(monkeypatch):
     monkeypatch.setattr(memory, "time", SimpleNamespace(monotonic=lambda: 5.0))
     a = H(series("exponentials", 4096, float))
     assert {iso.svd(a, 6).info.method for _ in range(3)} == {"lanczos"}
-    assert len(questions) == 1
+    assert not questions
 
 
 @pytest.mark.parametrize("extra", [0, 1])
@@ -121,14 +119,26 @@ def test_eig_keeps_lanczos_at_a_low_rank(name):
     assert value_ratio(abs(result.eigenvalues), np.sort(exact)[::-1], 200) <= 1
 
 
-def test_a_hurried_attempt_starts_again_if_the_look_shows_nothing():
+def test_a_gamble_goes_on_if_the_measurement_shows_nothing():
     n = 30_000
     a = iso.Toeplitz(column("gauss", n, complex))
-    settings = make_settings(vectors=True, tol=None, workers=None, rng=None)
-    plan = _plan(a, ByIndex(0, 4), "auto", settings)
-    assert [route.name for route in plan.routes[:2]] == ["restarted", "look"]
-    plan.look(1, settings)
-    assert plan.routes[0].name == "restarted"
+    auto, named = (iso.eigh(a, subset_by_index=(0, 4), method=m).info for m in ("auto", "lanczos"))
+    assert (auto.method, auto.fallback) == ("lanczos", None)
+    assert auto.products < 1.2 * named.products
+
+
+def test_a_rank_that_stalls_at_the_rounding_level_gives_way():
+    t = np.arange(30_000) / 90_000
+    a = iso.Toeplitz((1 + t) * np.exp(-t))
+    assert iso.eigh(a, subset_by_index=(0, 26), vectors=False).info.method == "divide"
+
+
+def test_the_top_value_of_a_late_pulse_and_all_of_a_period_come_from_lanczos():
+    t = np.arange(18_733)
+    pulse = H(np.cos(0.2 * np.pi * t) * np.exp(-(((t - 15727) / 10) ** 2)))
+    assert iso.svd(pulse, 1, vectors=False).info.method == "lanczos"
+    period = H(np.resize(series("gauss", 64, float), 19_999))
+    assert iso.svd(period, vectors=False).info.method == "lanczos"
 
 
 def test_a_covariance_of_order_one_million_gets_no_false_warning():

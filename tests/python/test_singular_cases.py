@@ -188,3 +188,10 @@ def test_results_unpack_and_pickle():
     u, values, vh = twin = pickle.loads(pickle.dumps(result))
     assert_array_equal(u * values @ vh, result.U * result.S @ result.Vh)
     assert twin.info == result.info
+
+
+@pytest.mark.once
+def test_many_close_values_at_the_rounding_level():
+    a = H(series("chirp", 4096, float), 2048)
+    exact = np.linalg.svd(a.toarray(), compute_uv=False)
+    assert value_ratio(iso.svdvals(a, method="lanczos"), exact, 2049) <= 1

@@ -104,20 +104,15 @@ def available() -> float:
 
 def room_for(size: float) -> float:
     """Return the bytes that may be taken, or infinity if they are at least `size`."""
-    return math.inf if fits(size) else _last_look[1]
-
-
-def fitted_lately(size: float) -> bool:
-    """Tell whether a recent answer of the system left a wide margin for `size` more bytes."""
-    when, room = _last_look
-    return size <= room / 16 and time.monotonic() - when < 1
+    return math.inf if fits(size) else float(_last_look[1])
 
 
 def fits(size: float) -> bool:
     """Tell whether `size` more bytes may be taken."""
     global _last_look
     # In a loop of small jobs, a recent answer is good enough.
-    if size <= _TRIVIAL or (size <= _SMALL and fitted_lately(size)):
+    when, room = _last_look
+    if size <= _TRIVIAL or (size <= min(_SMALL, room / 16) and time.monotonic() - when < 1):
         return True
     _last_look = time.monotonic(), available()
     return size <= _last_look[1]

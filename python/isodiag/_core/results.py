@@ -29,7 +29,7 @@ class Info(NamedTuple):
     recursions, precise_recursions
         Shifts at which Durbin's recursion ran, and how many of them needed extra precision.
     fallback
-        Why an earlier attempt was given up, or None if there was none.
+        Why an earlier method was given up, or None if there was none.
     rank
         The rank to which the Cauchy route or ``"divide"`` compressed the blocks off the diagonal.
     """

@@ -49,9 +49,7 @@ class Settings(NamedTuple):
     progress: ProgressCallback | None = None
 
 
-def _workers(workers: Integer | None) -> int:
-    if workers is None:
-        return 0
+def _workers(workers: Integer) -> int:
     cores = core.available_cores()
     # A quota should not make a count invalid that holds on the machine.
     count = as_integer(
@@ -62,16 +60,14 @@ def _workers(workers: Integer | None) -> int:
     return count if count > 0 else max(1, cores + 1 + count)
 
 
-def _tolerance(tol: Real | None) -> float:
-    number = 0.0 if tol is None else as_real("tol", tol)
+def _tolerance(tol: Real) -> float:
+    number = as_real("tol", tol)
     if not 0 <= number < 1:
         raise ValueError(f"tol is {number}, but must be at least 0 and below 1: it is relative")
     return number
 
 
 def _seed(rng: RandomSource) -> int:
-    if rng is None:
-        return 0
     try:
         return int(np.random.default_rng(rng).integers(2**63))
     except (TypeError, ValueError) as error:
@@ -89,9 +85,9 @@ def make_settings(
     """Check the shared keywords."""
     return Settings(
         as_flag("vectors", vectors),
-        _tolerance(tol),
-        _workers(workers),
-        _seed(rng),
+        0.0 if tol is None else _tolerance(tol),
+        0 if workers is None else _workers(workers),
+        0 if rng is None else _seed(rng),
         0 if max_products is None else as_integer("max_products", max_products, 1, 2**62),
         LongCallNotice(),
     )

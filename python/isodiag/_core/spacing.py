@@ -115,6 +115,11 @@ def _steps(reading: Array) -> RealArray:
     return np.where(np.isnat(steps), np.nan, steps.astype(np.int64))
 
 
+def _drift(steps: RealArray) -> RealArray:
+    """Return by how many steps each label lies off the even grid."""
+    return abs(np.cumsum(steps / steps.mean() - 1))
+
+
 def _fault(steps: RealArray, after_gaps: str) -> str:
     if not np.isfinite(steps).all():
         return f"lack a value near sample {np.argmin(np.isfinite(steps)) + 1}; supply it"
@@ -123,12 +128,13 @@ def _fault(steps: RealArray, after_gaps: str) -> str:
     ratios = steps / np.median(steps)
     is_odd = (ratios >= _STEP_FACTOR) | (ratios <= 1 / _STEP_FACTOR)
     first = int(np.argmax(is_odd))
-    if is_odd[first] and ratios[first] > 1 and not is_odd[first : first + 8].sum() > 7:
+    # Eight odd steps in a row are a new step, and no gap.
+    if is_odd[first] and ratios[first] > 1 and is_odd[first : first + 8].sum() < 8:
         return (
             f"jump at sample {first + 1}; give each absent sample a NaN, as asfreq and reindex do "
             f"in pandas{after_gaps}"
         )
-    drift = abs(np.cumsum(steps / steps.mean() - 1))
+    drift = _drift(steps)
     if is_odd[first] or drift.max() > _DRIFT:
         return (
             f"change their step near sample {np.argmax(drift) + 1}; bring it to one step, as "
@@ -150,7 +156,8 @@ def best_reading(labels: Any, after_gaps: str = "") -> tuple[Array | None, str]:
         if not (fault := _fault(steps, after_gaps)):
             return reading, ""
         # The most regular reading is the likeliest.
-        if (share := np.mean(abs(steps - np.median(steps)) <= abs(np.median(steps)) / 8)) > most:
+        usual = np.median(steps)
+        if (share := np.mean(abs(steps - usual) <= abs(usual) / 8)) > most:
             best, most = (reading, fault), float(share)
     return best
 
@@ -171,7 +178,7 @@ def _counts(column: RealArray) -> bool:
         column = column[starts]  # Such as the years of monthly data.
     for reading in _from_numbers(column):
         steps = _steps(reading)
-        if (steps > 0).all() and abs(np.cumsum(steps / steps.mean() - 1)).max() <= 0.15:
+        if (steps > 0).all() and _drift(steps).max() <= 0.15:
             return True
     return False
 

@@ -11,7 +11,7 @@ import numpy as np
 from .labels import Labels, unpack
 from .notices import warn
 from .spacing import counting_column, irregularity
-from .validation import Array, as_doubles, as_vector
+from .validation import Array, as_vector, unlabelled_doubles
 
 
 class Table(NamedTuple):
@@ -74,7 +74,7 @@ class Table(NamedTuple):
 def read(name: str, x: object, *, takes_times: bool = False) -> Table:
     """Return the table of any array-like. With `takes_times`, a column of times labels the rows."""
     values, labels = unpack(name, x, takes_times=takes_times)
-    return Table(name, as_doubles(name, values), labels)
+    return Table(name, unlabelled_doubles(name, values), labels)
 
 
 def read_series(name: str, x: object, hint: str = "") -> Array:

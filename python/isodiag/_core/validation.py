@@ -81,6 +81,11 @@ def _to_double(name: str, array: Array) -> Array:
 
 def as_doubles(name: str, value: object) -> Array:
     """Return `value` as doubles, real or complex, with its mask if that hides anything."""
+    return unlabelled_doubles(name, value if type(value) is np.ndarray else unpack(name, value)[0])
+
+
+def unlabelled_doubles(name: str, value: object) -> Array:
+    """Return the same of what `unpack` has freed of its labels."""
     if type(value) is np.ndarray and value.dtype in _CLEAN_TYPES and value.flags.aligned:
         return value
     if hasattr(type(value), "_make_kernel"):
@@ -88,9 +93,8 @@ def as_doubles(name: str, value: object) -> Array:
             f"{name} must hold numbers, not be a matrix; call its .toarray(), or for a signal tool "
             "pass the data that it was built from"
         )
-    numbers_alone = unpack(name, value)[0]
     try:
-        given = _keeping_masks(numbers_alone)
+        given = _keeping_masks(value)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{name} is not a rectangular array: {error}") from error
     array = _to_double(name, np.asarray(given))

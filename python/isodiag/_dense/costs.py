@@ -11,24 +11,24 @@ Cost: TypeAlias = tuple[float, float]
 Rates: TypeAlias = Mapping[str, float]
 
 
-def _seconds(rates: Rates, driver: str, n: float, entries: float, parts: int) -> float:
-    square, cube = rates[f"lapack_{driver}_square"], rates[f"lapack_{driver}_cube"]
-    return entries * parts * (square + cube * n * (1 if parts == 1 else 1.4))
+def _reduction(rates: Rates, n: float, entries: float, parts: int, *, vectors: bool) -> float:
+    """Return the time of a tridiagonal form and its values, or of one side of a bidiagonal one."""
+    stages, flops = 2 if vectors else 1, entries * n * parts**2
+    seconds = (
+        stages * entries * parts * rates["lapack_entry"] + 4 / 3 * flops * rates["lapack_stream"]
+    )
+    return seconds + (4 * flops * rates["lapack_product"] if vectors else 0)
 
 
 def _hermitian_seconds(rates: Rates, n: float, parts: int, *, vectors: bool) -> float:
-    values = _seconds(rates, "eigh", n, n * n, parts)
-    return values + _seconds(rates, "eigenvectors", n, n * n, parts) if vectors else values
+    return _reduction(rates, n, n * n, parts, vectors=vectors)
 
 
 def svd(a: StructuredMatrix, *, vectors: bool, rates: Rates = core.rates) -> Cost:
     """Return that of the SVD."""
     short, size, parts = min(a.shape), a.size, a.dtype.itemsize // 8
-    seconds = rates["lapack_call"] + _seconds(rates, "svd", short, size, parts)
-    if not vectors:
-        return seconds, 1.2 * 8 * parts * size
-    seconds += _seconds(rates, "vectors", short, size, parts)
-    return seconds, 32 * parts * (size + short**2)
+    seconds = rates["lapack_call"] + 2 * _reduction(rates, short, size, parts, vectors=vectors)
+    return seconds, 32 * parts * (size + short**2) if vectors else 1.2 * 8 * parts * size
 
 
 def takagi(a: StructuredMatrix, *, vectors: bool, rates: Rates = core.rates) -> Cost:
@@ -36,9 +36,7 @@ def takagi(a: StructuredMatrix, *, vectors: bool, rates: Rates = core.rates) -> 
     if not vectors:
         return svd(a, vectors=False, rates=rates)
     order = a.shape[0] * a.dtype.itemsize // 8
-    seconds = _hermitian_seconds(rates, order, 1, vectors=True) * (
-        1 if order == a.shape[0] else 1.2
-    )
+    seconds = _hermitian_seconds(rates, order, 1, vectors=True)
     return rates["lapack_call"] + seconds, 64.0 * order**2
 
 
@@ -59,5 +57,7 @@ def eigh(a: StructuredMatrix, *, vectors: bool, rates: Rates = core.rates) -> Co
 
 def eig(a: StructuredMatrix, *, vectors: bool, rates: Rates = core.rates) -> Cost:
     """Return that of all eigenvalues of any square matrix, whose errors need its eigenvectors."""
-    seconds = 2 * _seconds(rates, "eig", a.shape[0], a.size, a.dtype.itemsize // 8)
-    return rates["lapack_call"] + seconds, (8 if vectors else 7) * 16 * a.size
+    parts = a.dtype.itemsize // 8
+    flops = 25 * parts**2 * a.shape[0] * a.size
+    seconds = 20 * parts * a.size * rates["lapack_entry"] + flops * rates["lapack_product"]
+    return 6 * rates["lapack_call"] + seconds, (8 if vectors else 7) * 16 * a.size

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from .._core.backend import core
 from .._core.errors import ConvergenceError
 from .._core.settings import EPSILON, allowed_error
 from .._core.validation import Array, RealArray
@@ -23,24 +24,6 @@ _LOCKED_OUTPUTS = 500
 # The multiplications of a call that may do so, and the order from which `eigvals` has more.
 _LOCKED_WORK = 5e8
 _LOCKED_EIGVALS = 320
-
-
-def _sum_of_squares(m: Array) -> float:
-    if m.size <= 4096:
-        return float(np.vdot(m, m).real)
-    # Row by row: that copies no view, and keeps the sums short.
-    parts = (m.real, m.imag) if m.dtype.kind == "c" else (m,)
-    return float(sum(np.einsum("ij,ij->i", part, part).sum() for part in parts))
-
-
-def _misfit(m: Array, values: RealArray, *, is_hermitian: bool) -> float:
-    """Return the 2-norm that the values' errors must have, over the contract's bound on one."""
-    square = float(values @ values)
-    gap = abs(square - _sum_of_squares(m)) / (2 * math.sqrt(square) or 1)
-    if is_hermitian:
-        gap += abs(values.sum() - m.trace().real) / math.sqrt(len(m))
-    bound = allowed_error(max(m.shape)) * max(abs(values[0]), abs(values[-1]))
-    return float(gap / bound if bound else math.inf if gap else 0)
 
 
 def _require(holds: bool) -> None:
@@ -82,7 +65,7 @@ def _orthonormal(x: Array, values: RealArray, order: int) -> Array:
 
 def _checked_eigh(m: Array) -> tuple[RealArray, Array]:
     values, vectors = np.linalg.eigh(m)
-    _require(_misfit(m, values, is_hermitian=True) <= 2 * math.sqrt(len(m)))
+    _require(core.misfit(m, values, are_eigenvalues=True) <= 2 * math.sqrt(len(m)))
     return values, vectors
 
 
@@ -90,17 +73,6 @@ def eigh(m: Array) -> tuple[RealArray, Array]:
     """Return the ascending eigenvalues of a Hermitian matrix, and its eigenvectors."""
     values, vectors = _checked_eigh(m)
     return values, _orthonormal(vectors, values, len(m))
-
-
-def _has_distant_clusters(values: RealArray) -> bool:
-    """Tell whether the driver without vectors may have gathered more rounding than is allowed.
-
-    Its sweeps converge slowly on two tight clusters that lie far apart, and move single values by
-    hundreds of epsilon.
-    """
-    members, norm = max(values.size // 10, 4), max(-values[0], values[-1])
-    starts = values[:-members][values[members:] - values[:-members] < norm / 100]
-    return bool(starts.size and starts[-1] - starts[0] > norm / 2)
 
 
 def eigvalsh(m: Array) -> RealArray:
@@ -111,8 +83,8 @@ def eigvalsh(m: Array) -> RealArray:
     values = _unless_failing(lambda: np.linalg.eigvalsh(m))
     if (
         values is None
-        or not _misfit(m, values, is_hermitian=True) <= 1
-        or _has_distant_clusters(values)
+        or not core.misfit(m, values, are_eigenvalues=True) <= 1
+        or core.has_distant_clusters(values)
     ):
         return _checked_eigh(m)[0]
     return values
@@ -120,7 +92,7 @@ def eigvalsh(m: Array) -> RealArray:
 
 def _checked_svd(m: Array) -> tuple[Array, RealArray, Array]:
     u, values, vh = np.linalg.svd(m, full_matrices=False)
-    _require(_misfit(m, values, is_hermitian=False) <= 2 * math.sqrt(values.size))
+    _require(core.misfit(m, values, are_eigenvalues=False) <= 2 * math.sqrt(values.size))
     return u, values, vh
 
 
@@ -143,25 +115,14 @@ def _shortened(m: Array) -> Array:
     return top
 
 
-def _may_be_merged(values: RealArray, n: int) -> bool:
-    """Tell whether the driver without vectors may have lost more than the contract allows.
-
-    It takes values for equal that are 200 epsilon apart.
-    """
-    if allowed_error(n) >= 120 * EPSILON or values.size < 2 or values[1] <= values[0] / 3:
-        return False
-    large = values[values > values[0] / 3]
-    return bool((large[:-1] - large[1:]).min() < 500 * EPSILON * values[0])
-
-
 def svdvals(m: Array) -> RealArray:
     """Return the descending singular values of a matrix that is not wide."""
     short = _shortened(m)
     values = _unless_failing(lambda: np.linalg.svd(short, compute_uv=False))
     if (
         values is None
-        or not _misfit(m, values, is_hermitian=False) <= 1
-        or _may_be_merged(values, len(m))
+        or not core.misfit(m, values, are_eigenvalues=False) <= 1
+        or core.may_be_merged(values, len(m))
     ):
         return _checked_svd(short)[1]
     return values
@@ -169,7 +130,7 @@ def svdvals(m: Array) -> RealArray:
 
 def _fits_traces(m: Array, values: Array) -> bool:
     """Tell whether these can be the eigenvalues of a matrix near `m`, whatever their condition."""
-    size = math.sqrt(_sum_of_squares(m))
+    size = float(np.linalg.norm(m))
     bound = 4 * allowed_error(len(m)) * size
     second = np.einsum("ij,ji->i", m, m).sum()
     return bool(
@@ -182,7 +143,7 @@ def _fits_vectors(m: Array, values: Array, x: Array) -> bool:
     """Tell whether one combination of the residuals is small."""
     weights = probe(len(m))
     residual = m @ (x @ weights) - x @ (values * weights)
-    norm = max(float(abs(values).max()), math.sqrt(_sum_of_squares(m) / len(m)))
+    norm = max(float(abs(values).max()), float(np.linalg.norm(m)) / math.sqrt(len(m)))
     return bool(np.linalg.norm(residual) <= 10 * len(m) * EPSILON * norm)
 
 

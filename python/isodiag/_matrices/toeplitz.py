@@ -71,8 +71,10 @@ class Toeplitz(SeriesMatrix):
 
     def _is_symmetric(self) -> bool:
         series = self._series
-        return self._shape[0] == self._shape[1] and np.array_equal(series, series[::-1])
+        return self._shape[0] == self._shape[1] and not np.count_nonzero(series != series[::-1])
 
     def _is_hermitian(self) -> bool:
         series = self._series
-        return self._shape[0] == self._shape[1] and np.array_equal(series, series[::-1].conj())
+        return self._shape[0] == self._shape[1] and not np.count_nonzero(
+            series != series[::-1].conj()
+        )

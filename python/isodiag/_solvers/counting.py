@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -82,17 +84,12 @@ def count_eigenvalues(
     shifts = _as_shifts(below)
     settings = make_settings(vectors=False, tol=tol, workers=workers, rng=rng)
     flat, dense = shifts.ravel(), costs.eigh(a, vectors=False)
+    advice = "ask for fewer shifts, and leave method='auto'"
     plan = Plan(
-        a,
-        Question.COUNT,
-        flat,
-        method,
-        settings,
-        dense,
-        "ask for fewer shifts, and leave method='auto'",
+        a, Question.COUNT, partial(core.plan_count, below=flat), method, settings, dense, advice
     )
     counts: Any = plan.run(
-        np.asarray,
+        itemgetter(0),
         lambda: core.counts_among(symmetric.eigh(a, settings).eigenvalues, flat),
         progress,
     )

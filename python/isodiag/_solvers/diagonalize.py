@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.backend import core
 from .._core.notices import warn
 from .._core.results import Info
 from .._core.settings import Progress, RandomSource, make_settings
@@ -160,5 +161,5 @@ def diagonalize(
         info = info._replace(error_estimate=info.error_estimate + distance)
         return Diagonalization(values, vectors, info)
 
-    plan = Plan(a, Question.DIAGONALIZE, None, method, settings, None, _ADVICE)
+    plan = Plan(a, Question.DIAGONALIZE, core.plan_diagonalize, method, settings, None, _ADVICE)
     return plan.run(wrap, None, progress)

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from .._core.backend import core
 from .._core.results import EigResult, with_info
 from .._core.settings import Progress, RandomSource, Settings, make_settings
 from .._core.validation import Array, Flag, Integer, Real, as_choice
@@ -42,7 +43,8 @@ def _solve(
         (values, x), info = pairs, pairs.info
     else:
         dense = costs.eig(a, vectors=settings.vectors)
-        plan = Plan(a, Question.EIG, orthogonal, method, settings, dense, _ADVICE)
+        planner = partial(core.plan_eig, orthogonal=orthogonal)
+        plan = Plan(a, Question.EIG, planner, method, settings, dense, _ADVICE)
         by_lapack = partial(general.eig, a, settings, orthogonal=orthogonal)
         result = plan.run(partial(wrap_as, EigResult, settings), by_lapack, progress)
         (values, x), info = result, result.info

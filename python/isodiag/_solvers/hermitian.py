@@ -5,18 +5,19 @@ from functools import partial
 
 import numpy as np
 
+from .._core.backend import core
 from .._core.progress import reporting
 from .._core.results import EighResult
 from .._core.settings import Progress, RandomSource, Settings, make_settings
 from .._core.spread import as_executor
-from .._core.subset import ByIndex, IndexPair, Subset, ValuePair, as_subset, select
+from .._core.subset import ByIndex, ByValue, IndexPair, Subset, ValuePair, as_subset, select
 from .._core.validation import Flag, Integer, Real, RealArray
 from .._dense import costs, symmetric
 from .._matrices.structured import StructuredMatrix, as_matrix
 from .._matrices.symmetry import counting_in, lacking, with_symmetry
 from .._matrices.toeplitz import Toeplitz
 from .distributed import spread_ranges
-from .routes import Plan, Question, announce, wrap_as
+from .routes import Plan, Question, announce, terms_of, wrap_as
 
 _ADVICE = "ask for fewer, as in eigh(A, subset_by_index=(0, 19)), and leave method='auto'"
 
@@ -34,7 +35,9 @@ def as_hermitian(A: object) -> tuple[StructuredMatrix, float]:
 
 def _plan(a: StructuredMatrix, subset: Subset, method: str, settings: Settings) -> Plan:
     dense = costs.eigh(a, vectors=settings.vectors)
-    return Plan(a, Question.EIGH, subset, method, settings, dense, _ADVICE)
+    return Plan(
+        a, Question.EIGH, partial(core.plan_eigh, subset=subset), method, settings, dense, _ADVICE
+    )
 
 
 def solve_hermitian(
@@ -54,7 +57,11 @@ def _solve_spread(
     with reporting(progress) as report:
         advice = "that is its time in one process, which fewer values would shorten"
         announce(a, plan.seconds, settings._replace(progress=report), advice)
-        wanted = ByIndex(*(plan.look(0, settings) or subset or (0, a.shape[0] - 1)))
+        if isinstance(subset, ByValue):
+            terms = terms_of(Question.EIGH, "durbin", settings, None)
+            wanted = ByIndex(*core.durbin_positions(a._kernel(), terms, *subset))
+        else:
+            wanted = subset or ByIndex(0, a.shape[0] - 1)
         if wanted.last < wanted.first:
             return solve_hermitian(a, subset, "durbin", settings, report or False)
         alone = settings._replace(workers=settings.workers or 1)

@@ -1,9 +1,12 @@
-"""Asks the planner for the routes to an answer, and runs the first that fits and converges."""
+"""Plans a call in C++, and takes LAPACK's turns in its run."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from enum import IntEnum
-from typing import Any, NamedTuple, TypeVar, cast
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from .._core import memory
 from .._core.backend import core
@@ -11,9 +14,12 @@ from .._core.errors import ConvergenceError
 from .._core.progress import Report, reporting
 from .._core.results import Info, with_info
 from .._core.settings import Progress, Settings
-from .._core.validation import Array, as_choice
+from .._core.validation import as_choice
 from .._dense.costs import Cost
 from .._matrices.structured import StructuredMatrix
+
+if TYPE_CHECKING:
+    from .._core_baseline import Call, Matrix, Terms
 
 _T = TypeVar("_T")
 
@@ -37,21 +43,6 @@ METHODS = {
 }
 
 
-class Route(NamedTuple):
-    """One way to an answer. An attempt may give way to the next, and a trial does so silently.
-
-    A step named "look" has the cost of the route after it.
-    """
-
-    name: str
-    seconds: float
-    memory: float
-    is_attempt: bool = False
-    is_trial: bool = False
-    # That of the smoothest data, while `memory` is only that of the roughest.
-    least_memory: float = math.inf
-
-
 def announce(subject: object, seconds: float, settings: Settings, advice: str) -> None:
     """Pass the estimated time of what starts now to the bar, and to a warning if it is long."""
     if seconds < math.inf:
@@ -68,18 +59,26 @@ def wrap_as(kind: Callable[..., _T], settings: Settings, answer: Any) -> _T:
     return cast("_T", with_info(result, Info(*report)))
 
 
-class Plan:
-    """The routes of one call, best first, of which the first fits in memory.
+def terms_of(question: Question, method: str, settings: Settings, dense: Cost | None) -> Terms:
+    """Return what the kernels need to know of a call. `dense` is the price of LAPACK."""
+    seconds, size = dense if dense and method == "auto" else (math.inf, 0)
+    vectors, tol, workers, seed, max_products = settings[:5]
+    number = core.methods[question][method]
+    return core.Terms(number, vectors, tol, workers, seed, max_products, seconds, size)
 
-    `given` is what `core.Call` needs to know of the question, and `dense` is LAPACK's cost.
-    `advice` names a cheaper call, for when no route fits or the first will take long.
+
+class Plan:
+    """The routes of one call, of which one at least fits in memory.
+
+    `planner` is the kernels' function for the question, and `dense` is LAPACK's price. `advice`
+    names a cheaper call, for when no route fits or one will take long.
     """
 
     def __init__(
         self,
         a: StructuredMatrix,
         question: Question,
-        given: object,
+        planner: Callable[[Matrix, Terms], Call],
         method: str,
         settings: Settings,
         dense: Cost | None,
@@ -87,109 +86,46 @@ class Plan:
     ) -> None:
         as_choice("method", method, METHODS[question])
         self._a, self._settings, self._advice = a, settings, advice
-        self._dense = None
-        if dense and method in ("auto", "dense"):
-            self._dense = dense[0], dense[1] + a._dense_bytes()
-        self._call = None
-        if method != "dense":
-            number = core.methods[question][method]
-            self._call = core.Call(a._kernel(), question, given, number, settings)
-        self._rank()
-
-    def _routes(self, room: float) -> list[Route]:
-        if self._call is None:
-            assert self._dense is not None
-            return [Route("dense", *self._dense)]
-        return list(map(Route._make, self._call.plan(self._dense, room, None)))
-
-    def _rank(self) -> None:
-        self.routes = routes = self._routes(math.inf)
-        # Asking the system takes longer than a small call, so it is asked only about these.
-        room = memory.room_for(max(routes[0].memory, routes[routes[0].is_trial].memory))
-        if room < math.inf:
-            self.routes = routes = self._routes(room)
-            if routes[0].name == "look" and all(route.memory > room for route in routes[1:]):
-                self.look(0, self._settings)  # Only the data can tell whether the call may start.
-            elif routes[0].memory > room:
-                least = min(route.least_memory for route in routes)
-                job = f"this call on {self._a!r}"
-                raise memory.refusal(job, routes[0].memory, self._advice, least)
+        self._dense = dense = dense and (dense[0], dense[1] + a._dense_bytes())
+        # None if there is only LAPACK.
+        self.call: Call | None = None
+        if dense and method == "dense":
+            if not memory.fits(dense[1]):
+                raise memory.refusal(f"this call on {a!r}", dense[1], advice)
+            return
+        self.call = call = planner(a._kernel(), terms_of(question, method, settings, dense))
+        if not call.goes_on(memory.room_for):
+            size, least = call.routes()[0][3], call.least_bytes()
+            raise memory.refusal(f"this call on {a!r}", size, advice, least)
 
     @property
     def seconds(self) -> float:
-        """The estimated time. A trial is expected to give way."""
-        return self.routes[self.routes[0].is_trial].seconds
-
-    def look(self, number: int, settings: Settings) -> tuple[int, int] | None:
-        """Take this step if it is a look, and plan again. Return any positions that it counted."""
-        if self._call is None or self.routes[number].name != "look":
-            return None
-        positions = self._call.look(number, settings)
-        self._rank()
-        return positions
-
-    def heads(self, stack: Array, *, fit: bool) -> list[Any]:
-        """Take the first route for each row in place of the matrix's series, if a kernel has it."""
-        if self._call is None or self.routes[0].name in ("dense", "look"):
-            return [None] * len(stack)
-        return self._call.heads(stack.T, self._may_stop(0), self._settings, fit)
+        """The estimated time."""
+        return self.call.seconds() if self.call else cast("Cost", self._dense)[0]
 
     def run(
-        self,
-        wrap: Callable[[Any], _T],
-        by_lapack: Callable[[], _T] | None,
-        progress: Progress,
-        rest: object = None,
+        self, wrap: Callable[[Any], _T], by_lapack: Callable[[], _T] | None, progress: Progress
     ) -> _T:
         """Return ``wrap(the answer of a kernel)`` or ``by_lapack()``, whichever comes first."""
         if progress is False:
-            return self._first_answer(wrap, by_lapack, self._settings, rest)
+            return self._answer(wrap, by_lapack, self._settings)
         with reporting(progress) as report:
-            return self._first_answer(
-                wrap, by_lapack, self._settings._replace(progress=report), rest
-            )
+            return self._answer(wrap, by_lapack, self._settings._replace(progress=report))
 
-    def _first_answer(
-        self,
-        wrap: Callable[[Any], _T],
-        by_lapack: Callable[[], _T] | None,
-        settings: Settings,
-        rest: object,
-    ) -> _T:
-        number, cause = 0, None
-        while True:
-            route = self.routes[number]
-            announce(self._a, route.seconds, settings, self._advice)
-            if route.name == "look":
-                self.look(number, settings)
-                number = 0
-                continue
-            try:
-                if route.name == "dense":
-                    assert by_lapack is not None
-                    answer: Any = by_lapack()
-                else:
-                    assert self._call is not None
-                    answer = wrap(self._call.run(number, self._may_stop(number), settings, rest))
-                break
-            except ConvergenceError as error:
-                following = self._after(number)
-                if following is None:
-                    raise
-                number = following
-                cause = cause or (None if route.is_trial else str(error).partition(";")[0])
-        if cause and hasattr(answer, "info"):
-            with_info(answer, answer.info._replace(fallback=cause))
+    def _answer(self, wrap: Callable[[Any], _T], by_lapack: Any, settings: Settings) -> _T:
+        call, cause = self.call, ""
+        if call is None:
+            announce(self._a, self.seconds, settings, self._advice)
+            return cast("_T", by_lapack())
+        tell = partial(announce, self._a, settings=settings, advice=self._advice)
+        found = call.next(memory.room_for, tell, settings.progress)
+        try:
+            answer: Any = wrap(found) if found else by_lapack()
+        except ConvergenceError as error:
+            if not call.goes_on(memory.room_for):
+                raise
+            cause = call.cause() or str(error)
+            answer = wrap(call.next(memory.room_for, tell, settings.progress))
+        if (cause := cause or call.cause()) and hasattr(answer, "info"):
+            with_info(answer, answer.info._replace(fallback=cause.partition(";")[0]))
         return cast("_T", answer)
-
-    def _may_stop(self, number: int) -> bool:
-        # An attempt is cut short only for a route that can take over.
-        later = self.routes[number + 1 :]
-        if not (self.routes[number].is_attempt and later):
-            return False
-        least = min(route.memory for route in later)
-        return memory.fitted_lately(least) or memory.fits(least)
-
-    def _after(self, number: int) -> int | None:
-        later = range(number + 1, len(self.routes))
-        return next((i for i in later if memory.fits(self.routes[i].memory)), None)

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from .._core.backend import core
 from .._core.results import SVDResult, TakagiResult
 from .._core.settings import Progress, RandomSource, Settings, make_settings
 from .._core.validation import Flag, Integer, Real, RealArray, as_integer
@@ -21,17 +22,11 @@ def _as_count(a: StructuredMatrix, k: Integer | None) -> int:
 
 
 def plan_svd(
-    a: StructuredMatrix,
-    k: int,
-    method: str,
-    settings: Settings,
-    advice: str = _ADVICE,
-    *,
-    is_remainder: bool = False,
+    a: StructuredMatrix, k: int, method: str, settings: Settings, advice: str = _ADVICE
 ) -> Plan:
-    """Return the plan for the k largest values, of `a` or of an operator that is made from it."""
+    """Return the plan for the k largest values."""
     dense = costs.svd(a, vectors=settings.vectors)
-    return Plan(a, Question.SVD, (k, is_remainder), method, settings, dense, advice)
+    return Plan(a, Question.SVD, partial(core.plan_svd, k=k), method, settings, dense, advice)
 
 
 def _svd(
@@ -173,7 +168,9 @@ def takagi(
         vectors=vectors, tol=tol, workers=workers, rng=rng, max_products=max_products
     )
     count, dense = _as_count(a, k), costs.takagi(a, vectors=settings.vectors)
-    plan = Plan(a, Question.TAKAGI, (count, False), method, settings, dense, _ADVICE)
+    plan = Plan(
+        a, Question.TAKAGI, partial(core.plan_takagi, k=count), method, settings, dense, _ADVICE
+    )
     wrap = partial(wrap_as, TakagiResult, settings)
     result = plan.run(wrap, lambda: symmetric.takagi(a, count, settings), progress)
     return counting_in(result, distance)

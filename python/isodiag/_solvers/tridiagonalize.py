@@ -1,8 +1,11 @@
 """Reduction to tridiagonal form."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.backend import core
 from .._core.progress import reporting
 from .._core.settings import Progress, RandomSource, make_settings
 from .._core.validation import Array, Integer, Real, as_choice, as_vector
@@ -98,5 +101,8 @@ def tridiagonalize(
             return wrap(a._arrays()) if form == "hermitian" else a
     if first.dtype.itemsize > a.dtype.itemsize:
         a = a._mapped(lambda entries: entries + 0j)
-    given, advice = (_FORMS.index(form), first), "svdvals(A, k=20) needs far less"
-    return Plan(a, Question.REDUCE, given, method, settings, None, advice).run(wrap, None, progress)
+    planner = partial(core.plan_reduce, form=_FORMS.index(form), start=first)
+    advice = "svdvals(A, k=20) needs far less"
+    return Plan(a, Question.REDUCE, planner, method, settings, None, advice).run(
+        wrap, None, progress
+    )

@@ -6,11 +6,12 @@ Its Chebyshev coefficients have the axes of the array, and are free along those 
 """
 
 import math
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from .._core.backend import core
 from .._core.results import Info, SVDResult, with_info
 from .._core.settings import EPSILON, Settings, allowed_error
 from .._core.validation import Array
@@ -109,11 +110,14 @@ class Remainder:
         g, sizes = np.linalg.qr(_outside(right, g.conj()))
         # The remainder is the projection of this matrix plus F G^H; the kernels take it so.
         self.small = frame.matrix(rough)
-        self.parts = (_outside(left, f) @ sizes.conj().T, g, left, right, noise, precision)
+        self._arrays = f, g, left, right = _outside(left, f) @ sizes.conj().T, g, left, right
+        self.plan = partial(
+            core.plan_remainder, f=f, g=g, left=left, right=right, noise=noise, precision=precision
+        )
 
     def by_lapack(self, k: int, settings: Settings) -> SVDResult:
         """Return the k largest triplets."""
-        f, g, left, right, *_ = self.parts
+        f, g, left, right = self._arrays
 
         def solve() -> tuple[Array, Array, Array]:
             rest = _outside(left, self.small._dense() + f @ g.conj().T)

@@ -10,13 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._core import memory
+from .._core.backend import core
 from .._core.progress import Report, reporting
 from .._core.results import Info, SVDResult
 from .._core.scaling import size_of
 from .._core.settings import EPSILON, Progress, Settings, allowed_error
 from .._core.validation import Array, RealArray
-from .._dense import symmetric
-from .._solvers.routes import wrap_as
+from .._dense import costs, symmetric
+from .._solvers.routes import Plan, Question, terms_of, wrap_as
 from .._solvers.singular import plan_svd
 from ._averaging import average_antidiagonals
 from ._remainder import Remainder
@@ -124,22 +126,27 @@ def _next_triplets(
         return plain_triplets(x, k, frame, solver)
     size, settings = size_of(x), solver.settings
     rest = Remainder(x / size, frame, known.U, known.Vh.conj().T)
-    plan = plan_svd(rest.small, k, solver.method, settings, ADVICE, is_remainder=True)
+    planner, dense = partial(rest.plan, k=k), costs.svd(rest.small, vectors=True)
+    plan = Plan(rest.small, Question.SVD, planner, solver.method, settings, dense, ADVICE)
     wrap = partial(wrap_as, SVDResult, settings)
-    result = plan.run(wrap, lambda: rest.by_lapack(k, settings), solver.progress, rest.parts)
+    result = plan.run(wrap, lambda: rest.by_lapack(k, settings), solver.progress)
     info = result.info._replace(error_estimate=result.info.error_estimate * size)
     return Triplets(result.U, result.S * size, result.Vh, info, frame)
 
 
 def heads_of(stack: Array, k: int, frame: Frame, solver: Solver, *, fit: bool) -> list[Head | None]:
     """Return what the kernels can do for each of these series in one call."""
-    plan = plan_svd(frame.matrix(stack[0]), k, solver.method, solver.settings, ADVICE)
+    a = frame.matrix(stack[0])
+    if plan_svd(a, k, solver.method, solver.settings, ADVICE).call is None:
+        return [None] * len(stack)
+    terms = terms_of(Question.SVD, solver.method, solver.settings, costs.svd(a, vectors=True))
 
     def head(answer: Any, is_plain: bool, fitted: tuple[Array, Array] | None) -> Head:
         u, values, vh, report = answer
         return Head(Triplets(u, values, vh, Info(*report), frame), is_plain, fitted)
 
-    return [found and head(*found) for found in plan.heads(stack, fit=fit)]
+    heads = core.heads(stack.T, terms, frame.rows, k, fit, memory.room_for)
+    return [found and head(*found) for found in heads]
 
 
 def _orthonormal_to(columns: Array, vector: Array) -> tuple[Array, float]:

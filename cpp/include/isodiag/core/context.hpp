@@ -1,5 +1,5 @@
-// The state of one call: its options, threads, random numbers, counters, progress and cancellation.
-// Only the calling thread uses it.
+// The state of one call: its options, threads, random numbers, counters, budget, progress and
+// cancellation. Only the calling thread uses it.
 #pragma once
 
 #include <algorithm>
@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "isodiag/core/budget.hpp"
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/floating_mode.hpp"
 #include "isodiag/core/options.hpp"
@@ -32,6 +33,7 @@ class Context {
 
   [[nodiscard]] const Options& options() const { return options_; }
   Info& info() { return info_; }
+  Budget& budget() { return budget_; }
   Random& random() { return random_; }
 
   int workers() {
@@ -182,6 +184,7 @@ class Context {
   Options options_;
   Random random_;
   Info info_;
+  Budget budget_;
   std::chrono::steady_clock::time_point last_poll_ = std::chrono::steady_clock::now();
   double stage_begin_ = 0;
   double stage_end_ = 0;

@@ -29,6 +29,7 @@ struct Job {
   bool vectors = false;
   double tol = 0;
   bool has_limit = false;  // Whether the caller set max_products.
+  bool is_gamble = false;  // Whether the route that runs is one.
   // For a method that is quicker with more memory than it needs.
   double free_bytes = std::numeric_limits<double>::infinity();
 
@@ -54,8 +55,8 @@ struct Job {
   bool is_remainder = false;   // Whether the SVD is of an operator, and so needs `triplets`.
   bool is_orthogonal = false;  // Whether eig's vectors are to have X^T X = I.
 
-  // What a look at the data has shown.
-  bool has_looked = false;
+  // What has been measured.
+  bool is_measured = false;
   std::optional<ByIndex> counted = std::nullopt;  // The positions of an interval.
   std::optional<Index> cauchy_rank = std::nullopt;
   std::optional<Index> corner_rank = std::nullopt;  // Of a column that dies away.
@@ -68,6 +69,10 @@ struct Job {
   [[nodiscard]] bool has_halves() const {
     return structure == Structure::toeplitz && is_hermitian && is_symmetric;
   }
+  [[nodiscard]] bool is_of_series() const {
+    return structure == Structure::hankel || structure == Structure::toeplitz;
+  }
+  [[nodiscard]] bool dies_away() const { return has_halves() && reach + 1 < long_side; }
   // The bytes of one left and one right vector.
   [[nodiscard]] double pair_bytes() const { return 8 * parts() * (m() + n()); }
   // Those of the FFT plan and of work vectors.

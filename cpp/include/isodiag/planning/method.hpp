@@ -3,21 +3,19 @@
 //
 //   method, name                its value of Method, and a name among those that share that
 //   objection(job)              null if it applies, or else why not, to follow "method='name' "
-//   cost(job, rates)            its time and memory on ordinary data
-//   attempt(job, rates, rival)  those on lucky data, and how long to try before the rival runs
-//   hope(job, rates, best)      its time if a look at the data turns out well
-//   look(a, job, context)       adds to the job what the data show
+//   cost(job, rates)            its time and memory on any data
+//   gamble(job, rates)          those on lucky data, if it gives way when its budget is spent
 //   svd, takagi, eigh, ...      one function for each Question that it answers
 //
-// It needs a cost or an attempt. Its answers are those of the matrix divided by its scale, and it
-// adds to the error estimate of its context only what it drops.
+// It needs a cost or a gamble. Its answers are those of the matrix divided by its scale, and it
+// adds to the error estimate of its context only what it drops. That context has a budget in
+// seconds, which the answer may turn into its algorithm's unit of work.
 //
-// A method's header declares the answers, and its "_run.hpp" defines them. The table includes both.
-// With ISODIAG_SEPARATE, only one of the units in cpp/units sees each "_run.hpp".
+// A method's header declares the answers, and its "_run.hpp" defines them. With ISODIAG_SEPARATE,
+// only one of the units in cpp/units sees that.
 #pragma once
 
 #include <cmath>
-#include <limits>
 #include <optional>
 
 #include "isodiag/algorithms/any_matrix.hpp"
@@ -31,45 +29,26 @@
 
 namespace isodiag::detail {
 
-inline constexpr double forever = std::numeric_limits<double>::infinity();
-
 struct Cost {
   double seconds = forever;
   double bytes = 0;
-  // Those of the smoothest data, while `bytes` are only those of the roughest.
-  double least_bytes = forever;
-  // Its max_products while a rival waits.
-  Index patience = 0;
-  // Whether giving up is only a finding about the data, and no failure to report.
-  bool is_trial = false;
-  // For a sure method that some data slow down: the time of one unit of its patience. It then gives
-  // way once those data have cost a share of the next route's time.
-  double setback_seconds = 0;
-};
-
-struct Hope {
-  double seconds;
-  // Whether the look may itself take as long as a route.
-  bool is_slow_look = false;
 };
 
 struct MethodBase {
   static const char* objection(const Job& /*job*/) { return nullptr; }
   static std::optional<Cost> cost(const Job& /*job*/, const Rates& /*rates*/) { return {}; }
-  static std::optional<Cost> attempt(const Job& /*job*/, const Rates& /*rates*/,
-                                     const Cost& /*rival*/) {
-    return {};
-  }
-  static std::optional<Hope> hope(const Job& /*job*/, const Rates& /*rates*/, double /*best*/) {
-    return {};
-  }
-  template <class Scalar>
-  static void look(const AnyMatrix<Scalar>& /*a*/, Job& /*job*/, Context& /*context*/) {}
+  static std::optional<Cost> gamble(const Job& /*job*/, const Rates& /*rates*/) { return {}; }
 };
 
 // One step of an iteration, without its orthogonalisation.
 inline double product_seconds(const Job& job, const Rates& rates) {
-  return rates.product_call + rates.product_entry * job.parts() * job.product_work;
+  return 16 * rates.rotation + rates.fft * job.parts() * job.product_work;
+}
+
+// The share of its vectors that a Lanczos recurrence has had to orthogonalise so far.
+inline double orthogonalised_share(const Info& info) {
+  return static_cast<double>(info.reorthogonalizations + 1) /
+         static_cast<double>(info.products + 8);
 }
 
 }  // namespace isodiag::detail

@@ -41,15 +41,19 @@ struct Head {
   std::optional<signal::Exponentials> fit;
 };
 
-// By the method at this place. Nothing if the series has an offset, or if that method fails.
+// Nothing if the series has an offset, if the call fails, or if it is the outsider's.
 template <class Scalar>
-std::optional<Head<Scalar>> head_of(const Vector<Scalar>& x, Index rows, const Job& job, int place,
-                                    bool wants_fit, const Options& options) {
+std::optional<Head<Scalar>> head_of(const Vector<Scalar>& x, Index rows, Index k, bool wants_fit,
+                                    const Host& host, const Options& options) {
   if (has_offset(x)) return {};
   try {
     const auto a = Hankel<Scalar>::from_series(x, rows);
+    const AnyMatrix any(a);
+    Run run(any, singular_job(any, Question::svd, k, options), host);
+    auto triplets = run.next(options, [&](auto&&... route) { return answer_svd(any, route...); });
+    if (!triplets || !run.cause().empty()) return {};
+    Head<Scalar> head{.triplets = *std::move(triplets), .fit = {}};
     Context context(options);
-    Head<Scalar> head{.triplets = answer_svd(AnyMatrix(a), job, place, context), .fit = {}};
     auto& [u, values, vh, info] = head.triplets;
     head.is_plain = are_plain<Scalar>(u, values, transposed_view(vh), options.tol);
     if (wants_fit && head.is_plain) head.fit = plain_fit<Scalar>(x, u, context);

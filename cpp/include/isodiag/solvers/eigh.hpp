@@ -49,7 +49,8 @@ Job hermitian_job(const AnyMatrix<Scalar>& a, const Subset& subset, const Option
   }
   if (interval != nullptr && job.structure == Structure::tridiagonal) {
     Context context({.workers = 1});
-    SturmMethod<Scalar>::look(a, job, context);
+    job.counted = SturmMethod<Scalar>::positions(a, job, context);
+    job.count = job.counted->last - job.counted->first + 1;
   }
   return job;
 }
@@ -91,7 +92,8 @@ std::vector<Index> answer_count(const AnyMatrix<Scalar>& a, const Vector<double>
     return counts_among(answer_eigh(a, job.whole_spectrum(), place, context).eigenvalues, below);
   }
   auto counts = with_method<Scalar, std::vector<Index>>(place, [&]<class M>(M /*entry*/) {
-    if constexpr (requires { M::count; }) return M::count(a, divided(below, a.scale()), context);
+    if constexpr (requires { M::count; })
+      return M::count(a, job, divided(below, a.scale()), context);
   });
   context.finish();
   return counts;

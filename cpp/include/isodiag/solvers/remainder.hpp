@@ -34,6 +34,7 @@ SVDResult<Scalar> answer_remainder(const AnyMatrix<Scalar>& a, const Sides<Scala
   }
   options.tol = std::max(options.tol, std::min(0.5, precision / norm));
   Context context(std::move(options));
+  context.budget() = outer.budget();
   auto result = with_method<Scalar, SVDResult<Scalar>>(place, [&]<class M>(M /*entry*/) {
     if constexpr (requires { M::triplets; }) return M::triplets(std::move(op), job, 0, context);
   });

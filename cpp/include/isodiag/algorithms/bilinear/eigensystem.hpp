@@ -76,7 +76,7 @@ class BilinearSolver {
       try {
         return attempt(number);
       } catch (ConvergenceError& error) {
-        if (number + 1 == limit || context_->options().impatient) {
+        if (number + 1 == limit || context_->budget().is_limited()) {
           error.set_complex_partial(latest_ * op_.scale());
           throw;
         }
@@ -100,7 +100,7 @@ class BilinearSolver {
     latest_ = pairs.values;
     if (!errors) {
       errors = Refinement(multiply_, pairs, target_, 4 * epsilon * norm_, *context_)
-                   .run(context_->options().impatient ? 4 : 10);
+                   .run(context_->budget().is_limited() ? 4 : 10);
     }
     if (!traces_.match(pairs.values, *errors)) throw defective_matrix();
     context_->info().error_estimate = errors->maxCoeff();

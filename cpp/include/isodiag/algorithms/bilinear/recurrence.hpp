@@ -43,9 +43,9 @@ inline BilinearForm bilinear_tridiagonalize(Operator<Complex>& op, double norm, 
   Vector<Complex> beta(n - 1);
   Matrix<Complex> last_image(n, 1);
   // On noise the longest vector has a square of about n.
-  const bool impatient = context.options().impatient;
+  const bool is_limited = context.budget().is_limited();
   const double limit =
-      std::min(impatient ? 200.0 * static_cast<double>(n) : 1e9, largest_condition);
+      std::min(is_limited ? 200.0 * static_cast<double>(n) : 1e9, largest_condition);
   Index closed_blocks = 0;
   for (Index j = 0; j < n; ++j) {
     const double stretch = std::abs(basis.stretch());
@@ -60,7 +60,7 @@ inline BilinearForm bilinear_tridiagonalize(Operator<Complex>& op, double norm, 
     beta[j] /= basis.stretch();
     // A large null space slows LAPACK's iteration more than this one.
     if (beta[j] == 0.0 && std::abs(alpha[j]) > 1e-10 * norm) ++closed_blocks;
-    if (impatient && closed_blocks > 2 + n / 256) {
+    if (is_limited && closed_blocks > 2 + n / 256) {
       throw ConvergenceError("the matrix has many equal eigenvalues; a dense solver is as fast");
     }
     context.advance(j + 1, n);

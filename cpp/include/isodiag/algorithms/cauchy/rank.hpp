@@ -60,17 +60,21 @@ Index sampled_rank(const CauchyMatrix<Scalar>& matrix, Index cut, double square)
   return rank;
 }
 
-// A rank whose compression should drop at most `allowed` in the Frobenius norm. Fewer
-// `blocks` give a rougher guess.
+// That of the block at this cut, in a compression that drops `allowed` in the Frobenius norm.
 template <class Scalar>
-Index guess_rank(const CauchyMatrix<Scalar>& matrix, double allowed, Context& context,
-                 Index blocks = 4) {
-  const Index n = matrix.rows();
+Index rank_at_cut(const CauchyMatrix<Scalar>& matrix, Index cut, double allowed) {
   const double steps = 1 + static_cast<double>(matrix.cols()) / 64;
+  return sampled_rank(matrix, cut, abs2(allowed) / steps);
+}
+
+// A rank that should do for the whole compression.
+template <class Scalar>
+Index guess_rank(const CauchyMatrix<Scalar>& matrix, double allowed, Context& context) {
+  const Index n = matrix.rows();
   const std::array cuts{n / 2, n / 16, n / 4, n - n / 16};
   std::array<Index, cuts.size()> ranks{};
-  context.for_pieces(blocks, 1, [&](Index i, Index /*one*/) {
-    ranks[i] = sampled_rank(matrix, cuts[i], abs2(allowed) / steps);
+  context.for_pieces(std::ssize(cuts), 1, [&](Index i, Index /*one*/) {
+    ranks[i] = rank_at_cut(matrix, cuts[i], allowed);
   });
   return std::max(round_up(std::ranges::max(ranks), width_unit), 2 * width_unit);
 }

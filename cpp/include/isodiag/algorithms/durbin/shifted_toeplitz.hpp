@@ -108,12 +108,11 @@ class ShiftedToeplitz {
   }
 
  private:
-  // The patience of an impatient call is in passes of eight shifts in doubles.
-  void count_setback(Index shifts, Precision precision) {
+  // The budget is for these, in passes of eight shifts in doubles.
+  void count_precise(Index shifts, Precision precision) {
     context_->info().precise_recursions += shifts;
-    setbacks_ += ceil_div(shifts, 8) * (precision == Precision::double_double ? 10 : 40);
-    const Options& options = context_->options();
-    if (options.impatient && setbacks_ > options.max_products) {
+    extra_passes_ += ceil_div(shifts, 8) * (precision == Precision::double_double ? 10 : 40);
+    if (context_->budget().is_below(static_cast<double>(extra_passes_))) {
       throw ConvergenceError(
           "close eigenvalues need Durbin's recursion in extra precision; use another method");
     }
@@ -123,7 +122,7 @@ class ShiftedToeplitz {
   void for_passes(const std::vector<double>& shifts, Precision precision, const Body& body) {
     const Index total = std::ssize(shifts);
     context_->info().recursions += total;
-    if (precision != Precision::plain_double) count_setback(total, precision);
+    if (precision != Precision::plain_double) count_precise(total, precision);
     const Index grain = lane_count * (1 + 4096 / (size() * size()));
     context_->for_long_pieces(total, grain, [&](Index begin, Index count, const auto& checkpoint) {
       const auto run = [&](auto recursion) {
@@ -173,7 +172,7 @@ class ShiftedToeplitz {
   double lowest_ = 0;
   double highest_ = 0;
   double norm_ = 0;
-  Index setbacks_ = 0;
+  Index extra_passes_ = 0;
 };
 
 }  // namespace isodiag::detail

@@ -62,10 +62,12 @@ inline void unshifted_bidiagonal_sweep(double* d, double* e, Index first, Index 
 
 // Returns the singular values, descending, and multiplies `left` by X and `right` by Y from the
 // right; either may be empty. The entries of B must be far from overflow and underflow.
+// The limit is high because the square of a tiny shift vanishes beside the first entry of its
+// block, and the sweeps then converge only linearly.
 ISODIAG_LAZY
 Vector<double> bidiagonal_qr(Vector<double> diagonal, Vector<double> superdiagonal,
                              MatrixRef<double> left, MatrixRef<double> right, Context& context,
-                             int sweep_limit = default_sweep_limit) {
+                             int sweep_limit = 20 * default_sweep_limit) {
   Accumulator<Rotation> lefts(left, context);
   Accumulator<Rotation> rights(right, context);
   const double threshold = deflation_threshold(diagonal, superdiagonal);

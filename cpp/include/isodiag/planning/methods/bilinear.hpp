@@ -29,7 +29,7 @@ struct BilinearMethod : MethodBase {
   }
 
   // It fails on a matrix that is nearly defective, and is slow on one with clusters.
-  static std::optional<Cost> attempt(const Job& job, const Rates& rates, const Cost& /*rival*/) {
+  static std::optional<Cost> gamble(const Job& job, const Rates& rates) {
     if (cost(job, rates)) return {};
     return luckiest(job, rates);
   }
@@ -41,10 +41,10 @@ struct BilinearMethod : MethodBase {
  private:
   static Cost luckiest(const Job& job, const Rates& rates) {
     const double n = job.n();
-    const double per_square =
-        rates.bilinear_square + rates.bilinear_cube * n * (job.vectors ? 2 : 1);
+    // A complex rotation is four real ones, and QR takes some three sweeps a value.
+    const double per_square = (12 * rates.rotation + n * rates.stream) * (job.vectors ? 2 : 1);
     const double copies = job.question == Question::reduce ? 1 : 3.5;
-    return {.seconds = rates.complete_call + n * n * per_square,
+    return {.seconds = rates.call + n * n * per_square,
             .bytes = copies * 16 * n * n + job.product_bytes()};
   }
 };

@@ -13,6 +13,8 @@ template <class Scalar>
 EigResult BilinearMethod<Scalar>::eig(const AnyMatrix<Scalar>& a, const Job& job,
                                       Context& context) {
   if constexpr (is_complex<Scalar>) {
+    if (job.is_orthogonal) context.budget() = {};  // No other method is sure of X^T X = I.
+    if (context.options().impatient) context.budget() = Budget(0);
     BilinearForm given;
     if (const auto* k = a.template as<Tridiagonal>()) {
       given = {.diagonal = divided(k->diagonal(), a.scale()),

@@ -14,13 +14,27 @@ auto with_series(const AnyMatrix<Scalar>& a, const Call& call) {
 }
 
 template <class Scalar>
-void CauchyMethod<Scalar>::look(const AnyMatrix<Scalar>& a, Job& job, Context& context) {
+Index CauchyMethod<Scalar>::sampled_rank(const AnyMatrix<Scalar>& a, const Job& job,
+                                         Context& context) {
   const Toeplitz<Scalar>* t = a.template as<Toeplitz>();
-  const CauchyProblem problem(t == nullptr ? *a.template as<Hankel>() : t->reversed_columns(),
-                              context);
-  const CauchyKernel kernel(problem.series, job.short_side, context);
-  const FourierBasis basis = job.has_halves() ? FourierBasis::cosines : natural_basis<Scalar>;
-  job.cauchy_rank = guess_rank(CauchyMatrix<Scalar>(kernel, basis), problem.allowed, context, 1);
+  const Hankel<Scalar> whole = t == nullptr ? *a.template as<Hankel>() : t->reversed_columns();
+  const auto rank_of = [&](const Hankel<Scalar>& h, Index side) {
+    const CauchyProblem problem(h, context);
+    const CauchyKernel kernel(problem.series, side, context);
+    const FourierBasis basis = job.has_halves() ? FourierBasis::cosines : natural_basis<Scalar>;
+    // At the middle, the even and the odd half would show no rank at all.
+    return rank_at_cut(CauchyMatrix<Scalar>(kernel, basis), side / 4, problem.allowed);
+  };
+  // Noise shows in a small block already. A symmetric matrix gives a symmetric one.
+  Job block = job;
+  const Index side = block.short_side = 256;
+  if (job.short_side > 8 * side) {
+    const Vector<Scalar>& series = whole.series();
+    const Vector<Scalar> middle = series.segment(series.size() / 2 - side + 1, 2 * side - 1);
+    const auto rank = static_cast<double>(rank_of(Hankel<Scalar>::from_series(middle), side));
+    if (rank > 0.75 * rank_of_noise(block)) return std::lround(rank_of_noise(job));
+  }
+  return rank_of(whole, job.short_side);
 }
 
 template <class Scalar>

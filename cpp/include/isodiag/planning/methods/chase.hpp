@@ -2,7 +2,6 @@
 // O(n r) memory for a bandwidth or rank r. They give no vectors.
 #pragma once
 
-#include "isodiag/kernels/secular/shape.hpp"
 #include "isodiag/planning/method.hpp"
 
 namespace isodiag::detail {
@@ -20,14 +19,10 @@ inline Cost chase_cost(const Job& job, const Rates& rates, Index width, double b
                        double stored) {
   const auto padded = static_cast<double>(width <= 6 ? width : round_up(width, 8));
   const double n = job.n();
-  if (width == 0) return {.seconds = rates.chase_call / 8, .bytes = 400 * n};
-  const double reduction =
-      n * (rates.chase_step + rates.chase_width * padded) + rates.chase_block * padded * padded;
-  double last_stage = job.long_side < 2 * least_for_halving
-                          ? n * rates.chase_square
-                          : tree_levels(n, 1) * (rates.divide_row + rates.divide_root);
-  if (job.question == Question::reduce) last_stage = 0;
-  return {.seconds = rates.chase_call + n * (last_stage + bands * reduction),
+  if (width == 0) return {.seconds = rates.call, .bytes = 400 * n};
+  const double reduction = n * n * (rates.chase + 6 * padded * rates.stream);
+  const double last_stage = job.question == Question::reduce ? 0 : n * std::log2(n) * rates.root;
+  return {.seconds = 2 * rates.call + bands * reduction + last_stage,
           .bytes = 8 * stored * (padded + 4) * (n + 2 * padded) + 400 * n};
 }
 

@@ -7,6 +7,7 @@
 
 #include "isodiag/algorithms/lanczos/complete/rank_forecast.hpp"
 #include "isodiag/planning/method.hpp"
+#include "isodiag/planning/methods/restarted.hpp"
 
 namespace isodiag::detail {
 
@@ -21,34 +22,25 @@ struct CompleteMethod : MethodBase {
                : nullptr;
   }
 
-  // The share of its vectors that is orthogonalised, for a graded spectrum and for that of noise.
-  static constexpr double graded_share = 0.75;
-  static constexpr double noise_share = 0.15;
-
   static std::optional<Cost> cost(const Job& job, const Rates& rates) {
-    return cost_at_rank(job, rates, job.m(), graded_share);
+    const Cost cost = cost_at_rank(job, rates, job.m());
+    // A caller who names Lanczos for a few values means the restarted iteration.
+    const bool is_few = job.method == method && RestartedMethod<Scalar>::objection(job) == nullptr;
+    if (is_few && (job.has_limit || cost.bytes > modest_bytes)) return {};
+    return cost;
   }
 
-  // A few steps show whether the rank or that share is low enough to beat the rival. The patience
-  // is the steps on noise that take as long as the rival, though they may be more than the order.
-  static std::optional<Cost> attempt(const Job& job, const Rates& rates, const Cost& rival) {
-    constexpr double first_steps = 6;
-    if (job.structure == Structure::tridiagonal || job.question == Question::reduce) return {};
-    const auto fits = [&](double steps) {
-      return steps < 4 * job.m() &&
-             cost_at_rank(job, rates, steps, noise_share).seconds < rival.seconds &&
-             cost_at_rank(job, rates, std::min(steps, job.m()), 1).bytes <
-                 std::max(rival.bytes, 0x1p28);
-    };
-    double steps = 2 * first_steps;
-    while (fits(1.1 * steps)) steps *= 1.1;
-    // A trial that fails has not yet paid for its vectors.
-    Job values = job;
+  // A few steps show whether the rank is low enough for the budget. For a few
+  // values, the restarted iteration profits as much from a low rank.
+  static std::optional<Cost> gamble(const Job& job, const Rates& rates) {
+    if (job.structure == Structure::tridiagonal || job.question == Question::reduce ||
+        job.method == method || RestartedMethod<Scalar>::objection(job) == nullptr) {
+      return {};
+    }
+    Job values = job;  // One that fails has not yet paid for its vectors.
     values.vectors = false;
-    return Cost{.seconds = cost_at_rank(values, rates, first_steps, 1).seconds,
-                .bytes = cost_at_rank(job, rates, std::min(steps, job.m()), 1).bytes,
-                .patience = static_cast<Index>(steps),
-                .is_trial = true};
+    return Cost{.seconds = 2 * cost_at_rank(values, rates, 6).seconds,
+                .bytes = cost_at_rank(job, rates, static_cast<double>(most_steps(job))).bytes};
   }
 
   static SVDResult<Scalar> svd(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
@@ -61,34 +53,39 @@ struct CompleteMethod : MethodBase {
                                     Context& context);
 
  private:
-  static RankForecast forecast_for(const Job& job, double squares, const Options& options);
+  static constexpr double modest_bytes = 0x1p28;
+
+  static RankForecast forecast_for(const Job& job, double squares, Context& context);
+
+  // Those for which a gamble makes room.
+  static Index most_steps(const Job& job) {
+    const double vector = job.pair_bytes() * sides(job) / 2;
+    const double room = std::min(std::max(modest_bytes, 500 * vector), job.free_bytes / 2);
+    return static_cast<Index>(std::min(job.m(), std::max(12.0, room / vector)));
+  }
 
   static double sides(const Job& job) { return job.has_symmetric_form ? 1 : 2; }
 
-  static Cost cost_at_rank(const Job& job, const Rates& rates, double r, double share) {
+  // `share` is that of the vectors that are orthogonalised.
+  static Cost cost_at_rank(const Job& job, const Rates& rates, double r, double share = 1) {
     const bool is_square = job.has_symmetric_form;
     const bool is_real_form = !job.is_complex || job.question == Question::eigh;
     const bool is_given =
         job.structure == Structure::tridiagonal && job.question != Question::reduce;
     const bool is_one_sided = !job.vectors && job.long_side >= 2 * job.short_side;
     const double entries = job.parts() * (is_square || is_one_sided ? job.m() : job.m() + job.n());
-    const double qr = !is_square     ? rates.qr_bidiagonal
-                      : is_real_form ? rates.qr_real
-                                     : rates.qr_complex;
-    const double projections = job.vectors ? rates.complete_vectors : share * rates.complete_values;
-
-    Cost cost{.seconds = rates.complete_call + (job.question == Question::reduce ? 0 : qr * r * r),
-              .bytes = job.product_bytes()};
+    // The rotations of QR, over r^2. Real values alone come from bisection.
+    const double rotations = (is_square && is_real_form ? 1 : 3) * (job.vectors ? 2 : 1);
+    Cost cost{.seconds = rates.call, .bytes = job.product_bytes()};
+    if (job.question != Question::reduce) cost.seconds += rotations * r * r * rates.rotation;
     if (!is_given) {
-      cost.seconds +=
-          (r + 8) * sides(job) * product_seconds(job, rates) + projections * r * r * entries;
+      cost.seconds += (r + 8) * sides(job) * product_seconds(job, rates) +
+                      share * r * r * entries * rates.stream;
       cost.bytes += 8 * entries * r;
     }
     if (job.vectors) {
       const double copies = job.question == Question::eigh ? 1 : is_square ? 2.3 : 2;
-      cost.seconds += rates.qr_vectors * r * r * (is_square && is_real_form ? 1 : 2);
-      cost.seconds += rates.rotation_entry * r * job.m() * (is_square ? entries : 2 * job.m()) *
-                      (is_square && !is_real_form ? 0.5 : 1);
+      cost.seconds += 3 * r * job.m() * entries * rates.stream;
       cost.bytes =
           job.product_bytes() + 8 * job.m() * copies * entries +
           (is_square && job.question != Question::takagi ? 0

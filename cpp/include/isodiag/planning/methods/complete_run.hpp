@@ -19,15 +19,12 @@ void keep_columns(Matrix<Scalar>& matrix, Index count) {
 // What is already spent is no reason to stop.
 template <class Scalar>
 RankForecast CompleteMethod<Scalar>::forecast_for(const Job& job, double squares,
-                                                  const Options& options) {
-  if (!options.impatient) return RankForecast(job.short_side);
-  const auto seconds = [job](double steps, double share) {
-    return cost_at_rank(job, {}, steps, share).seconds;
-  };
-  const double allowed = seconds(static_cast<double>(options.max_products), noise_share);
-  return {job.short_side, options.max_products, squares,
-          [=](double done, double steps, double share) {
-            return seconds(steps, share) - seconds(done, share) <= allowed;
+                                                  Context& context) {
+  if (!job.is_gamble) return RankForecast(job.short_side);
+  return {job.short_side, most_steps(job), squares, [job, &context](double done, double steps) {
+            const double share = orthogonalised_share(context.info());
+            return !context.budget().is_below(cost_at_rank(job, {}, steps, share).seconds -
+                                              cost_at_rank(job, {}, done, share).seconds);
           }};
 }
 
@@ -35,7 +32,7 @@ template <class Scalar>
 SVDResult<Scalar> CompleteMethod<Scalar>::triplets(Operator<Scalar> op, const Job& job,
                                                    double squares, Context& context) {
   return on_tall_form(std::move(op), [&](Operator<Scalar>& tall) {
-    return complete_svd(tall, job.count, forecast_for(job, squares, context.options()), context);
+    return complete_svd(tall, job.count, forecast_for(job, squares, context), context);
   });
 }
 
@@ -45,7 +42,7 @@ SVDResult<Scalar> CompleteMethod<Scalar>::svd(const AnyMatrix<Scalar>& a, const 
   return on_hankel_form(a, [&](const AnyMatrix<Scalar>& b) -> SVDResult<Scalar> {
     if (!b.is_symmetric()) return triplets(b.make_operator(), job, b.sum_of_squares(), context);
     SymmetricFactors<Scalar> factors =
-        factor_symmetric(b, forecast_for(job, b.sum_of_squares(), context.options()), context);
+        factor_symmetric(b, forecast_for(job, b.sum_of_squares(), context), context);
     keep_columns(factors.vectors, job.count);
     RowMajorMatrix<Scalar> vh = factors.vectors.transpose();
     for (Index i = 0; i < vh.rows(); ++i) {
@@ -62,7 +59,7 @@ template <class Scalar>
 TakagiResult CompleteMethod<Scalar>::takagi(const AnyMatrix<Scalar>& a, const Job& job,
                                             Context& context) {
   SymmetricFactors<Scalar> factors =
-      factor_symmetric(a, forecast_for(job, a.sum_of_squares(), context.options()), context);
+      factor_symmetric(a, forecast_for(job, a.sum_of_squares(), context), context);
   keep_columns(factors.vectors, job.count);
   return takagi_of<Scalar>(factors.values.head(job.count), std::move(factors.vectors));
 }
@@ -71,7 +68,7 @@ template <class Scalar>
 Eigenpairs<Scalar> CompleteMethod<Scalar>::eigh(const AnyMatrix<Scalar>& a, const Job& job,
                                                 Context& context) {
   SymmetricFactors<Scalar> factors =
-      factor_hermitian(a, forecast_for(job, a.sum_of_squares(), context.options()), context);
+      factor_hermitian(a, forecast_for(job, a.sum_of_squares(), context), context);
   return whole_spectrum(std::move(factors.values), std::move(factors.vectors));
 }
 

@@ -19,15 +19,10 @@ DivideTask task_of(const AnyMatrix<Scalar>& a, const Job& job, Context& context)
 }
 
 template <class Scalar>
-void DivideMethod<Scalar>::look(const AnyMatrix<Scalar>& a, Job& job, Context& context) {
-  if (dies_away(job)) {
-    const DivideTask task = task_of(a, job, context);
-    if (const auto corner = corner_of(scaled_real_column(a), task, context)) {
-      job.corner_rank = corner->pairs.values.size();
-      return;
-    }
-  }
-  CauchyMethod<Scalar>::look(a, job, context);
+std::optional<Index> DivideMethod<Scalar>::corner_rank(const AnyMatrix<Scalar>& a, const Job& job,
+                                                       Context& context) {
+  const auto corner = corner_of(scaled_real_column(a), task_of(a, job, context), context);
+  return corner ? std::optional(corner->pairs.values.size()) : std::nullopt;
 }
 
 template <class Scalar>

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <optional>
-#include <variant>
 #include <vector>
 
 #include "isodiag/planning/method.hpp"
@@ -18,33 +17,33 @@ struct DurbinMethod : MethodBase {
     return job.structure == Structure::toeplitz ? nullptr : "needs a Toeplitz; use method='auto'";
   }
 
-  // Close values make vectors far dearer than on noise, so among rivals they count for more.
   static std::optional<Cost> cost(const Job& job, const Rates& rates) {
-    const auto wanted = static_cast<double>(job.count);
-    double passes = job.question == Question::count ? 1 + wanted / 4 : 12 + 3 * wanted;
-    if (job.vectors) passes = (passes + 10 + 2 * wanted) * (job.method == method ? 1 : 2.5);
-    return Cost{.seconds = passes * pass_seconds(job, rates),
-                .bytes = (100 + (job.vectors ? wanted : 0)) * job.pair_bytes() / 2,
-                .setback_seconds = pass_seconds(job, rates)};
+    const double vectors = job.vectors ? static_cast<double>(job.count) : 0;
+    return Cost{.seconds = 4 * rates.call + passes(job) * pass_seconds(job, rates),
+                .bytes = (100 + vectors) * job.pair_bytes() / 2};
   }
 
-  // Its cost depends on how many values an interval holds, and it needs that count anyway.
-  static std::optional<Hope> hope(const Job& job, const Rates& rates, double best) {
-    const double least = 12 * pass_seconds(job, rates);
-    if (std::holds_alternative<ByValue>(job.subset) && least <= best)
-      return Hope{.seconds = least, .is_slow_look = true};
-    return {};
-  }
-  static void look(const AnyMatrix<Scalar>& a, Job& job, Context& context);
-
+  // Those of the subset.
+  static ByIndex positions(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
   static Eigenpairs<Scalar> eigh(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
-  static std::vector<Index> count(const AnyMatrix<Scalar>& a, const Vector<double>& below,
-                                  Context& context);
+  static std::vector<Index> count(const AnyMatrix<Scalar>& a, const Job& job,
+                                  const Vector<double>& below, Context& context);
 
  private:
+  // The share of its budget that may go to extra precision, which only close values need.
+  static constexpr double budget_share = 0.25;
+
+  // Each is the recursion at eight shifts. Inverse iteration takes as many as the values do.
+  static double passes(const Job& job) {
+    const auto wanted = static_cast<double>(job.count);
+    if (job.question == Question::count) return 1 + wanted / 4;
+    return (12 + 2 * wanted) * (job.vectors ? 2 : 1);
+  }
   static double pass_seconds(const Job& job, const Rates& rates) {
-    return rates.durbin_pass +
-           job.n() * (rates.durbin_row + rates.durbin_square * job.n() * (job.is_complex ? 3 : 1));
+    return job.n() * (rates.rotation + rates.recursion * job.n() * (job.is_complex ? 6 : 1));
+  }
+  static void count_budget_in_passes(const Job& job, Context& context) {
+    context.budget().count_in([step = pass_seconds(job, {}) / budget_share] { return step; });
   }
 };
 

@@ -12,10 +12,9 @@
 
 namespace isodiag::detail {
 
-// Those of the subset, unless they are known. They are none if last < first.
+// Those of the subset. They are none if last < first.
 template <class Scalar>
 ByIndex durbin_positions(ShiftedToeplitz<Scalar>& t, const Job& job, Context& context) {
-  if (job.counted) return *job.counted;
   return resolve(job.subset, t.size(), [&](const Vector<double>& ends) {
     Context quiet = context.quiet();
     return count_below(t, divided(ends, t.scale()), Ties::included, quiet);
@@ -23,18 +22,24 @@ ByIndex durbin_positions(ShiftedToeplitz<Scalar>& t, const Job& job, Context& co
 }
 
 template <class Scalar>
-void DurbinMethod<Scalar>::look(const AnyMatrix<Scalar>& a, Job& job, Context& context) {
+ByIndex DurbinMethod<Scalar>::positions(const AnyMatrix<Scalar>& a, const Job& job,
+                                        Context& context) {
   ShiftedToeplitz<Scalar> t(*a.template as<Toeplitz>(), context);
-  const ByIndex range = durbin_positions(t, job, context);
-  job.counted = range;
-  job.count = range.last - range.first + 1;
+  return durbin_positions(t, job, context);
 }
 
 template <class Scalar>
 Eigenpairs<Scalar> DurbinMethod<Scalar>::eigh(const AnyMatrix<Scalar>& a, const Job& job,
                                               Context& context) {
+  count_budget_in_passes(job, context);
   ShiftedToeplitz<Scalar> t(*a.template as<Toeplitz>(), context);
   const ByIndex range = durbin_positions(t, job, context);
+  // Its price rested on an estimate of how many values an interval holds.
+  Job counted = job;
+  counted.count = range.last - range.first + 1;
+  if (counted.count > job.count && context.budget().is_below(passes(counted) * budget_share)) {
+    throw ConvergenceError("the interval holds many eigenvalues; use another method");
+  }
   context.begin_stage(job.vectors ? 0.5 : 1);
   // The brackets are the whole error, so the norm is left at zero. Inverse iteration needs accurate
   // values, whatever the tolerance.
@@ -50,8 +55,9 @@ Eigenpairs<Scalar> DurbinMethod<Scalar>::eigh(const AnyMatrix<Scalar>& a, const 
 }
 
 template <class Scalar>
-std::vector<Index> DurbinMethod<Scalar>::count(const AnyMatrix<Scalar>& a,
+std::vector<Index> DurbinMethod<Scalar>::count(const AnyMatrix<Scalar>& a, const Job& job,
                                                const Vector<double>& below, Context& context) {
+  count_budget_in_passes(job, context);
   ShiftedToeplitz<Scalar> t(*a.template as<Toeplitz>(), context);
   return count_below(t, below, Ties::excluded, context);
 }

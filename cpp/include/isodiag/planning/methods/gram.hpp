@@ -17,9 +17,7 @@ struct GramMethod : MethodBase {
   // The contract, which grows with the long side, must leave room for errors that grow with the
   // short one.
   static const char* objection(const Job& job) {
-    const bool is_series =
-        job.structure == Structure::hankel || job.structure == Structure::toeplitz;
-    return is_series && job.long_side >= 4 * job.short_side && !job.is_remainder
+    return job.is_of_series() && job.long_side >= 4 * job.short_side && !job.is_remainder
                ? nullptr
                : "needs a Hankel or a Toeplitz with one side at least four times the other; use "
                  "method='auto'";
@@ -29,9 +27,9 @@ struct GramMethod : MethodBase {
     const double m = job.m();
     const double k = job.vectors ? static_cast<double>(job.count) : 0;
     const Cost small = CompleteMethod<Scalar>::cost(small_job(job), rates).value_or(Cost{});
-    const double work = m * (rates.gram_lag * job.n() + rates.gram_cube * m * m) +
-                        job.n() * k * (rates.gram_vector + rates.rotation_entry * (m + 2 * k));
-    return Cost{.seconds = small.seconds * 2 + abs2(job.parts()) * work,
+    const double work =
+        m * (job.n() + 3 * m * m) * rates.recursion + job.n() * k * (m + 2 * k) * rates.stream;
+    return Cost{.seconds = small.seconds + abs2(job.parts()) * work,
                 .bytes = small.bytes + 8 * job.parts() * (2 * m * m + job.n() * (k + 2))};
   }
 

@@ -20,8 +20,8 @@ struct RationalMethod : MethodBase {
 
   static std::optional<Cost> cost(const Job& job, const Rates& rates) {
     const Index order = job.symbol_order.value_or(job.long_side);
-    return is_blocked ? chase_cost(job, rates, order, 2.5, 7)
-                      : chase_cost(job, rates, order, order <= 2 ? 2.4 : 2.7, 6);
+    // The chase to a band is half as much work again as that of the band.
+    return chase_cost(job, rates, order, 2.5, is_blocked ? 7 : 6);
   }
 
   static Eigenpairs<Scalar> eigh(const AnyMatrix<Scalar>& a, const Job& job, Context& context);

@@ -84,28 +84,17 @@ struct RestartedMethod : MethodBase {
   }
 
   // Whether the wanted values stand apart from the others shows only by trying.
-  static std::optional<Cost> attempt(const Job& job, const Rates& rates, const Cost& rival) {
-    const auto k = static_cast<double>(std::abs(depth_of(job)));
-    const auto capacity = static_cast<double>(restarted_capacity(std::abs(depth_of(job))));
-    const bool has_symmetry = (job.has_symmetric_form && !job.is_remainder) || suits_border(job);
-    const double sides = has_symmetry ? 1 : 2;
-    const Index vectors = std::min(basis_vectors(job), static_cast<Index>(sides * job.m()));
-    const double per_product =
-        product_seconds(job, rates) +
-        capacity * (rates.projection_entry * job.pair_bytes() / 16 + rates.restart_step / sides);
-    // When it is asked for by name, only a complete run can take over.
-    const double least = job.method == Method::lanczos ? 4 * job.m() : 1;
-    const double patience = std::min(std::max(rival.seconds / per_product, least), 500 * capacity);
+  static std::optional<Cost> gamble(const Job& job, const Rates& rates) {
+    const Index vectors = std::min(basis_vectors(job), static_cast<Index>(sides(job) * job.m()));
     // The extreme eigenvalues of a band have gaps of the order of (width / n)^2. A caller
     // who sets a limit has asked for a try all the same.
-    double lucky = sides * (k + 4);
+    double lucky = sides(job) * static_cast<double>(std::abs(depth_of(job)) + 4);
     const bool is_tridiagonal =
         job.structure == Structure::tridiagonal && job.question == Question::eigh;
     const auto width = static_cast<double>(job.bandwidth.value_or(is_tridiagonal ? 1 : 0));
     if (width > 0 && !job.has_limit) lucky = std::max(lucky, job.n() / width);
-    return Cost{.seconds = rates.complete_call + lucky * per_product,
-                .bytes = basis_bytes(job, vectors) + other_bytes(job),
-                .patience = static_cast<Index>(patience)};
+    return Cost{.seconds = rates.call + lucky * step_seconds(job, rates, lucky, 0.5),
+                .bytes = basis_bytes(job, vectors) + other_bytes(job)};
   }
 
   static SVDResult<Scalar> svd(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
@@ -114,6 +103,32 @@ struct RestartedMethod : MethodBase {
   // The same for any operator.
   static SVDResult<Scalar> triplets(Operator<Scalar> op, const Job& job, double squares,
                                     Context& context);
+
+ private:
+  static double sides(const Job& job) {
+    return (job.has_symmetric_form && !job.is_remainder) || suits_border(job) ? 1 : 2;
+  }
+
+  // One product, in a run of so many that orthogonalises this share of its vectors. The basis
+  // outgrows the caches, and the small problems count too.
+  static double step_seconds(const Job& job, const Rates& rates, double products, double share) {
+    const double basis =
+        std::min(static_cast<double>(basis_vectors(job)), products) / sides(job) / 2;
+    return product_seconds(job, rates) +
+           basis * (share * job.pair_bytes() / 2 * rates.stream + 24 * rates.rotation / sides(job));
+  }
+
+  // Starts an answer, whose budget is then in products. The caller's own limit stands in for that,
+  // and a caller who names the method is in less of a hurry to leave it.
+  static void begin(const Job& job, Context& context) {
+    context.begin_stage(1);
+    if (job.has_limit) context.budget() = {};
+    context.budget().count_in([job, &info = context.info()] {
+      const auto products = static_cast<double>(2 * info.products);
+      return step_seconds(job, {}, products, orthogonalised_share(info)) /
+             (job.method == method ? 4 : 1);
+    });
+  }
 };
 
 }  // namespace isodiag::detail

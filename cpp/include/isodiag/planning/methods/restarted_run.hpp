@@ -72,14 +72,14 @@ SVDResult<Scalar> as_triplets(Leading<Scalar> found, Context& context) {
 template <class Scalar>
 SVDResult<Scalar> RestartedMethod<Scalar>::triplets(Operator<Scalar> op, const Job& job,
                                                     double /*squares*/, Context& context) {
-  context.begin_stage(1);
+  begin(job, context);
   return as_triplets(leading_for(std::move(op), {}, job, context), context);
 }
 
 template <class Scalar>
 SVDResult<Scalar> RestartedMethod<Scalar>::svd(const AnyMatrix<Scalar>& a, const Job& job,
                                                Context& context) {
-  context.begin_stage(1);
+  begin(job, context);
   return on_hankel_form(a, [&](const AnyMatrix<Scalar>& b) {
     std::optional<Leading<Scalar>> found;
     if (suits_border(job) && b.structure() == Structure::hankel) {
@@ -94,7 +94,7 @@ SVDResult<Scalar> RestartedMethod<Scalar>::svd(const AnyMatrix<Scalar>& a, const
 template <class Scalar>
 TakagiResult RestartedMethod<Scalar>::takagi(const AnyMatrix<Scalar>& a, const Job& job,
                                              Context& context) {
-  context.begin_stage(1);
+  begin(job, context);
   Leading<Scalar> found = leading_for(a.make_operator(), {Symmetry::symmetric}, job, context);
   reorder_columns<Scalar>(found.left, sort_by_modulus(found.values));
   return takagi_of(found.values, std::move(found.left));
@@ -103,7 +103,7 @@ TakagiResult RestartedMethod<Scalar>::takagi(const AnyMatrix<Scalar>& a, const J
 template <class Scalar>
 Eigenpairs<Scalar> RestartedMethod<Scalar>::eigh(const AnyMatrix<Scalar>& a, const Job& job,
                                                  Context& context) {
-  context.begin_stage(1);
+  begin(job, context);
   const Index k = depth_of(job);
   const double sign = k > 0 ? 1 : -1;
   Leading<Scalar> found = leading_for(a.make_operator(), {Symmetry::hermitian, sign}, job, context);

@@ -22,23 +22,22 @@ struct SturmMethod : MethodBase {
   static std::optional<Cost> cost(const Job& job, const Rates& rates) {
     const auto wanted = static_cast<double>(job.count);
     if (job.question == Question::count) {
-      return Cost{.seconds = rates.sturm_row * job.n() * (4 + wanted / 16),
+      return Cost{.seconds = rates.chase * job.n() * (4 + wanted / 16),
                   .bytes = 48 * (job.n() + wanted)};
     }
     if (job.count == job.short_side && job.method != method) return {};
     const double vectors = job.vectors ? wanted : 0;
-    return Cost{
-        .seconds = rates.sturm_value * (wanted + 8) +
-                   job.n() * (rates.sturm_row * (wanted + 12) + rates.sturm_vector * vectors),
-        .bytes = 8 * job.n() * (12 + vectors * (job.is_complex ? 3 : 1)) + 200 * wanted};
+    return Cost{.seconds = rates.call +
+                           job.n() * (rates.chase * (wanted + 12) + 2 * rates.rotation * vectors),
+                .bytes = 8 * job.n() * (12 + vectors * (job.is_complex ? 3 : 1)) + 200 * wanted};
   }
 
-  // Counts an interval, which is too cheap to wait for a plan.
-  static void look(const AnyMatrix<Scalar>& a, Job& job, Context& context);
+  // Those of the subset.
+  static ByIndex positions(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
 
   static Eigenpairs<Scalar> eigh(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
-  static std::vector<Index> count(const AnyMatrix<Scalar>& a, const Vector<double>& below,
-                                  Context& context);
+  static std::vector<Index> count(const AnyMatrix<Scalar>& a, const Job& job,
+                                  const Vector<double>& below, Context& context);
 };
 
 }  // namespace isodiag::detail

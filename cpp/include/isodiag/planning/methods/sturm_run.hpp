@@ -12,28 +12,25 @@
 namespace isodiag::detail {
 
 template <class Scalar>
-void SturmMethod<Scalar>::look(const AnyMatrix<Scalar>& a, Job& job, Context& context) {
-  const ByIndex range = resolve(job.subset, a.rows(), [&](const Vector<double>& ends) {
+ByIndex SturmMethod<Scalar>::positions(const AnyMatrix<Scalar>& a, const Job& job,
+                                       Context& context) {
+  if (job.counted) return *job.counted;
+  return resolve(job.subset, a.rows(), [&](const Vector<double>& ends) {
     return RealTridiagonal(a).count(divided(ends, a.scale()), true, context);
   });
-  job.counted = range;
-  job.count = range.last - range.first + 1;
 }
 
 template <class Scalar>
 Eigenpairs<Scalar> SturmMethod<Scalar>::eigh(const AnyMatrix<Scalar>& a, const Job& job,
                                              Context& context) {
-  Job own = job;
   Context quiet = context.quiet();
-  if (!job.counted) look(a, own, quiet);
-  const ByIndex range = own.counted.value_or(ByIndex{});
+  const ByIndex range = positions(a, job, quiet);
+  const Index wanted = range.last - range.first + 1;
   const RealTridiagonal t(a);
-  Eigenpairs<Scalar> pairs{.values = Vector<double>::Zero(own.count),
-                           .first = range.first,
-                           .norm = t.norm,
-                           .is_cut = true};
-  if (t.norm == 0 || own.count == 0) {
-    if (job.vectors) pairs.vectors.setIdentity(a.rows(), own.count);
+  Eigenpairs<Scalar> pairs{
+      .values = Vector<double>::Zero(wanted), .first = range.first, .norm = t.norm, .is_cut = true};
+  if (t.norm == 0 || wanted == 0) {
+    if (job.vectors) pairs.vectors.setIdentity(a.rows(), wanted);
     return pairs;
   }
   context.begin_stage(job.vectors ? 0.2 : 1);
@@ -54,7 +51,7 @@ Eigenpairs<Scalar> SturmMethod<Scalar>::eigh(const AnyMatrix<Scalar>& a, const J
 }
 
 template <class Scalar>
-std::vector<Index> SturmMethod<Scalar>::count(const AnyMatrix<Scalar>& a,
+std::vector<Index> SturmMethod<Scalar>::count(const AnyMatrix<Scalar>& a, const Job& /*job*/,
                                               const Vector<double>& below, Context& context) {
   context.begin_stage(1);
   return RealTridiagonal(a).count(below, false, context);

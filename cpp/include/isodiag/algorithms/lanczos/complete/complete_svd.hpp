@@ -42,8 +42,7 @@ SingularTriplets<Scalar> complete_svd(Operator<Scalar>& op, Index k, RankForecas
       break;
     }
     forecast.add(abs2(process.alpha[j]) + abs2(process.beta[j]),
-                 watch.level() * process.norm_estimate,
-                 static_cast<double>(context.info().reorthogonalizations) / (one_sided ? 1 : 2));
+                 watch.level() * process.norm_estimate);
   }
 
   const Index rank = process.steps();

@@ -73,8 +73,7 @@ TridiagonalForm<Scalar> lanczos_tridiagonalize(const AnyMatrix<Scalar>& a, Actio
     }
     subtract_multiple<Scalar>(image, alpha[j], basis[j], context);
     beta[j] = basis.append(product_noise * norm_estimate);
-    forecast.add(abs2(alpha[j]) + 2 * abs2(beta[j]), watch.level() * norm_estimate,
-                 static_cast<double>(context.info().reorthogonalizations));
+    forecast.add(abs2(alpha[j]) + 2 * abs2(beta[j]), watch.level() * norm_estimate);
     context.advance(j + 1, n);
   }
   return {.diagonal = std::move(alpha),

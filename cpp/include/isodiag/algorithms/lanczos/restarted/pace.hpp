@@ -10,12 +10,16 @@
 
 namespace isodiag::detail {
 
-// Tells an impatient iteration when to give way to a rival that costs `limit` products.
+// Tells whether the products still to come will exceed a limit.
 class Pace {
  public:
   // `excess` is the residual over its target.
-  bool is_hopeless(Index products, double excess, Index limit) {
+  void add(Index products, double excess) {
     history_.emplace_back(products, std::log(std::max(excess, 1.0)));
+  }
+
+  [[nodiscard]] bool will_exceed(Index limit) const {
+    const Index products = history_.back().first;
     if (4 * products < limit) return false;
     if (products >= 2 * limit) return true;
     const auto [before, digits_before] =
@@ -36,13 +40,13 @@ class Pace {
 // Spaces the checks of convergence, each of which solves the small problem.
 class Schedule {
  public:
-  // The steps until the next check, when one costs as much as `price` steps. `digits` is what all
-  // the wanted residuals together still lack.
-  Index interval(Index products, Index steps, double price, double digits) {
-    double wait = std::sqrt(price * static_cast<double>(steps));
+  // The steps until the next check, when one is as much work as `check_work` steps. `digits` is
+  // what all the wanted residuals together still lack.
+  Index interval(Index products, Index steps, double check_work, double digits) {
+    double wait = std::sqrt(check_work * static_cast<double>(steps));
     if (digits < digits_) {
       const double rate = (digits_ - digits) / static_cast<double>(products - products_);
-      wait = std::min(wait, std::max(1.3 * digits / rate, price / 2));
+      wait = std::min(wait, std::max(1.3 * digits / rate, check_work / 2));
     }
     products_ = products;
     digits_ = digits;

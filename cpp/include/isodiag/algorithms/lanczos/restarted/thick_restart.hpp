@@ -13,6 +13,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 #include <optional>
 #include <string>
@@ -25,6 +26,7 @@
 #include "isodiag/algorithms/lanczos/restarted/outside_probe.hpp"
 #include "isodiag/algorithms/lanczos/restarted/pace.hpp"
 #include "isodiag/algorithms/lanczos/restarted/ritz_pairs.hpp"
+#include "isodiag/algorithms/lanczos/restarted/rules.hpp"
 #include "isodiag/core/accuracy.hpp"
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/errors.hpp"
@@ -39,50 +41,24 @@ class ThickRestart {
   ThickRestart(Krylov<Scalar>& krylov, Index k, double unit, Context& context)
       : krylov_(&krylov),
         context_(&context),
-        symmetry_(krylov.recurrence().symmetry),
         k_(k),
         n_(std::max({krylov.length(0), krylov.length(1), krylov.recurrence().long_side})),
+        rules_(krylov.recurrence(), n_, context.options().tol),
         unit_(unit),
         needs_vectors_(context.options().vectors),
         uses_gap_(!needs_vectors_) {}
 
-  // False if a recurrence with a border would have to restart, which it cannot; or if squares span
-  // too wide a range.
+  // False if the rules of a special recurrence stop it.
   bool solve() {
-    if (is_squared() && !starts_in_range()) return false;
-    Verdict verdict = Verdict::undecided;
-    for (;;) {
+    if (!starts_in_range()) return false;
+    Outcome outcome = Outcome::goes_on;
+    while (outcome == Outcome::goes_on) {
       if (!converge(k_)) return false;
-      verdict = probe();
-      if (verdict == Verdict::nothing_above) break;
-      if (std::exchange(uses_gap_, false) && gap_ > 0) continue;
-      locked_ = ritz_.ranks.head(k_);
-      if (verdict == Verdict::something_above && gains_by_going_on()) continue;
-      if (symmetry_ == Symmetry::bordered) return false;
-      needs_vectors_ = true;
-      if (!converge(k_)) return false;
-      if (has_gained()) continue;
-      // It is enough that the best value of a fresh Krylov space converges without entering the
-      // first k. But what the probe has seen may show late, or be its own rounding error.
-      restart(k_, true);
-      converge(k_ + 1,
-               verdict == Verdict::something_above ? 3 * context_->info().products + 60 : 0);
-      if (!has_gained()) break;
+      outcome = certify();
+      if (outcome == Outcome::in_doubt) outcome = restart_afresh();
     }
+    if (outcome == Outcome::stopped) return false;
     context_->info().restarts += restarts_;
-    // Where a fresh search stands in for the probe, it too has a residual. Rounding needs the rest.
-    const bool is_vague = verdict != Verdict::nothing_above && tol() > 2 * allowed_error(n_);
-    const double half_margin = gap_ > 0 ? -gap_ / 2 : (is_vague ? 1 : 0.5) * value_tolerance();
-    const double residual = std::hypot(dropped_, residuals(k_).norm());
-    // The largest eigenvalue of [0, residual; residual, margin].
-    const double root = std::hypot(half_margin, residual);
-    error_ = gap_ > 0 ? abs2(residual) / (root - half_margin) : half_margin + root;
-    if (is_squared()) {
-      // With a loose tolerance, the rounding of the squares can exceed the share set aside for it.
-      const double least = std::sqrt(ritz_.values[k_ - 1]);
-      const double covered = rounding_error(n_) / 2 * std::sqrt(norm_);
-      error_ = error_ / least + std::max(8 * epsilon * norm_ / least - covered, 0.0);
-    }
     return true;
   }
 
@@ -97,27 +73,52 @@ class ThickRestart {
   [[nodiscard]] Vector<double> values() const { return ritz_.values.head(k_); }
   // Those of the caller's matrix, for an error's report.
   [[nodiscard]] Vector<double> partial() const {
-    if (is_squared()) return values().cwiseAbs().cwiseSqrt() * unit_;
-    return ritz_.ranks.head(k_) * unit_;
+    return rules_.original(ritz_.ranks.head(k_)) * unit_;
   }
   [[nodiscard]] double norm() const { return norm_; }
-  [[nodiscard]] double error() const { return error_; }
+  [[nodiscard]] double error() const {
+    // Where a fresh search stands in for the probe, it too has a residual. Rounding needs the rest.
+    const bool is_vague = verdict_ != Verdict::nothing_above && tol() > 2 * allowed_error(n_);
+    const double half_margin = gap_ > 0 ? -gap_ / 2 : (is_vague ? 1 : 0.5) * value_tolerance();
+    const double residual = std::hypot(dropped_, residuals(k_).norm());
+    // The largest eigenvalue of [0, residual; residual, margin].
+    const double root = std::hypot(half_margin, residual);
+    const double own = gap_ > 0 ? abs2(residual) / (root - half_margin) : half_margin + root;
+    return rules_.original_error(own, last(), norm_);
+  }
   [[nodiscard]] Index restarts() const { return restarts_; }
   // That of the vectors' residuals.
   [[nodiscard]] double allowance() const { return std::hypot(dropped_, target()); }
 
  private:
+  enum class Outcome : std::uint8_t { certain, goes_on, in_doubt, stopped };
+
+  // Whether the k converged values are the largest, by a probe of the space outside the basis.
+  Outcome certify() {
+    verdict_ = probe();
+    if (verdict_ == Verdict::nothing_above) return Outcome::certain;
+    if (std::exchange(uses_gap_, false) && gap_ > 0) return Outcome::goes_on;
+    locked_ = ritz_.ranks.head(k_);
+    const bool has_more = verdict_ == Verdict::something_above && gains_by_going_on();
+    return has_more ? Outcome::goes_on : Outcome::in_doubt;
+  }
+
+  // Locks the k values, and searches from a fresh vector. It is enough that the best value of that
+  // space converges without entering the first k.
+  Outcome restart_afresh() {
+    if (!rules_.can_restart()) return Outcome::stopped;
+    needs_vectors_ = true;
+    if (!converge(k_)) return Outcome::stopped;
+    if (has_gained()) return Outcome::goes_on;
+    restart(k_, true);
+    // What the probe has seen may show late, or be its own rounding error.
+    converge(k_ + 1, verdict_ == Verdict::something_above ? 3 * context_->info().products + 60 : 0);
+    return has_gained() ? Outcome::goes_on : Outcome::certain;
+  }
+
   [[nodiscard]] double tol() const { return context_->options().tol; }
-  [[nodiscard]] bool is_squared() const { return krylov_->recurrence().long_side > 0; }
-  // The least square of a singular value whose tolerance is still above the rounding of the
-  // largest.
-  [[nodiscard]] double least_square() const {
-    return abs2(8 * epsilon / residual_tolerance(n_, tol())) * norm_;
-  }
-  // What tolerances are relative to. An error in a square is one in its root times that root.
-  [[nodiscard]] double yardstick() const {
-    return is_squared() ? std::sqrt(norm_ * std::max(ritz_.values[k_ - 1], least_square())) : norm_;
-  }
+  [[nodiscard]] double last() const { return ritz_.values[k_ - 1]; }
+  [[nodiscard]] double yardstick() const { return rules_.yardstick(last(), norm_); }
   [[nodiscard]] double value_tolerance() const {
     return allowed_error(n_, tol()) / 4 * yardstick();
   }
@@ -136,26 +137,15 @@ class ThickRestart {
     return (ritz_.ranks.array() > level).count() > (locked_.array() > level).count();
   }
 
-  // The steps that give so many Ritz values.
-  [[nodiscard]] Index steps_for(Index count) const {
-    return count * krylov_->sides() + (symmetry_ == Symmetry::bordered ? 1 : 0);
-  }
-
-  // The time of a check after so many steps, in steps.
-  [[nodiscard]] double price(Index steps) const {
-    const double factor = symmetry_ == Symmetry::bordered ? 8 : symmetry_ == Symmetry::none ? 2 : 4;
-    return factor * abs2(static_cast<double>(steps)) / static_cast<double>(n_ + 200);
-  }
-
-  // Takes the first steps of a squared recurrence. Small coefficients before the k-th show early
-  // that the values which remain are too small.
+  // Small coefficients before the k-th show early that the values which remain are too small.
   bool starts_in_range() {
     const auto& [alpha, beta] = krylov_->coefficients();
-    for (Index j = 0; j < k_; ++j) {
+    for (Index j = 0; j < k_ && rules_.has_range(); ++j) {
       krylov_->step();
       context_->poll();
       norm_ = std::max(norm_, std::abs(alpha[j]));
-      if (j > 0 && std::abs(alpha[j]) + 4 * (beta[j - 1] + beta[j]) <= least_square()) return false;
+      if (j > 0 && rules_.is_out_of_range(std::abs(alpha[j]) + 4 * (beta[j - 1] + beta[j]), norm_))
+        return false;
     }
     return true;
   }
@@ -165,16 +155,17 @@ class ThickRestart {
       krylov_->step();
       context_->poll();
     }
-    update_ritz(krylov_->steps() == krylov_->capacity() && symmetry_ != Symmetry::bordered);
+    update_ritz(krylov_->steps() == krylov_->capacity() && rules_.can_restart());
   }
 
   // Iterates until `count` values have converged, and a new one has appeared or the products have
-  // reached `patience`.
-  bool converge(Index count, Index patience = 0) {
+  // reached `least_products`.
+  bool converge(Index count, Index least_products = 0) {
     Schedule schedule;
-    const Index least = steps_for(count);
+    const Index least = rules_.steps_for(count);
     if (krylov_->steps() < least || ritz_.values.size() == 0) {
-      advance_to(least + static_cast<Index>(std::sqrt(price(least) * static_cast<double>(least))));
+      advance_to(least + static_cast<Index>(
+                             std::sqrt(rules_.check_work(least) * static_cast<double>(least))));
     }
     for (;;) {
       gap_ = 0;
@@ -183,11 +174,12 @@ class ThickRestart {
         if (gap_ < 100 * value_tolerance()) gap_ = 0;
       }
       const Vector<double> sizes = residuals(count);
-      if (is_squared() && ritz_.values[k_ - 1] <= least_square() &&
+      if (rules_.is_out_of_range(last(), norm_) &&
           (krylov_->steps() >= 2 * k_ + 8 || sizes.norm() <= target())) {
         return false;
       }
-      if (sizes.norm() <= target() && (context_->info().products >= patience || has_gained())) {
+      if (sizes.norm() <= target() &&
+          (context_->info().products >= least_products || has_gained())) {
         if (!needs_vectors_ || ritz_.left.rows() == krylov_->steps()) return true;
         // Among equal values, the whole solution may pick other vectors.
         update_ritz(true);
@@ -197,11 +189,12 @@ class ThickRestart {
       double digits = 0;
       for (const double size : sizes) digits += std::log(std::max(size / target(), 1.0));
       if (krylov_->steps() == krylov_->capacity()) {
-        if (symmetry_ == Symmetry::bordered) return false;
+        if (!rules_.can_restart()) return false;
         restart(k_ + (ritz_.values.size() - k_) * 2 / 5, false);
       }
       const Index steps = krylov_->steps();
-      const Index wait = schedule.interval(context_->info().products, steps, price(steps), digits);
+      const Index wait =
+          schedule.interval(context_->info().products, steps, rules_.check_work(steps), digits);
       advance_to(steps + std::min(wait, most));
     }
   }
@@ -214,13 +207,19 @@ class ThickRestart {
     return has_gained();
   }
 
-  // Throws at the limit of products, and returns how many more may pass unreported.
+  // Throws at the limit of products or of the budget, and returns how many more may pass
+  // unreported.
   Index report(double residual) {
     const Index given = context_->options().max_products;
     const Index limit = given > 0 ? given : 500 * restarted_capacity(k_);
     const Index products = context_->info().products;
-    const bool impatient = context_->options().impatient;
-    if (impatient ? pace_.is_hopeless(products, residual / target(), limit) : products >= limit) {
+    const auto within = [limit](double budget) {
+      return 1 + static_cast<Index>(std::min(budget, static_cast<double>(limit)));
+    };
+    pace_.add(products, residual / target());
+    if (products >= limit || context_->budget().is_spent([&](double budget) {
+          return pace_.will_exceed(within(budget));
+        })) {
       throw ConvergenceError(
           "the " + std::to_string(k_) + " wanted values did not converge in " +
               std::to_string(std::min(products, limit)) +
@@ -231,7 +230,8 @@ class ThickRestart {
     const double digits = std::log(norm_ / std::max(residual, epsilon * norm_));
     const double share = std::clamp(digits / -std::log(residual_tolerance(n_, tol())), 0.0, 1.0);
     context_->advance(static_cast<Index>(90 * share), 100);
-    return impatient ? 1 + limit / 6 : limit - products;
+    const double budget = context_->budget().limit();
+    return std::min(limit - products, budget < forever ? 1 + within(budget) / 6 : limit);
   }
 
   // The small problem is solved on the side: its sweeps are no measure of progress.
@@ -273,9 +273,9 @@ class ThickRestart {
 
   Krylov<Scalar>* krylov_;
   Context* context_;
-  Symmetry symmetry_;
   Index k_;
   Index n_;
+  RecurrenceRules rules_;
   double unit_;
   bool needs_vectors_;
   bool uses_gap_;
@@ -285,7 +285,7 @@ class ThickRestart {
   double norm_ = 0;     // From below.
   double gap_ = 0;      // That the probe is to show below the k-th value.
   double dropped_ = 0;  // The residuals of the locked values.
-  double error_ = 0;
+  Verdict verdict_ = Verdict::undecided;
   Index restarts_ = 0;
 };
 
