@@ -69,6 +69,16 @@ def test_a_route_that_does_not_fit_is_passed_over(monkeypatch):
     assert value_ratio(result.eigenvalues, expected.eigenvalues, 1500, 2) <= 1
 
 
+def test_the_memory_of_the_next_route_is_settled_before_a_large_gamble_holds_any(monkeypatch):
+    reports, asked_at = [], []
+    monkeypatch.setattr(memory, "available", lambda: asked_at.append(len(reports)) or 2e8)
+    monkeypatch.setattr(memory, "_last_look", (0.0, 0.0))
+    a = iso.Toeplitz(1 / (1 + np.arange(12_000)) ** 1.5)
+    result = iso.eigh(a, subset_by_index=(0, 19), progress=lambda *_: reports.append(1))
+    assert result.info.method == "divide"
+    assert set(asked_at) == {0}
+
+
 def test_short_calls_seldom_ask_the_system_for_its_memory(monkeypatch):
     # Asking takes longer than such a call, whose fallback would need far more memory.
     questions = []

@@ -49,8 +49,9 @@ class Run {
       // An early try of a sure method keeps to its memory only by giving way to another.
       const bool is_early = is_early_try(route);
       const Route* rival = first_sure(routes_);
-      if (ask_for_room(is_early && rival ? std::max(route.cost.bytes, rival->cost.bytes)
-                                         : route.cost.bytes)) {
+      // Asked later, the host would count what a large gamble holds as gone.
+      const bool needs_rival = rival && (is_early || route.cost.bytes > 0x1p24);
+      if (ask_for_room(std::max(route.cost.bytes, needs_rival ? rival->cost.bytes : 0))) {
         continue;
       }
       if ((!fits(route) || (is_early && !rival)) && measure(options)) continue;
