@@ -44,6 +44,7 @@ nav:
       - tables.md
       - systems.md
       - covariances.md
+      - solving.md
       - matrices.md
       - multilevel.md
   - Look it up:
@@ -64,5 +65,6 @@ nav:
       - methods/bisection.md
       - methods/rational.md
       - methods/complex-orthogonal.md
+      - methods/solving.md
       - methods/signal-tools.md
       - architecture.md

@@ -21,6 +21,7 @@ SUITES = (
     "divide",
     "divide_accuracy",
     "general",
+    "solving",
     "signals",
     "multilevel",
     "systems",

@@ -22,12 +22,13 @@ sys.path.append(str(Path(__file__).parents[2] / "tests" / "python"))
 import numpy as np
 import sweep_signals
 import sweep_solvers
+import sweep_systems
 from harness import print_header, print_row
 from sweep_members import LARGE, random_order
 
 import isodiag as iso
 
-KINDS = (*sweep_solvers.KINDS, *sweep_signals.KINDS)
+KINDS = (*sweep_solvers.KINDS, *sweep_systems.KINDS, *sweep_signals.KINDS)
 
 
 class Outcome(NamedTuple):

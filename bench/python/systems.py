@@ -110,9 +110,7 @@ def gaps(job, x, missing, k=20, most=100):
 
 
 def run():
-    warnings.filterwarnings(
-        "ignore", "the model misses"
-    )  # One order is too low on purpose.
+    warnings.filterwarnings("ignore", "the model misses")  # One order is too low on purpose.
     set_log_levels({"pymor": "ERROR"})
     logging.disable(logging.INFO)
     warnings.filterwarnings("ignore", "the model is unstable")  # High orders have spurious poles.

@@ -4,7 +4,7 @@ find_package(pybind11 3 CONFIG REQUIRED)
 
 # As one translation unit, so that pybind11 is parsed once.
 add_library(isodiag_glue OBJECT calls.cpp checks.cpp eigenvectors.cpp matrices.cpp module.cpp
-                                signal.cpp)
+                                signal.cpp systems.cpp)
 set_target_properties(isodiag_glue PROPERTIES UNITY_BUILD ON)
 target_link_libraries(isodiag_glue PRIVATE isodiag_unit pybind11::module)
 target_compile_definitions(

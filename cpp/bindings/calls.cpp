@@ -6,10 +6,10 @@
 #include <variant>
 #include <vector>
 
-#include "call.hpp"
 #include "isodiag/isodiag.hpp"
 #include "isodiag/signal/stack.hpp"
 #include "isodiag/solvers/remainder.hpp"
+#include "planned.hpp"
 
 namespace isodiag::bindings {
 namespace {
@@ -17,7 +17,6 @@ namespace {
 using detail::AnyMatrix;
 using detail::Job;
 using detail::Question;
-using Planned = std::unique_ptr<Call>;
 
 // None, a pair of integers, or a pair of floats.
 Subset as_subset(const py::object& subset) {
@@ -28,13 +27,6 @@ Subset as_subset(const py::object& subset) {
   return ByValue{ends[0].cast<double>(), ends[1].cast<double>()};
 }
 
-// The fields of isodiag.Info.
-py::tuple as_tuple(const Info& info) {
-  return py::make_tuple(detail::name_of(info.method), info.error_estimate, info.products,
-                        info.sweeps, info.restarts, info.reorthogonalizations, info.recursions,
-                        info.precise_recursions, py::none(), info.rank);
-}
-
 py::object as_array(const std::vector<Index>& counts) {
   return py::array_t<Index>(std::ssize(counts), counts.data());
 }
@@ -42,7 +34,7 @@ py::object as_array(const std::vector<Index>& counts) {
 template <class Scalar>
 py::tuple as_tuple(SVDResult<Scalar> r) {
   return py::make_tuple(to_numpy(std::move(r.U)), to_numpy(std::move(r.S)),
-                        to_numpy(std::move(r.Vh)), as_tuple(r.info));
+                        to_numpy(std::move(r.Vh)), fields_of(r.info));
 }
 
 template <class Scalar>
@@ -56,7 +48,7 @@ py::object as_tuple(detail::Head<Scalar> head) {
 }
 
 py::tuple as_tuple(TakagiResult r) {
-  return py::make_tuple(to_numpy(std::move(r.S)), to_numpy(std::move(r.U)), as_tuple(r.info));
+  return py::make_tuple(to_numpy(std::move(r.S)), to_numpy(std::move(r.U)), fields_of(r.info));
 }
 
 // An EighResult or an EigResult.
@@ -64,7 +56,7 @@ template <class Pairs>
   requires requires(Pairs pairs) { pairs.eigenvalues; }
 py::tuple as_tuple(Pairs r) {
   return py::make_tuple(to_numpy(std::move(r.eigenvalues)), to_numpy(std::move(r.eigenvectors)),
-                        as_tuple(r.info));
+                        fields_of(r.info));
 }
 
 template <class Scalar>
@@ -73,32 +65,25 @@ py::tuple as_tuple(const Tridiagonal<Scalar>& k) {
 }
 
 py::tuple as_tuple(const std::pair<std::shared_ptr<detail::ImplicitSpectrum>, Info>& found) {
-  return py::make_tuple(to_numpy(found.first->values), found.first, as_tuple(found.second));
+  return py::make_tuple(to_numpy(found.first->values), found.first, fields_of(found.second));
 }
 
 py::tuple as_tuple(const std::vector<Index>& counts) { return py::make_tuple(as_array(counts)); }
 
-// describe(a) gives the job, and the function that answers it.
 template <class Describe>
-Planned planned(const HeldMatrix& held, const Terms& terms, const Describe& describe) {
-  return std::visit(
-      [&](const auto& a) {
-        auto [job, answer] = describe(a);
-        return std::make_unique<Call>(held, a, job, terms, std::move(answer),
-                                      [](auto result) { return as_tuple(std::move(result)); });
-      },
-      held.any);
+Planned as_tuples(const HeldMatrix& held, const Terms& terms, const Describe& describe) {
+  return planned(held, terms, describe, [](auto result) { return as_tuple(std::move(result)); });
 }
 
 Planned plan_svd(const HeldMatrix& held, const Terms& terms, Index k) {
-  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+  return as_tuples(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
     return std::pair(detail::singular_job(a, Question::svd, k, terms.options),
                      &detail::answer_svd<Scalar>);
   });
 }
 
 Planned plan_takagi(const HeldMatrix& held, const Terms& terms, Index k) {
-  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+  return as_tuples(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
     return std::pair(detail::singular_job(a, Question::takagi, k, terms.options),
                      &detail::answer_takagi<Scalar>);
   });
@@ -108,7 +93,7 @@ Planned plan_takagi(const HeldMatrix& held, const Terms& terms, Index k) {
 Planned plan_remainder(const HeldMatrix& held, const Terms& terms, Index k, const py::array& f,
                        const py::array& g, const py::array& left, const py::array& right,
                        double noise, double precision) {
-  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+  return as_tuples(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
     Job job = detail::singular_job(a, Question::svd, k, terms.options);
     job.is_remainder = true;
     const auto sides = [](const py::array& first, const py::array& second) {
@@ -123,21 +108,21 @@ Planned plan_remainder(const HeldMatrix& held, const Terms& terms, Index k, cons
 }
 
 Planned plan_eigh(const HeldMatrix& held, const Terms& terms, const py::object& subset) {
-  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+  return as_tuples(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
     return std::pair(detail::hermitian_job(a, as_subset(subset), terms.options),
                      &detail::answer_eigh<Scalar>);
   });
 }
 
 Planned plan_eig(const HeldMatrix& held, const Terms& terms, bool orthogonal) {
-  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+  return as_tuples(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
     const Normalize normalize = orthogonal ? Normalize::orthogonal : Normalize::unit;
     return std::pair(detail::general_job(a, normalize, terms.options), &detail::answer_eig<Scalar>);
   });
 }
 
 Planned plan_count(const HeldMatrix& held, const Terms& terms, const Columns<double>& below) {
-  return planned(held, terms, [shifts = to_vector<double>(below), &terms](const auto& a) {
+  return as_tuples(held, terms, [shifts = to_vector<double>(below), &terms](const auto& a) {
     return std::pair(detail::count_job(a, shifts, terms.options),
                      [shifts](const auto& same, auto&... route) {
                        return detail::answer_count(same, shifts, route...);
@@ -146,7 +131,7 @@ Planned plan_count(const HeldMatrix& held, const Terms& terms, const Columns<dou
 }
 
 Planned plan_reduce(const HeldMatrix& held, const Terms& terms, int form, const py::array& start) {
-  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+  return as_tuples(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
     const Vector<Scalar> first = to_vector<Scalar>(start);
     return std::pair(
         detail::reduction_job(a, static_cast<detail::Form>(form), first, terms.options),
@@ -157,7 +142,7 @@ Planned plan_reduce(const HeldMatrix& held, const Terms& terms, int form, const 
 }
 
 Planned plan_diagonalize(const HeldMatrix& held, const Terms& terms) {
-  return planned(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
+  return as_tuples(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
     return std::pair(detail::diagonal_job(a, terms.options), &detail::answer_diagonalize<Scalar>);
   });
 }

@@ -19,5 +19,6 @@ void bind_calls(py::module_& module);
 void bind_checks(py::module_& module);
 void bind_eigenvectors(py::module_& module);
 void bind_signal(py::module_& module);
+void bind_systems(py::module_& module);
 
 }  // namespace isodiag::bindings

@@ -29,6 +29,16 @@ void raise_in_python(const ConvergenceError& error) {
   }
 }
 
+void raise_in_python(const SingularMatrixError& error) {
+  try {
+    const std::string message = std::string(error.what()) +
+                                ", by numpy.linalg.lstsq or by scipy.sparse.linalg.lsqr with damp";
+    py::set_error(py::module_::import("numpy.linalg").attr("LinAlgError"), message.c_str());
+  } catch (py::error_already_set& interruption) {
+    interruption.restore();
+  }
+}
+
 void bind_shared(py::module_& module) {
   module.def("allowed_error", [](Index n) { return detail::allowed_error(n); });
   module.def("allowed_residual", detail::allowed_residual);
@@ -45,6 +55,8 @@ void bind_shared(py::module_& module) {
     try {
       if (thrown) std::rethrow_exception(thrown);
     } catch (const ConvergenceError& error) {
+      raise_in_python(error);
+    } catch (const SingularMatrixError& error) {
       raise_in_python(error);
     }
   });
@@ -70,6 +82,7 @@ void bind_all(py::module_& module) {
   bind_checks(module);
   bind_eigenvectors(module);
   bind_signal(module);
+  bind_systems(module);
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
-# The library as compiled objects, for the Python modules and the C++ tests. Three large units parse
-# the headers three times. Two have SIMD loops, and are compiled for each instruction set.
+# The library as compiled objects, for the Python modules and the C++ tests. Four large units parse
+# the headers four times. Three have SIMD loops, and are compiled for each instruction set.
 
 # Objects of different instruction sets pass Eigen's matrices to each other, so they must agree on their
 # alignment.
@@ -12,7 +12,7 @@ target_compile_definitions(isodiag_unit INTERFACE ISODIAG_SEPARATE EIGEN_MAX_ALI
 target_compile_definitions(isodiag_unit INTERFACE EIGEN_STACK_ALLOCATION_LIMIT=8192)
 
 foreach(name IN LISTS isodiag_builds)
-  add_library(isodiag_${name} OBJECT methods.cpp kernels.cpp)
+  add_library(isodiag_${name} OBJECT methods.cpp kernels.cpp systems.cpp)
   target_link_libraries(isodiag_${name} PRIVATE isodiag_unit)
   target_compile_options(isodiag_${name} PRIVATE ${isodiag_flags_${name}})
 endforeach()

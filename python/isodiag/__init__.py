@@ -5,7 +5,7 @@ from ._core.backend import core as _extension
 from ._core.config import get_cmake_dir, get_include, show_config
 from ._core.errors import ConvergenceError
 from ._core.numpy_1 import add_new_module_names as _add_new_module_names
-from ._core.results import EighResult, EigResult, Info, SVDResult, TakagiResult
+from ._core.results import EighResult, EigResult, Info, SlogdetResult, SVDResult, TakagiResult
 from ._matrices.block_hankel import BlockHankel
 from ._matrices.block_toeplitz import BlockToeplitz
 from ._matrices.hankel import Hankel
@@ -17,9 +17,12 @@ from ._matrices.tridiagonal import Tridiagonal
 from ._solvers.counting import count_eigenvalues
 from ._solvers.diagonalize import Diagonalization, diagonalize
 from ._solvers.eigenvectors import Eigenvectors
+from ._solvers.factorization import Factorization, Inverse, factorize, slogdet
 from ._solvers.general import eig, eigvals
 from ._solvers.hermitian import eigh, eigvalsh
 from ._solvers.singular import svd, svdvals, takagi
+from ._solvers.solve import solve
+from ._solvers.solve_toeplitz import solve_toeplitz
 from ._solvers.tridiagonalize import tridiagonalize
 
 _add_new_module_names()
@@ -34,12 +37,15 @@ __all__ = [
     "EigResult",
     "Eigenvectors",
     "EighResult",
+    "Factorization",
     "Hankel",
     "Info",
+    "Inverse",
     "MultilevelHankel",
     "MultilevelToeplitz",
     "RationalToeplitz",
     "SVDResult",
+    "SlogdetResult",
     "TakagiResult",
     "Toeplitz",
     "Tridiagonal",
@@ -49,9 +55,13 @@ __all__ = [
     "eigh",
     "eigvals",
     "eigvalsh",
+    "factorize",
     "get_cmake_dir",
     "get_include",
     "show_config",
+    "slogdet",
+    "solve",
+    "solve_toeplitz",
     "svd",
     "svdvals",
     "takagi",

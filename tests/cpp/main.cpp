@@ -15,6 +15,7 @@
 #include "matrices/test_multilevel.hpp"
 #include "signal/test_signal.hpp"
 #include "solvers/test_interface.hpp"
+#include "solvers/test_solve.hpp"
 
 int main(int argc, char** argv) try {
   namespace tests = isodiag::tests;
@@ -30,6 +31,7 @@ int main(int argc, char** argv) try {
       {"test_leading", tests::test_leading},
       {"test_signal", tests::test_signal},
       {"test_multilevel", tests::test_multilevel},
+      {"test_solve", tests::test_solve},
       {"test_divide", tests::test_divide},
   };
   for (const auto& [name, run] : suites) {

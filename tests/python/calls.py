@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from families import column, field, series
+from families import arfima, column, field, series
 from symbols import with_poles
 
 import isodiag as iso
@@ -24,6 +24,10 @@ def tridiagonal(n):
 
 def rational(n, q=10):
     return iso.RationalToeplitz(*with_poles(q, "spread"), 3 * n)
+
+
+def solve(a, **keywords):
+    return iso.solve(a, np.ones(np.shape(a)[:1]), **keywords)
 
 
 # For each: a matrix whose order grows with n, and the call, which takes the shared keywords.
@@ -72,6 +76,17 @@ CALLS = {
     "eig": (hankel, partial(iso.eig, normalize="orthogonal", method="lanczos")),
     "complex-orthogonal": (hankel, partial(iso.tridiagonalize, form="complex-orthogonal")),
     "tridiagonalize": (hankel, iso.tridiagonalize),
+    "solve by schur": (
+        lambda n: iso.Toeplitz(arfima(n * (n // 16 + 1))),
+        partial(solve, method="schur"),
+    ),
+    "solve by levinson": (lambda n: hankel(6 * n), partial(solve, method="schur")),
+    "solve by band": (hankel, partial(solve, method="band")),
+    "factorize": (
+        lambda n: hankel(n * (n // 400 + 4)),
+        partial(iso.factorize, method="hierarchical"),
+    ),
+    "slogdet": (hankel, partial(iso.slogdet, method="dense")),
 }
 
 
@@ -81,5 +96,7 @@ def bits(result):
         result = (result.diagonal, result.offdiagonal)
     if isinstance(result, iso.Diagonalization):
         result = (result.eigenvalues, result.eigenvectors @ result.eigenvalues)
+    if isinstance(result, iso.Factorization):
+        result = (*result.slogdet(), result.condition, result.inverse[:, 0])
     parts = result if isinstance(result, tuple) else (result,)
     return b"".join(np.asarray(part).tobytes() for part in parts if part is not None)

@@ -102,6 +102,17 @@ def test_hermitian_eigenvalues():
     )
 
 
+@checks("solve", "factorize", "slogdet", "solve_toeplitz")
+def test_linear_systems():
+    assert_near(iso.slogdet(LAPLACE), (1, np.log(N + 1)), 1e-3)
+    a, x = iso.Toeplitz(arfima(N)), noise(N)
+    b = a @ x
+    for found in (iso.solve(a, b), iso.factorize(a).solve(b), iso.solve_toeplitz(a.c, b)):
+        assert_near(found, x, 1e-10)
+    h = iso.Hankel.from_series(noise(79_999) * (np.arange(79_999) != 39_999))
+    assert_near(iso.solve(h, h @ x[:40_000]), x[:40_000], 1e-7)
+
+
 @checks("eig", "eigvals")
 def test_general_eigenvalues():
     # These take cubic time, so here the matrix has that many entries.

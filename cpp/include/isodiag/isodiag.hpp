@@ -12,6 +12,7 @@
 #include "isodiag/solvers/diagonalize.hpp"
 #include "isodiag/solvers/eig.hpp"
 #include "isodiag/solvers/eigh.hpp"
+#include "isodiag/solvers/solve.hpp"
 #include "isodiag/solvers/svd.hpp"
 #include "isodiag/solvers/takagi.hpp"
 #include "isodiag/solvers/tridiagonalize.hpp"

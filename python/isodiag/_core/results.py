@@ -17,7 +17,7 @@ class Info(NamedTuple):
     method
         The method that produced the result.
     error_estimate
-        The absolute error of the values, from above.
+        The absolute error of the values, or of a `Factorization`'s ``logabsdet``, from above.
     products
         Products of the matrix or its adjoint with a vector.
     sweeps
@@ -31,7 +31,9 @@ class Info(NamedTuple):
     fallback
         Why an earlier method was given up, or None if there was none.
     rank
-        The rank to which the Cauchy route or ``"divide"`` compressed the blocks off the diagonal.
+        The rank to which a method compressed the blocks off the diagonal.
+    backward_error
+        Of a `Factorization`: ``|b - A x| / (|A| |x| + |b|)`` for the system on which it was tried.
     """
 
     method: str
@@ -44,6 +46,7 @@ class Info(NamedTuple):
     precise_recursions: int = 0
     fallback: str | None = None
     rank: int = 0
+    backward_error: float = 0.0
 
 
 class _Result(Protocol):
@@ -113,3 +116,10 @@ class EigResult(_Brief, _EigFields):
     """``A @ X = X @ diag(w)``, with `w` by descending modulus. Unpacks as ``w, X``."""
 
     info: Info
+
+
+class SlogdetResult(NamedTuple):
+    """The determinant is ``sign * exp(logabsdet)``. Unpacks as ``sign, logabsdet``."""
+
+    sign: Any
+    logabsdet: float

@@ -34,9 +34,10 @@ class Question(IntEnum):
     COUNT = 4
     REDUCE = 5
     DIAGONALIZE = 6
+    FACTOR = 7
 
 
-# LAPACK has no reduction and no operator to offer.
+# NumPy has no reduction, no operator and no factors to offer.
 METHODS = {
     question: (*core.methods[question], *(("dense",) if question < Question.REDUCE else ()))
     for question in Question
@@ -73,6 +74,9 @@ class Plan:
     `planner` is the kernels' function for the question, and `dense` is LAPACK's price. `advice`
     names a cheaper call, for when no route fits or one will take long.
     """
+
+    # After a run, why its first route was given up, if it was.
+    cause: str | None = None
 
     def __init__(
         self,
@@ -126,6 +130,8 @@ class Plan:
                 raise
             cause = call.cause() or str(error)
             answer = wrap(call.next(memory.room_for, tell, settings.progress))
-        if (cause := cause or call.cause()) and hasattr(answer, "info"):
-            with_info(answer, answer.info._replace(fallback=cause.partition(";")[0]))
+        if cause := cause or call.cause():
+            self.cause = cause.partition(";")[0]
+            if hasattr(answer, "info"):
+                with_info(answer, answer.info._replace(fallback=self.cause))
         return cast("_T", answer)

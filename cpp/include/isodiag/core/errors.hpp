@@ -35,6 +35,12 @@ class ConvergenceError : public std::runtime_error {
       std::make_shared<const Vector<Complex>>();
 };
 
+// The matrix of a linear system is singular to working precision.
+class SingularMatrixError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
 namespace detail {
 
 inline void require(bool condition, const char* message) {

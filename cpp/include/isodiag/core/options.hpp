@@ -18,7 +18,10 @@ enum class Method : std::uint8_t {
   cauchy,
   sturm,
   gram,
-  divide
+  divide,
+  schur,
+  hierarchical,
+  dense
 };
 
 struct Options {

@@ -12,10 +12,14 @@ namespace isodiag::detail {
 
 // The largest modulus of a real or an imaginary part.
 template <class Scalar>
+double largest_part(const Scalar* x, Index size) {
+  if (size == 0) return 0;
+  const auto* data = reinterpret_cast<const double*>(x);
+  return Eigen::Map<const Vector<double>>(data, parts<Scalar> * size).cwiseAbs().maxCoeff();
+}
+template <class Scalar>
 double largest_part(const Vector<Scalar>& x) {
-  if (x.size() == 0) return 0;
-  const auto* data = reinterpret_cast<const double*>(x.data());
-  return Eigen::Map<const Vector<double>>(data, parts<Scalar> * x.size()).cwiseAbs().maxCoeff();
+  return largest_part(x.data(), x.size());
 }
 
 // The power of two at or just below `magnitude`, and 1 for zero. Dividing by it is exact.

@@ -17,6 +17,10 @@
 #define ISODIAG_EXTERN_kernels extern
 #endif
 
+#ifndef ISODIAG_EXTERN_systems
+#define ISODIAG_EXTERN_systems extern
+#endif
+
 #define ISODIAG_SHARED(unit, ...) ISODIAG_EXTERN_##unit template decltype(__VA_ARGS__) __VA_ARGS__
 #define ISODIAG_SHARED_CLASS(unit, ...) ISODIAG_EXTERN_##unit template class __VA_ARGS__
 

@@ -18,8 +18,8 @@
 namespace isodiag::detail {
 
 // Each has the name of the function by which a method answers it.
-enum class Question : std::uint8_t { svd, takagi, eigh, eig, count, reduce, diagonalize };
-inline constexpr int question_count = 7;
+enum class Question : std::uint8_t { svd, takagi, eigh, eig, count, reduce, diagonalize, factor };
+inline constexpr int question_count = 8;
 
 enum class Form : std::uint8_t { hermitian, takagi, complex_orthogonal };
 
@@ -47,7 +47,15 @@ struct Job {
   double product_work = 0;  // The entries of a product's transforms, times their levels.
   double data_size = 0;     // The entries of a multilevel matrix's data.
 
-  // The values or the counts that are wanted; for an interval, an estimate until it is counted.
+  // Of a linear system: the diagonals below and above the main one, in its Toeplitz form if it is
+  // Hankel, and after its filter if it is rational.
+  Index lower_band = 0;
+  Index upper_band = 0;
+  bool is_filtered = false;
+  bool needs_determinant = false;
+
+  // The values, counts or solutions that are wanted; for an interval, an estimate until it is
+  // counted.
   Index count = 0;
   Subset subset = std::monostate();
   Form form = Form::hermitian;

@@ -45,6 +45,15 @@ inline double product_seconds(const Job& job, const Rates& rates) {
   return 16 * rates.rotation + rates.fft * job.parts() * job.product_work;
 }
 
+// What follows a factorisation whose inverse takes this long: the estimate of the condition number,
+// and the solutions with their checks.
+inline double solving_seconds(const Job& job, const Rates& rates, double inverse_seconds) {
+  return (6 + static_cast<double>(job.count)) * (inverse_seconds + product_seconds(job, rates));
+}
+inline double solving_bytes(const Job& job) {
+  return job.product_bytes() + (20 + static_cast<double>(job.count) / 2) * job.pair_bytes();
+}
+
 // The share of its vectors that a Lanczos recurrence has had to orthogonalise so far.
 inline double orthogonalised_share(const Info& info) {
   return static_cast<double>(info.reorthogonalizations + 1) /
@@ -54,7 +63,8 @@ inline double orthogonalised_share(const Info& info) {
 }  // namespace isodiag::detail
 
 // Ends a "_run.hpp". In the unit that compiles it, this instantiates the method for both scalars.
-#if defined(ISODIAG_INSTANTIATE_TUNED) || defined(ISODIAG_INSTANTIATE_COMMON)
+#if defined(ISODIAG_INSTANTIATE_TUNED) || defined(ISODIAG_INSTANTIATE_COMMON) || \
+    defined(ISODIAG_INSTANTIATE_SYSTEMS)
 #define ISODIAG_METHOD(Name, ...)                          \
   template struct Name<double __VA_OPT__(, ) __VA_ARGS__>; \
   template struct Name<Complex __VA_OPT__(, ) __VA_ARGS__>

@@ -38,14 +38,15 @@ struct MethodFacts {
 inline constexpr auto method_facts = [] {
   std::array<MethodFacts, std::tuple_size_v<Methods<double>>> facts{};
   for_each_method<double>([&]<class M>(M /*entry*/, int place) {
-    facts[place] = {.method = M::method,
-                    .name = M::name,
-                    .answers = {requires { M::svd; }, requires { M::takagi; },
-                                requires { M::eigh; }, requires { M::eig; }, requires { M::count; },
-                                requires { M::reduce; }, requires { M::diagonalize; }},
-                    .objection = M::objection,
-                    .cost = M::cost,
-                    .gamble = M::gamble};
+    facts[place] = {
+        .method = M::method,
+        .name = M::name,
+        .answers = {requires { M::svd; }, requires { M::takagi; }, requires { M::eigh; },
+                    requires { M::eig; }, requires { M::count; }, requires { M::reduce; },
+                    requires { M::diagonalize; }, requires { M::factor; }},
+        .objection = M::objection,
+        .cost = M::cost,
+        .gamble = M::gamble};
   });
   return facts;
 }();

@@ -9,9 +9,12 @@
 #include "isodiag/planning/methods/complete.hpp"
 #include "isodiag/planning/methods/divide.hpp"
 #include "isodiag/planning/methods/durbin.hpp"
+#include "isodiag/planning/methods/elimination.hpp"
 #include "isodiag/planning/methods/gram.hpp"
+#include "isodiag/planning/methods/hierarchical.hpp"
 #include "isodiag/planning/methods/rational.hpp"
 #include "isodiag/planning/methods/restarted.hpp"
+#include "isodiag/planning/methods/schur.hpp"
 #include "isodiag/planning/methods/sturm.hpp"
 
 // The answers that have SIMD loops of their own, and so are compiled for each instruction set.
@@ -24,6 +27,12 @@
 #include "isodiag/planning/methods/rational_run.hpp"
 #include "isodiag/planning/methods/sturm_run.hpp"
 #endif
+// Those of linear systems, which are too.
+#if !defined(ISODIAG_SEPARATE) || defined(ISODIAG_INSTANTIATE_SYSTEMS)
+#include "isodiag/planning/methods/elimination_run.hpp"
+#include "isodiag/planning/methods/hierarchical_run.hpp"
+#include "isodiag/planning/methods/schur_run.hpp"
+#endif
 // Those that only call the shared kernels.
 #if !defined(ISODIAG_SEPARATE) || defined(ISODIAG_INSTANTIATE_COMMON)
 #include "isodiag/planning/methods/bilinear_run.hpp"
@@ -34,17 +43,22 @@
 namespace isodiag::detail {
 
 template <class Scalar>
-using Methods = std::tuple<RestartedMethod<Scalar>,       //
-                           CompleteMethod<Scalar>,        //
-                           BilinearMethod<Scalar>,        //
-                           DurbinMethod<Scalar>,          //
-                           QuasiseparableMethod<Scalar>,  //
-                           GivensWeightMethod<Scalar>,    //
-                           BandMethod<Scalar>,            //
-                           CauchyMethod<Scalar>,          //
-                           SturmMethod<Scalar>,           //
-                           GramMethod<Scalar>,            //
-                           DivideMethod<Scalar>>;
+using Methods = std::tuple<RestartedMethod<Scalar>,            //
+                           CompleteMethod<Scalar>,             //
+                           BilinearMethod<Scalar>,             //
+                           DurbinMethod<Scalar>,               //
+                           QuasiseparableMethod<Scalar>,       //
+                           GivensWeightMethod<Scalar>,         //
+                           BandMethod<Scalar>,                 //
+                           CauchyMethod<Scalar>,               //
+                           SturmMethod<Scalar>,                //
+                           GramMethod<Scalar>,                 //
+                           DivideMethod<Scalar>,               //
+                           SchurMethod<Scalar>,                //
+                           HierarchicalMethod<Scalar, true>,   //
+                           HierarchicalMethod<Scalar, false>,  //
+                           BandLuMethod<Scalar>,               //
+                           DenseLuMethod<Scalar>>;
 
 // Calls visit(entry, its place in the table) for each.
 template <class Scalar, class Visit>
