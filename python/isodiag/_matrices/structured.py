@@ -5,12 +5,13 @@ from __future__ import annotations
 import operator
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, cast, overload
+from typing import TYPE_CHECKING, Any, ClassVar, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._core import memory
+from .._core.immutable import Immutable
 from .._core.scaling import power_of_two
 from .._core.validation import Array, Extents, Scalar, as_array, as_scalar, is_scalar
 from .._core.versioned import stamped, unstamped
@@ -44,7 +45,7 @@ def _quotient(entries: Any, divisor: complex) -> Any:
     return entries / size / (divisor / size) if size < 1e-300 else entries / divisor
 
 
-class StructuredMatrix(ImplicitMatrix):
+class StructuredMatrix(Immutable, ImplicitMatrix):
     """An immutable matrix in O(n) memory that ``scipy.sparse.linalg`` takes as it is."""
 
     # Matrices of one structure can be added.
@@ -277,12 +278,6 @@ class StructuredMatrix(ImplicitMatrix):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self._shape[0]} x {self._shape[1]}, {self._dtype}>"
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError(f"{type(self).__name__} is immutable")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError(f"{type(self).__name__} is immutable")
 
     def __getstate__(self) -> dict[str, Any]:
         return stamped(self._state())

@@ -108,3 +108,9 @@ def lacking(a: StructuredMatrix, symmetry: Symmetry, otherwise: str) -> str:
             f"{a!r} is not Hermitian, because its diagonal c[0] = {a.c[0]} is not real; {otherwise}"
         )
     return f"{a!r} is not {symmetry}; {otherwise}"
+
+
+def require_square(a: StructuredMatrix, otherwise: str) -> None:
+    """Refuse a matrix that is not square, with this advice."""
+    if a._shape[0] != a._shape[1]:
+        raise ValueError(lacking(a, "symmetric", otherwise))

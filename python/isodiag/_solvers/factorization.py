@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import memory
 from .._core.backend import core
+from .._core.immutable import Immutable
 from .._core.notices import LongCallNotice, warn
 from .._core.progress import reporting
 from .._core.results import Info, SlogdetResult
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 _DRIFT = 0.01
 
 
-class Factorization:
+class Factorization(Immutable):
     """A square matrix, ready for any number of solutions. `factorize` returns it.
 
     It is immutable, and threads may share it. Its pickle holds the matrix and not the factors,
@@ -114,12 +115,6 @@ class Factorization:
     def inverse(self) -> Inverse:
         """The inverse, as an operator."""
         return Inverse(self)
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("Factorization is immutable")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("Factorization is immutable")
 
     def __getstate__(self) -> dict[str, Any]:
         tol, seed = self._settings.tol, self._settings.seed

@@ -10,7 +10,7 @@ from .._core.settings import Progress, RandomSource, Settings, make_settings
 from .._core.validation import Array, Flag, Integer, Real, as_choice
 from .._dense import costs, general
 from .._matrices.structured import StructuredMatrix, as_matrix
-from .._matrices.symmetry import counting_in, lacking, with_symmetry
+from .._matrices.symmetry import counting_in, lacking, require_square, with_symmetry
 from .hermitian import solve_hermitian
 from .routes import Plan, Question, wrap_as
 
@@ -19,8 +19,7 @@ _ADVICE = "no method finds only a few; svdvals(A, k=20) needs far less"
 
 def _symmetric_form(a: StructuredMatrix, *, orthogonal: bool) -> tuple[StructuredMatrix, float]:
     """Return `a` without any rounding error that breaks a symmetry, and the size of that."""
-    if a.shape[0] != a.shape[1]:
-        raise ValueError(lacking(a, "symmetric", "for its singular values call svdvals or svd"))
+    require_square(a, "for its singular values call svdvals or svd")
     if not orthogonal and (hermitian := with_symmetry(a, "Hermitian")):
         return hermitian
     symmetric = with_symmetry(a, "symmetric")

@@ -12,7 +12,7 @@ from .._core.settings import Progress, RandomSource, make_settings
 from .._core.validation import Array, Integer, Real, as_array
 from .._matrices.implicit import densely
 from .._matrices.structured import StructuredMatrix, as_matrix
-from .._matrices.symmetry import lacking
+from .._matrices.symmetry import require_square
 from .routes import Plan, Question
 
 ADVICE = (
@@ -24,9 +24,7 @@ ADVICE = (
 def as_square(A: object) -> StructuredMatrix:
     """Return the first argument, which must be a square matrix of the package."""
     a = as_matrix(A)
-    if a._shape[0] != a._shape[1]:
-        advice = "for a least-squares solution call scipy.sparse.linalg.lsqr(A, b)"
-        raise ValueError(lacking(a, "symmetric", advice))
+    require_square(a, "for a least-squares solution call scipy.sparse.linalg.lsqr(A, b)")
     return a
 
 

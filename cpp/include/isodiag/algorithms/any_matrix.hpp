@@ -40,6 +40,11 @@ class AnyMatrix {
     const auto* pointer = std::get_if<const Type<Scalar>*>(&matrix_);
     return pointer == nullptr ? nullptr : *pointer;
   }
+  // Of a Hankel or Toeplitz matrix: itself, or itself with its columns reversed.
+  [[nodiscard]] const Hankel<Scalar>& hankel_form() const {
+    const Toeplitz<Scalar>* t = as<Toeplitz>();
+    return t == nullptr ? *as<Hankel>() : t->reversed_columns();
+  }
   // Null unless it is a RationalToeplitz.
   [[nodiscard]] const RationalSymbol* symbol() const { return symbol_; }
 

@@ -73,10 +73,11 @@ struct Job {
   [[nodiscard]] double n() const { return static_cast<double>(long_side); }
   // Doubles in a scalar.
   [[nodiscard]] double parts() const { return is_complex ? 2 : 1; }
-  // Whether it is real symmetric Toeplitz, and so splits into an even and an odd half.
-  [[nodiscard]] bool has_halves() const {
-    return structure == Structure::toeplitz && is_hermitian && is_symmetric;
+  [[nodiscard]] bool is_hermitian_toeplitz() const {
+    return structure == Structure::toeplitz && is_hermitian;
   }
+  // Whether it is real symmetric Toeplitz, and so splits into an even and an odd half.
+  [[nodiscard]] bool has_halves() const { return is_hermitian_toeplitz() && is_symmetric; }
   [[nodiscard]] bool is_of_series() const {
     return structure == Structure::hankel || structure == Structure::toeplitz;
   }
@@ -117,7 +118,7 @@ Job describe(const AnyMatrix<Scalar>& a, Question question, const Options& optio
           .is_symmetric = a.is_symmetric(),
           .is_hermitian = a.is_hermitian()};
   job.count = job.short_side;
-  if (job.structure == Structure::toeplitz && job.is_hermitian) {
+  if (job.is_hermitian_toeplitz()) {
     const Toeplitz<Scalar>& t = *a.template as<Toeplitz>();
     job.bandwidth = Access::bandwidth(t);
     if (job.is_symmetric) {

@@ -16,6 +16,11 @@
 
 namespace isodiag::detail {
 
+// A vector for a vector, and a matrix for anything else.
+template <class Scalar, class Dense>
+using Like =
+    Eigen::Matrix<Scalar, Eigen::Dynamic, Dense::ColsAtCompileTime == 1 ? 1 : Eigen::Dynamic>;
+
 inline double installed_memory() {
 #ifdef _SC_PHYS_PAGES
   static const double bytes =

@@ -69,9 +69,7 @@ struct Diagonalization {
     Matrix<Scalar> y = eigenvectors.rmatmat(x, options);
     for (Index i = 0; i < y.rows(); ++i)
       y.row(i) *= detail::finite_scalar<Scalar>(f(eigenvalues[i]));
-    return Eigen::Matrix<Scalar, Eigen::Dynamic,
-                         Dense::ColsAtCompileTime == 1 ? 1 : Eigen::Dynamic>(
-        eigenvectors.matmat(std::move(y), options));
+    return detail::Like<Scalar, Dense>(eigenvectors.matmat(std::move(y), options));
   }
 };
 

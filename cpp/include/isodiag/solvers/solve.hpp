@@ -28,9 +28,7 @@ void describe_band(const AnyMatrix<Scalar>& a, Job& job) {
   const Index n = a.rows();
   job.lower_band = job.upper_band = std::min<Index>(1, n - 1);
   if (!job.is_of_series()) return;
-  const Toeplitz<Scalar>* t = a.template as<Toeplitz>();
-  const Vector<Scalar>& series =
-      (t == nullptr ? *a.template as<Hankel>() : t->reversed_columns()).series();
+  const Vector<Scalar>& series = a.hankel_form().series();
   job.lower_band = job.upper_band = n - 1;
   while (job.lower_band > 0 && series[n - 1 + job.lower_band] == 0.0) --job.lower_band;
   while (job.upper_band > 0 && series[n - 1 - job.upper_band] == 0.0) --job.upper_band;
@@ -122,11 +120,6 @@ SlogdetResult<Scalar> slogdet_of(const Determinant& determinant) {
     return {std::copysign(1.0, determinant.sign().real()), determinant.log_modulus()};
   }
 }
-
-// A vector for a vector, and a matrix for anything else.
-template <class Scalar, class Dense>
-using Like =
-    Eigen::Matrix<Scalar, Eigen::Dynamic, Dense::ColsAtCompileTime == 1 ? 1 : Eigen::Dynamic>;
 
 }  // namespace detail
 

@@ -37,16 +37,16 @@ class FilteredForm {
     for (Index l = 0; l <= degree; ++l) filter_[l] = a[l].rounded();
   }
 
-  [[nodiscard]] Index bandwidth() const { return order_; }
   // Of F T F^T, inside the band.
   double operator()(Index i, Index j) const {
     return entries_(std::abs(i - j), (i >= order_ ? 1 : 0) + (j >= order_ ? 1 : 0));
   }
 
-  // The size of a row's entries, as a mean over the rows of a matrix of order n.
+  // The size of a row's entries from the diagonal on, as a mean over the rows of a matrix of order
+  // n.
   [[nodiscard]] double mean_norm(Index n) const {
     const double corner = static_cast<double>(order_) / static_cast<double>(n);
-    return 2 * (entries_.col(2).cwiseAbs().sum() + corner * entries_.col(0).cwiseAbs().sum());
+    return entries_.col(2).cwiseAbs().sum() + corner * entries_.col(0).cwiseAbs().sum();
   }
 
   // x <- F x and x <- F^T x

@@ -68,7 +68,6 @@ class DenseLu {
   [[nodiscard]] bool is_complete() const { return is_complete_; }
   // Row i of L U is row order()[i] of A.
   [[nodiscard]] const std::vector<std::int32_t>& order() const { return order_; }
-  [[nodiscard]] const Matrix<Scalar>& packed() const { return lu_; }
   [[nodiscard]] Index exchanges() const { return exchanges_; }
 
   [[nodiscard]] double largest_entry() const {

@@ -16,8 +16,7 @@ auto with_series(const AnyMatrix<Scalar>& a, const Call& call) {
 template <class Scalar>
 Index CauchyMethod<Scalar>::sampled_rank(const AnyMatrix<Scalar>& a, const Job& job,
                                          Context& context) {
-  const Toeplitz<Scalar>* t = a.template as<Toeplitz>();
-  const Hankel<Scalar> whole = t == nullptr ? *a.template as<Hankel>() : t->reversed_columns();
+  const Hankel<Scalar>& whole = a.hankel_form();
   const auto rank_of = [&](const Hankel<Scalar>& h, Index side) {
     const CauchyProblem problem(h, context);
     const CauchyKernel kernel(problem.series, side, context);

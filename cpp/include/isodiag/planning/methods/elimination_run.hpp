@@ -35,8 +35,8 @@ Factors<Scalar> DenseLuMethod<Scalar>::factor(const AnyMatrix<Scalar>& a, const 
   });
   require_modest_growth(lu->largest_entry(), a.rows());
   factors.make_inverse = [lu] {
-    return [lu, y = Vector<Scalar>(lu->packed().rows())](bool transpose, Vector<Scalar>& x,
-                                                         Context& /*context*/) mutable {
+    return [lu, y = Vector<Scalar>(std::ssize(lu->order()))](bool transpose, Vector<Scalar>& x,
+                                                             Context& /*context*/) mutable {
       if (transpose) lu->solve_transposed(x);
       for (Index i = 0; i < x.size(); ++i) {
         const Index row = lu->order()[i];
@@ -79,7 +79,7 @@ inline Factors<double> rational_factors(const AnyMatrix<double>& a, const Job& j
       x.normalize();
       factors.make_inverse()(false, x, context);
     }
-    factors.condition_of_pivots = x.norm() * form.mean_norm(a.rows()) / 2;
+    factors.condition_of_pivots = x.norm() * form.mean_norm(a.rows());
   }
   factors.make_inverse = [form, make = std::move(factors.make_inverse)] {
     return [form, inverse = make()](bool transpose, Vector<double>& x, Context& inner) {

@@ -50,7 +50,7 @@ Factors<Scalar> HierarchicalMethod<Scalar, IsLean>::factor(const AnyMatrix<Scala
   }
   factors.determinant = tree->determinant();
   factors.inverse_norm_from_below = solutions.col(0).norm();
-  if (job.needs_determinant && job.is_hermitian && std::real(series[n - 1]) > 0) {
+  if (job.needs_determinant && job.is_hermitian_toeplitz() && std::real(series[n - 1]) > 0) {
     Context quiet = context.quiet();
     factors.is_positive_definite = SchurDoubling<Scalar>(quiet).solve(series.tail(n)).has_value();
   }

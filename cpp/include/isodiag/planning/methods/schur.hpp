@@ -17,7 +17,7 @@ struct SchurMethod : MethodBase {
 
   static const char* objection(const Job& job) {
     if (!job.is_of_series()) return "needs a Hankel or a Toeplitz; use method='auto'";
-    return job.needs_determinant && !may_be_definite(job)
+    return job.needs_determinant && !job.is_hermitian_toeplitz()
                ? "gives a determinant only of a definite Toeplitz matrix; call solve, or use "
                  "method='auto'"
                : nullptr;
@@ -27,18 +27,15 @@ struct SchurMethod : MethodBase {
     // Each level of the doubling takes ten transforms of half a product's length.
     const double doubling = 2.5 * std::log2(job.n() / 100 + 1) * product_seconds(job, rates);
     const double recursion = levinson_seconds(job, rates);
-    return Cost{.seconds = rates.call / 2 +
-                           solving_seconds(job, rates, 3 * product_seconds(job, rates)) +
-                           (may_be_definite(job) ? std::min(doubling, recursion) : recursion),
-                .bytes = solving_bytes(job) + 10 * job.pair_bytes()};
+    return Cost{
+        .seconds = rates.call / 2 + solving_seconds(job, rates, 3 * product_seconds(job, rates)) +
+                   (job.is_hermitian_toeplitz() ? std::min(doubling, recursion) : recursion),
+        .bytes = solving_bytes(job) + 10 * job.pair_bytes()};
   }
 
   static Factors<Scalar> factor(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
 
  private:
-  static bool may_be_definite(const Job& job) {
-    return job.structure == Structure::toeplitz && job.is_hermitian;
-  }
   static double levinson_seconds(const Job& job, const Rates& rates) {
     return 5 * abs2(job.parts() * job.n()) * rates.stream;
   }

@@ -48,7 +48,7 @@ template <class Scalar>
 Factors<Scalar> SchurMethod<Scalar>::factor(const AnyMatrix<Scalar>& a, const Job& job,
                                             Context& context) {
   const Vector<Scalar> series = toeplitz_series(a);
-  if (may_be_definite(job)) {
+  if (job.is_hermitian_toeplitz()) {
     if (auto factors = definite_factors<Scalar>(series.tail(a.rows()), context))
       return from_toeplitz_form(a, job, *std::move(factors), context);
     const bool is_dear =

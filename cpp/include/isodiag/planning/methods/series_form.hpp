@@ -13,9 +13,7 @@ namespace isodiag::detail {
 // t_{1-n}, ..., t_{n-1} of that Toeplitz matrix, divided by the scale.
 template <class Scalar>
 Vector<Scalar> toeplitz_series(const AnyMatrix<Scalar>& a) {
-  const Toeplitz<Scalar>* t = a.template as<Toeplitz>();
-  return divided((t == nullptr ? *a.template as<Hankel>() : t->reversed_columns()).series(),
-                 a.scale());
+  return divided(a.hankel_form().series(), a.scale());
 }
 
 template <class Scalar>
