@@ -46,6 +46,7 @@ nav:
       - covariances.md
       - solving.md
       - matrices.md
+      - eigenvalues.md
       - multilevel.md
   - Look it up:
       - switching.md
@@ -65,6 +66,8 @@ nav:
       - methods/bisection.md
       - methods/rational.md
       - methods/complex-orthogonal.md
+      - methods/shifts.md
+      - methods/aberth.md
       - methods/solving.md
       - methods/signal-tools.md
       - architecture.md

@@ -10,6 +10,7 @@ from itertools import product
 
 import numpy as np
 import scipy.optimize
+from bands import BANDS, banded
 from families import column, series
 from harness import best_time, print_header, print_row, warm_allocator
 from symbols import with_poles
@@ -21,7 +22,11 @@ from isodiag._dense import costs, general, symmetric
 from isodiag._solvers.routes import Question, terms_of
 
 UNITS = [dict.fromkeys(core.rates, 0.0) | {name: 1.0} for name in core.rates]
-PLANNERS = {Question.SVD: core.plan_svd, Question.EIGH: core.plan_eigh, Question.EIG: core.plan_eig}
+PLANNERS = {
+    Question.SVD: core.plan_svd,
+    Question.EIGH: core.plan_eigh,
+    Question.EIG: lambda a, terms, k: core.plan_eig(a, terms, k, None, False),
+}
 SIZES = (16, 40, 96, 200, 420, 900)
 BUDGET = 0.02
 
@@ -78,7 +83,12 @@ def measurements():
         if n < 500:
             a = hankel("gauss", n, complex)
             yield time_lapack(costs.eig, eig, a(), vectors)
-            yield time_kernel("bilinear", "lanczos", a, Question.EIG, False, vectors)
+            yield time_kernel("bilinear", "lanczos", a, Question.EIG, n, vectors)
+        if n > 200:
+            noise = hankel("gauss", n, complex)
+            yield time_kernel("shift-invert", "shift-invert", noise, Question.EIG, n, vectors)
+        grcar = partial(banded, BANDS["grcar"], n)
+        yield time_kernel("aberth", "aberth", grcar, Question.EIG, n, vectors)
     for n, dtype in product((64, 256, 1024, 3000), (float, complex)):
         noise = column("gauss", n, dtype)
         middle = (n // 2, n // 2 + 3)

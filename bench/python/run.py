@@ -21,6 +21,7 @@ SUITES = (
     "divide",
     "divide_accuracy",
     "general",
+    "nonnormal",
     "solving",
     "signals",
     "multilevel",

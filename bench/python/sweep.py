@@ -41,7 +41,7 @@ class Outcome(NamedTuple):
 
 def run_case(seed, largest):
     """The solver, the method and the outcome of each call."""
-    warnings.filterwarnings("ignore", "the model is unstable")
+    warnings.filterwarnings("ignore", "the model is unstable|.*fewer than three correct digits")
     rng, rows = np.random.default_rng(seed), []
     trials, names = KINDS[rng.integers(len(KINDS))]
     name, n = str(rng.choice(names)), random_order(rng, largest)

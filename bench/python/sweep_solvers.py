@@ -12,19 +12,21 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
+from bands import block_banded, distances, exact_eigenvalues
 from contract import (
     EPS,
     allowed_error,
     eig_ratios,
     eig_reference,
     eigh_ratios,
+    few_ratios,
     hermitian_reference,
     singular_reference,
     svd_ratios,
     takagi_ratios,
     value_ratio,
 )
-from families import COLUMNS, SERIES, graded_tridiagonal
+from families import COLUMNS, SERIES, graded_tridiagonal, toeplitz_of
 from remembered import mpmath_eigvalsh, mpmath_svdvals
 from sweep_members import LARGE, random_column, random_series
 
@@ -151,14 +153,27 @@ def hermitian_trials(a, rng, methods):
         yield "tridiagonalize", "auto", partial(iso.tridiagonalize, a), judge_form
 
 
-def general_trials(a):
+def general_trials(a, rng):
     if a.shape[0] >= LARGE:
         return
-    dense = a.toarray()
-    judge = partial(eig_ratios, dense, reference=eig_reference(dense))
-    for method in ("auto", "lanczos"):
+    dense, n = a.toarray(), a.shape[0]
+    reference = eig_reference(dense)
+    judge = partial(eig_ratios, dense, reference=reference)
+    by_shifts = () if isinstance(a, iso.Tridiagonal) else ("shift-invert",)
+    is_symmetric = np.array_equal(dense, dense.T)
+    for method in ("auto", *["lanczos"] * is_symmetric, *by_shifts):
         yield "eigvals", method, partial(iso.eigvals, a), lambda values: judge((values, None))
-    yield "eig", "lanczos", partial(iso.eig, a), judge
+        if method != "auto":
+            yield "eig", method, partial(iso.eig, a), judge
+    k = int(rng.integers(1, min(n, 12) + 1))
+    point = rng.choice([0, rng.choice(reference[0]), reference[2] * (rng.normal(size=2) @ [1, 1j])])
+    for sigma, methods in ((None, ["arnoldi"] * (k < n)), (point, by_shifts)):
+        few = partial(few_ratios, dense, reference=reference, sigma=sigma)
+        for method in ("auto", *methods):
+            solver = "eig with k" if sigma is None else "eig with sigma"
+            yield solver, method, partial(iso.eig, a, k, sigma=sigma), few
+    if not is_symmetric:
+        return
     orthogonal = partial(iso.eig, a, normalize="orthogonal")
     yield "eig, orthogonal", "auto", orthogonal, partial(judge, orthogonal=True)
 
@@ -177,10 +192,32 @@ def square_trials(name, n, rng):
         yield from hermitian_trials(a, rng, ("auto", "lanczos", "cauchy", "divide", "dense"))
     else:
         x = 1j * random_series(name, 2 * n - 1, complex, rng)
-        is_hankel = rng.random() < 0.7
-        yield from general_trials(
-            iso.Hankel.from_series(x) if is_hankel else iso.Toeplitz(x[:n], x[:n])
-        )
+        is_hankel = rng.random() < 0.5
+        others = [iso.Toeplitz(x[:n], x[:n]), toeplitz_of(x), toeplitz_of(x.imag)]
+        a = iso.Hankel.from_series(x) if is_hankel else others[rng.integers(3)]
+        yield from general_trials(a, rng)
+
+
+def band_trials(name, n, rng):
+    """The reference is the exact characteristic polynomial, which limits the order."""
+    (below, above), d = rng.integers(1, 5, 2), 2 if name == "block band" else 1
+    t = rng.standard_normal((below + above + 1, d, d))
+    t = {"integer band": np.round(t), "graded band": t * 10 ** rng.uniform(-8, 0, t.shape)}.get(
+        name, t
+    )
+    a = block_banded(dict(enumerate(t, -below)), min(n, 40 // d))
+    dense, n = a.toarray(), a.shape[0]
+    (exact, multiplicities), norm = exact_eigenvalues(dense), np.linalg.norm(dense, 2) or 1
+
+    def judge(result):
+        (values, x), errors = result, distances(result.eigenvalues, exact)
+        return {
+            "values": errors[multiplicities == 1].max(initial=0) / (allowed_error(n) * norm),
+            "estimate": errors.max() and errors.max() / result.info.error_estimate,
+            "residual": np.linalg.norm(dense @ x - x * values) / (30 * n * EPS * norm),
+        }
+
+    yield "eig", "aberth", partial(iso.eig, a), judge
 
 
 def toeplitz_trials(name, n, rng):
@@ -205,7 +242,7 @@ def tridiagonal_trials(name, n, rng):
     )
     a = iso.Tridiagonal(*diagonals)
     yield from singular_trials(a, rng)
-    yield from general_trials(a)
+    yield from general_trials(a, rng)
     methods = ("auto", "lanczos", "sturm", "divide", "dense")
     yield from hermitian_trials(iso.Tridiagonal(*(x.real for x in diagonals)), rng, methods)
 
@@ -245,6 +282,7 @@ KINDS = (
     *((trials, tuple(SERIES)) for trials in (rectangular_trials, square_trials) * 2),
     *((toeplitz_trials, tuple(COLUMNS)),) * 2,
     (rational_trials, ("rational",)),
+    (band_trials, ("band", "integer band", "graded band", "block band")),
     (tridiagonal_trials, ("tridiagonal", "graded")),
     (
         multilevel_trials,

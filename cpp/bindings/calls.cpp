@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "isodiag/isodiag.hpp"
+#include "isodiag/kernels/symbol/balance.hpp"
 #include "isodiag/signal/stack.hpp"
 #include "isodiag/solvers/remainder.hpp"
 #include "planned.hpp"
@@ -114,10 +115,17 @@ Planned plan_eigh(const HeldMatrix& held, const Terms& terms, const py::object& 
   });
 }
 
-Planned plan_eig(const HeldMatrix& held, const Terms& terms, bool orthogonal) {
+// None, or a number.
+std::optional<Complex> as_point(const py::object& sigma) {
+  if (sigma.is_none()) return {};
+  return Complex(sigma.attr("real").cast<double>(), sigma.attr("imag").cast<double>());
+}
+
+Planned plan_eig(const HeldMatrix& held, const Terms& terms, Index k, const py::object& sigma,
+                 bool orthogonal) {
   return as_tuples(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
-    const Normalize normalize = orthogonal ? Normalize::orthogonal : Normalize::unit;
-    return std::pair(detail::general_job(a, normalize, terms.options), &detail::answer_eig<Scalar>);
+    return std::pair(detail::general_job(a, k, as_point(sigma), orthogonal, terms.options),
+                     &detail::answer_eig<Scalar>);
   });
 }
 
@@ -253,7 +261,7 @@ void bind_calls(py::module_& module) {
   module.def("plan_remainder", plan_remainder, a, terms, arg("k"), arg("f"), arg("g"), arg("left"),
              arg("right"), arg("noise"), arg("precision"));
   module.def("plan_eigh", plan_eigh, a, terms, arg("subset"));
-  module.def("plan_eig", plan_eig, a, terms, arg("orthogonal"));
+  module.def("plan_eig", plan_eig, a, terms, arg("k"), arg("sigma"), arg("orthogonal"));
   module.def("plan_count", plan_count, a, terms, arg("below"));
   module.def("plan_reduce", plan_reduce, a, terms, arg("form"), arg("start"));
   module.def("plan_diagonalize", plan_diagonalize, a, terms);
@@ -273,6 +281,12 @@ void bind_calls(py::module_& module) {
   module.def("positions_among", [](const py::object& values, const py::object& subset) {
     const ByIndex range = detail::positions_among(to_vector<double>(values), as_subset(subset));
     return py::make_tuple(range.first, range.last);
+  });
+  module.def("wanted_places", [](const py::object& values, Index k, const py::object& sigma) {
+    return as_array(detail::wanted_places(to_vector<Complex>(values), k, as_point(sigma)));
+  });
+  module.def("balancing_rate", [](const py::object& logs, const py::object& lags) {
+    return detail::balancing_rate(to_vector<double>(logs), to_vector<double>(lags));
   });
   module.def("counts_among", [](const py::object& values, const py::object& below) {
     return as_array(detail::counts_among(to_vector<double>(values), to_vector<double>(below)));

@@ -1,4 +1,4 @@
-// The solvers of linear systems, for one instruction set.
+// The methods that eliminate or invert, for one instruction set.
 #define ISODIAG_EXTERN_systems
 #define ISODIAG_INSTANTIATE_SYSTEMS
 

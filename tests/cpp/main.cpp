@@ -8,6 +8,7 @@
 #include "algorithms/test_divide.hpp"
 #include "algorithms/test_durbin.hpp"
 #include "algorithms/test_leading.hpp"
+#include "algorithms/test_shifted.hpp"
 #include "core/test_core.hpp"
 #include "kernels/test_band.hpp"
 #include "kernels/test_dense.hpp"
@@ -32,6 +33,7 @@ int main(int argc, char** argv) try {
       {"test_signal", tests::test_signal},
       {"test_multilevel", tests::test_multilevel},
       {"test_solve", tests::test_solve},
+      {"test_shifted", tests::test_shifted},
       {"test_divide", tests::test_divide},
   };
   for (const auto& [name, run] : suites) {

@@ -3,7 +3,8 @@
 from functools import partial
 
 import numpy as np
-from families import arfima, column, field, series
+from bands import BANDS, banded, ssh_chain
+from families import arfima, column, field, series, toeplitz_of
 from symbols import with_poles
 
 import isodiag as iso
@@ -74,6 +75,21 @@ CALLS = {
     "diagonalize": (lambda n: toeplitz(2 * n), iso.diagonalize),
     "eigvals": (hankel, partial(iso.eigvals, method="lanczos")),
     "eig": (hankel, partial(iso.eig, normalize="orthogonal", method="lanczos")),
+    "eigvals by patches": (hankel, partial(iso.eigvals, method="shift-invert")),
+    "eig by patches": (
+        lambda n: toeplitz_of(series("gauss", 2 * n - 1, float)),
+        partial(iso.eig, method="shift-invert"),
+    ),
+    "eig with k": (lambda n: hankel(8 * n), partial(iso.eig, k=5, method="arnoldi")),
+    "eig with sigma": (
+        lambda n: hankel(8 * n),
+        partial(iso.eig, k=5, sigma=1, method="shift-invert"),
+    ),
+    "eig by aberth": (partial(banded, BANDS["grcar"]), partial(iso.eig, method="aberth")),
+    "eigvals of a block band": (
+        lambda n: ssh_chain(2 * n, 1, third=0.2),
+        partial(iso.eigvals, method="aberth"),
+    ),
     "complex-orthogonal": (hankel, partial(iso.tridiagonalize, form="complex-orthogonal")),
     "tridiagonalize": (hankel, iso.tridiagonalize),
     "solve by schur": (

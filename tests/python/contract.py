@@ -116,3 +116,34 @@ def eig_ratios(dense, result, reference, *, orthogonal=False, tol=0):
         loss = (x.T @ x - np.eye(n)) / np.outer(lengths, lengths) if orthogonal else lengths - 1
         ratios["normalisation"] = np.linalg.norm(loss) / (30 * n * EPS)
     return ratios
+
+
+def assert_conjugate_pairs(result, *, whole=True):
+    """Of a real matrix, bit for bit. Unless they are the whole, one value may lack its partner."""
+    values, x = result
+    pairs = {(z, *(() if x is None else x[:, i])) for i, z in enumerate(values)}
+    assert len(pairs - {tuple(np.conj(pair)) for pair in pairs}) <= (not whole)
+
+
+def few_ratios(dense, result, reference, sigma=None, tol=0):
+    """For the eigenvalues of largest modulus, or nearest to sigma."""
+    (values, x), (exact, conditions, norm) = result, reference
+    n, norm = exact.size, norm or 1
+    allowed = max(tol, allowed_error(n)) * norm * conditions
+    misfit = abs(values[:, None] - exact) / allowed
+    taken = scipy.optimize.linear_sum_assignment(np.minimum(misfit, 1e3) ** 2)
+    own, ranks = taken[1], -abs(exact) if sigma is None else abs(exact - sigma)
+    # How far a value that was left out is better than one that was taken.
+    lead = (ranks[own, None] - ranks) / (2 * (allowed[own, None] + allowed))
+    errors = abs(values - exact[own]) - 20 * EPS * norm * conditions[own]
+    ratios = {
+        "values": misfit[taken].max(),
+        "choice": np.delete(lead, own, axis=1).max(initial=0),
+        "estimate": _ratio(max(errors.max(), 0), result.info.error_estimate),
+    }
+    if x is not None:
+        lengths = np.linalg.norm(x, axis=0)
+        residuals = np.linalg.norm(dense / norm @ x - x * (values / norm), axis=0)
+        ratios["residual"] = residuals.max() / max(tol, min(1e-12, 30 * n * EPS))
+        ratios["normalisation"] = abs(lengths - 1).max() / 1e-14
+    return ratios

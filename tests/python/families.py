@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+import isodiag as iso
+
 DATA = Path(__file__).parents[2] / "data"
 
 
@@ -91,6 +93,20 @@ def series(name, length, dtype=complex, seed=0):
     """The generating series of a Hankel matrix. A real one is the real part of the complex one."""
     x = SERIES[name](np.arange(length), np.random.default_rng(seed)).astype(complex)
     return x if dtype is complex else x.real.copy()
+
+
+def toeplitz_of(x):
+    """The square Toeplitz matrix with the lags 1 - n to n - 1."""
+    return iso.Toeplitz(x[x.size // 2 :], x[x.size // 2 :: -1])
+
+
+# The square matrices of a complex series, and the series for which their eigenvalues stand apart.
+FORMS = {
+    "hankel": iso.Hankel.from_series,
+    "toeplitz": toeplitz_of,
+    "real toeplitz": lambda x: toeplitz_of(x.real),
+}
+FULL_RANK = ("gauss", "uniform", "fid", "walk", "sunspots", "mrs")
 
 
 def column(name, n, dtype=float, seed=0):

@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 import scipy.linalg
-import scipy.optimize
+from bands import hatano_nelson, mismatch
 from contract import allowed_error, assert_within, eig_ratios, eig_reference
 from families import COLUMNS, SERIES, column, series
 from hypothesis import given
@@ -104,7 +104,7 @@ def test_toeplitz(name):
             iso.Toeplitz(c.real, np.r_[c[0].real, 2 * c.real[1:]]),
         ):
             infos = check(a, "auto", may_refuse=True)
-            assert a._is_hermitian() or infos[0].method == "dense"
+            assert a._is_hermitian() or infos[0].method in ("dense", "aberth")
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 4, 16, 63, 200])
@@ -201,18 +201,18 @@ def test_auto_takes_lanczos_where_it_works():
 @pytest.mark.parametrize(
     ("name", "n", "first"),
     [
-        ("decay", 1024, "bilinear"),
-        ("decay", 512, "bilinear"),
-        ("fid", 1024, "bilinear"),
-        ("exchange", 1024, "bilinear"),
+        ("decay", 1024, ["shift-invert", "bilinear"]),
+        ("decay", 512, ["bilinear"]),
+        ("fid", 1024, ["shift-invert", "bilinear"]),
+        ("exchange", 1024, ["shift-invert", "bilinear"]),
     ],
 )
 def test_auto_tries_lanczos_on_large_matrices(name, n, first):
     a = H(turned(name, n))
     settings = make_settings(vectors=False, tol=None, workers=None, rng=None)
-    planner = partial(core.plan_eig, orthogonal=False)
+    planner = partial(core.plan_eig, k=n, sigma=None, orthogonal=False)
     plan = Plan(a, Question.EIG, planner, "auto", settings, costs.eig(a, vectors=False), "")
-    assert plan.call.routes()[0][0] == first
+    assert [route[0] for route in plan.call.routes()[: len(first)]] == first
 
 
 def test_loose_tolerance_skips_refinement():
@@ -257,7 +257,7 @@ def test_sparse_series(x, seed):
 
 def test_refusals():
     lopsided = iso.Toeplitz([1, 2], [1, 3])
-    with pytest.raises(ValueError, match="no fast path"):
+    with pytest.raises(ValueError, match="equals its transpose"):
         iso.eigvals(lopsided, method="lanczos")
     for a in (lopsided, iso.Toeplitz([2, 1j])):
         with pytest.raises(ValueError, match="not symmetric"):
@@ -269,33 +269,23 @@ def test_refusals():
     with pytest.raises(ValueError, match=r"^method"):
         iso.eigvals(H([1, 1j, 1]), method="cauchy")
     with pytest.raises(MemoryError, match="needs about"):
-        iso.eigvals(H(np.full(3_000_001, 1j)))
+        iso.eig(H(np.full(3_000_001, 1j)))
     for method in ("lanczos", "dense"):
         with pytest.raises(OverflowError):
             iso.eig(H([1e308j] * 9), method=method)
-
-
-def hatano_nelson(n, below, above):
-    """A tridiagonal Toeplitz matrix, and its eigenvalues."""
-    a = iso.Toeplitz(np.r_[0, below, np.zeros(n - 2)], np.r_[0, above, np.zeros(n - 2)])
-    return a, 2 * np.sqrt(below * above + 0j) * np.cos(np.pi * np.arange(1, n + 1) / (n + 1))
-
-
-def mismatch(values, exact):
-    distances = abs(values[:, None] - exact)
-    return distances[scipy.optimize.linear_sum_assignment(distances)].max()
 
 
 @pytest.mark.once
 @pytest.mark.parametrize(
     ("below", "above"), [(1, 0.25), (0.01, -3), (1j, 0.5), (1, 0.9), (1, 1e-12), (1e200, 1e199)]
 )
-def test_toeplitz_matrices_far_from_normal(below, above):
+@pytest.mark.parametrize("method", ["auto", "dense"])
+def test_toeplitz_matrices_far_from_normal(below, above, method):
     size = max(abs(below), abs(above))
     a, exact = hatano_nelson(200, below / size, above / size)
     a, exact, allowed = a * size, exact * size, size * allowed_error(200)
-    assert mismatch(iso.eigvals(a), exact) <= allowed
-    result = values, x = iso.eig(a)
+    assert mismatch(iso.eigvals(a, method=method), exact) <= allowed
+    result = values, x = iso.eig(a, method=method)
     assert mismatch(values, exact) <= result.info.error_estimate <= 10 * allowed
     assert np.linalg.norm((a @ x - x * values) / size) <= 30 * 200 * np.finfo(float).eps
     assert_allclose(np.linalg.norm(x, axis=0), 1)
@@ -308,11 +298,13 @@ def test_dense_block_and_multilevel_matrices_far_from_normal():
     assert mismatch(iso.eigvals(iso.Toeplitz(0.9**k, 0.4**k)), exact) < 1e-12
     block = np.array([[2.0, 1], [1, 2]])
     a = iso.BlockToeplitz(band.c[:, None, None] * block, band.r[:, None, None] * block)
-    assert mismatch(iso.eigvals(a), np.r_[values, 3 * values]) < 1e-12
+    for method in ("auto", "dense"):
+        assert mismatch(iso.eigvals(a, method=method), np.r_[values, 3 * values]) < 1e-12
     lags = np.zeros((79, 15))
     lags[[40, 38], 7], lags[39, [8, 6]] = (1, 0.01), (0.001, 2)
     exact = np.add.outer(hatano_nelson(40, 1, 0.01)[1], hatano_nelson(8, 0.001, 2)[1]).ravel()
-    assert mismatch(iso.eigvals(iso.MultilevelToeplitz(lags)), exact) < 1e-12
+    for method in ("auto", "dense"):
+        assert mismatch(iso.eigvals(iso.MultilevelToeplitz(lags), method=method), exact) < 1e-12
     triangular = iso.Toeplitz(3 / (k + 1), 3.0 * (k == 0))
     for found in (iso.eigvals(triangular), iso.eig(triangular.T).eigenvalues):
         assert_array_equal(found, 3)
@@ -326,7 +318,7 @@ def test_digits_that_no_scaling_saves_are_reported(call):
     spin = iso.Tridiagonal(
         1j * np.arange(-29, 30, 2), np.sqrt(np.arange(1, 30) * np.arange(29, 0, -1))
     )
-    for a in (grcar, spin):
+    for a, method in ((grcar, "dense"), (spin, "auto")):
         with pytest.warns(UserWarning, match="fewer than three correct digits") as caught:
-            call(a)
+            call(a, method=method)
         assert [warning.filename for warning in caught] == [__file__]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.signal
+from bands import hatano_nelson
 from contract import allowed_error
 from families import arfima, daily_cycle, plane_waves, responses, stable_system
 from matplotlib import pyplot
@@ -121,6 +122,24 @@ def test_general_eigenvalues():
     assert_near(a @ x, x * values, 1e-10)
     assert_near(np.sort(iso.eigvals(a)), np.sort(np.linalg.eigvals(a.toarray())), 1e-9)
     assert_near(np.sort(iso.eigvals(LAPLACE)), LAPLACE_VALUES, 4 * allowed_error(N))
+
+
+def test_general_eigenvalues_of_a_long_band():
+    a, exact = hatano_nelson(12_000, 1, 0.25)
+    assert_near(np.sort(iso.eigvals(a)), np.sort(exact), allowed_error(12_000))
+
+
+def test_a_few_general_eigenvalues():
+    # The Hankel matrix of a periodic series has +-sqrt(f_k f_-k), where f is its transform.
+    n = 60_000
+    period = noise(n) + 1j * noise(n, 1)
+    a, f = iso.Hankel.from_series(np.resize(period, 2 * n - 1)), np.fft.fft(period)
+    roots = np.sqrt(f[1 : n // 2] * f[: n // 2 : -1])
+    exact = np.r_[roots, -roots, f[0], f[n // 2]]
+    for sigma, ranks in ((None, -abs(exact)), (30j, abs(exact - 30j))):
+        values, x = iso.eig(a, 4, sigma=sigma)
+        assert_near(np.sort(values), np.sort(exact[ranks.argsort()[:4]]), 1e-10)
+        assert_near(a @ x, x * values, 1e-11)
 
 
 @checks("ssa", "mssa")

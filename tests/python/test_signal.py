@@ -458,6 +458,7 @@ def test_plot_without_matplotlib(monkeypatch):
         ("building_modes", "2.42 Hz"),
         ("seismic", "falls by 11.8 dB"),
         ("karhunen_loeve", "98.4%"),
+        ("skin_effect", "2 states have zero energy"),
         ("fractional_noise", "for each sample: -0.366"),
     ],
 )

@@ -21,13 +21,14 @@ class Info(NamedTuple):
     products
         Products of the matrix or its adjoint with a vector.
     sweeps
-        Implicit QR sweeps.
+        Implicit QR sweeps, or those of Aberth's iteration.
     restarts
-        Thick restarts, fresh start vectors, and compressions that were repeated at a higher rank.
+        Thick restarts, fresh start vectors, patches, and compressions repeated at a higher rank.
     reorthogonalizations
         Lanczos vectors that were orthogonalised against all earlier ones.
     recursions, precise_recursions
-        Shifts at which Durbin's recursion ran, and how many of them needed extra precision.
+        Shifts at which Durbin's recursion ran, or Aberth's iteration took a determinant; and how
+        many of Durbin's needed extra precision.
     fallback
         Why an earlier method was given up, or None if there was none.
     rank

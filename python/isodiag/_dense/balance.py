@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.backend import core
 from .._core.validation import Array, RealArray
 from .._matrices.multilevel import MultilevelMatrix
 from .._matrices.structured import StructuredMatrix
@@ -32,30 +33,6 @@ class Balanced(NamedTuple):
             x: Array = y * np.exp(np.minimum(-self.logs[:, None] - sizes.max(axis=0), 700))
         x /= np.linalg.norm(x, axis=0)
         return x
-
-
-def _side(logs: RealArray, lags: RealArray, rate: float) -> tuple[float, float]:
-    """Return the logarithm of ``sum(exp(logs + 2 * lags * rate))``, and its derivative."""
-    terms = logs + 2 * lags * rate
-    shares = np.exp(terms - terms.max())
-    return terms.max() + math.log(shares.sum()), 2 * (lags @ shares) / shares.sum()
-
-
-def _best_rate(logs: RealArray, lags: RealArray) -> float:
-    """Return the log(rho) that makes that sum least, by Newton's method within a bracket."""
-    sides = [(logs[side] + np.log(abs(lags[side])), lags[side]) for side in (lags > 0, lags < 0)]
-    if not (sides[0][1].size and sides[1][1].size):
-        return -math.inf if sides[0][1].size else math.inf if sides[1][1].size else 0
-    rate, low, high = 0.0, -math.inf, math.inf
-    for _ in range(100):
-        below, above = (_side(*side, rate) for side in sides)
-        excess, slope = below[0] - above[0], below[1] - above[1]
-        if abs(excess) < 1e-4:
-            break
-        low, high = (low, rate) if excess > 0 else (rate, high)
-        newton = rate - excess / slope
-        rate = newton if low < newton < high else (low + high) / 2
-    return rate
 
 
 def _times_powers(data: Array, lags: RealArray, rate: float) -> Array:
@@ -82,7 +59,7 @@ def balanced(a: StructuredMatrix) -> Balanced | None:
         for axis in list(range(levels)) * (1 if levels == 1 else 8):
             present = data != 0
             count, lag = (np.broadcast_to(x, data.shape)[present] for x in (counts, lags[axis]))
-            rate = _best_rate(2 * np.log(abs(data[present])) + np.log(count), lag)
+            rate = core.balancing_rate(2 * np.log(abs(data[present])) + np.log(count), lag)
             data = _times_powers(data, lags[axis], rate)
             rates[axis] += rate
     if abs(rates) @ extents[:levels] < 1:

@@ -21,7 +21,10 @@ enum class Method : std::uint8_t {
   divide,
   schur,
   hierarchical,
-  dense
+  dense,
+  shift_invert,
+  aberth,
+  arnoldi
 };
 
 struct Options {
@@ -53,13 +56,15 @@ struct Info {
   double error_estimate = 0;
   // Products of the matrix or its adjoint with a vector.
   Index products = 0;
-  // Implicit QR sweeps.
+  // Implicit QR sweeps, or those of Aberth's iteration.
   Index sweeps = 0;
-  // Thick restarts, fresh start vectors, and compressions that were repeated at a higher rank.
+  // Thick restarts, fresh start vectors, patches, and compressions that were repeated at a higher
+  // rank.
   Index restarts = 0;
   // Lanczos vectors that were orthogonalised against all earlier ones.
   Index reorthogonalizations = 0;
-  // Shifts at which Durbin's recursion ran, and how many of them needed extra precision.
+  // Shifts at which Durbin's recursion ran, or Aberth's iteration took a determinant; and how many
+  // of Durbin's needed extra precision.
   Index recursions = 0;
   Index precise_recursions = 0;
   // The rank to which the Cauchy route, or divide and conquer, compressed the blocks off the

@@ -51,6 +51,13 @@ struct Eigenpairs {
   bool is_cut = false;  // Whether they are just the subset, and ascending.
 };
 
+// A method's answer to eig: pairs that include those wanted, in any order, and the error of each.
+struct EstimatedPairs {
+  Vector<Complex> values;
+  Vector<double> errors;
+  Matrix<Complex> vectors{};  // Of length one.
+};
+
 template <class Scalar>
 Eigenpairs<Scalar> whole_spectrum(Vector<double> values, Matrix<Scalar> vectors = {}) {
   const double norm = values.cwiseAbs().maxCoeff();

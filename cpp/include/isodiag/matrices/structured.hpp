@@ -46,6 +46,12 @@ struct Access {
   static const auto& levels(const Multilevel& a) {
     return a.levels();
   }
+  // The order of the blocks if the matrix is Toeplitz along its first axis, and otherwise zero.
+  template <class Multilevel>
+  static Index period(const Multilevel& a) {
+    const Index blocks = a.levels().extents(0)[0];
+    return a.reversed_axes_ > 0 && blocks == a.levels().extents(1)[0] ? a.rows() / blocks : 0;
+  }
   template <class Rational>
   static const auto& symbol(const Rational& a) {
     return a.symbol_;

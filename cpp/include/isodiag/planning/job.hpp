@@ -23,6 +23,9 @@ inline constexpr int question_count = 8;
 
 enum class Form : std::uint8_t { hermitian, takagi, complex_orthogonal };
 
+// Beyond this many diagonals beside the main one, eig does not look for a band.
+inline constexpr Index widest_band = 128;
+
 struct Job {
   Question question = Question::svd;
   Method method = Method::automatic;
@@ -48,9 +51,10 @@ struct Job {
   double data_size = 0;     // The entries of a multilevel matrix's data.
 
   // Of a linear system: the diagonals below and above the main one, in its Toeplitz form if it is
-  // Hankel, and after its filter if it is rational.
+  // Hankel, and after its filter if it is rational. For eig, those of a matrix with a period.
   Index lower_band = 0;
   Index upper_band = 0;
+  Index period = 0;  // The order of its blocks, if it is Toeplitz or block Toeplitz.
   bool is_filtered = false;
   bool needs_determinant = false;
 
@@ -62,6 +66,8 @@ struct Job {
   bool has_start = false;
   bool is_remainder = false;   // Whether the SVD is of an operator, and so needs `triplets`.
   bool is_orthogonal = false;  // Whether eig's vectors are to have X^T X = I.
+  // The point to which eig's values are to be nearest, divided by the scale.
+  std::optional<Complex> sigma = std::nullopt;
 
   // What has been measured.
   bool is_measured = false;

@@ -32,6 +32,8 @@ namespace isodiag::detail {
 struct Cost {
   double seconds = forever;
   double bytes = 0;
+  // Whether it is more accurate than the other routes, and so goes first at any price.
+  bool is_preferred = false;
 };
 
 struct MethodBase {

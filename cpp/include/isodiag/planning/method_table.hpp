@@ -3,6 +3,8 @@
 
 #include <tuple>
 
+#include "isodiag/planning/methods/aberth.hpp"
+#include "isodiag/planning/methods/arnoldi.hpp"
 #include "isodiag/planning/methods/band.hpp"
 #include "isodiag/planning/methods/bilinear.hpp"
 #include "isodiag/planning/methods/cauchy.hpp"
@@ -15,6 +17,7 @@
 #include "isodiag/planning/methods/rational.hpp"
 #include "isodiag/planning/methods/restarted.hpp"
 #include "isodiag/planning/methods/schur.hpp"
+#include "isodiag/planning/methods/shifted.hpp"
 #include "isodiag/planning/methods/sturm.hpp"
 
 // The answers that have SIMD loops of their own, and so are compiled for each instruction set.
@@ -27,14 +30,17 @@
 #include "isodiag/planning/methods/rational_run.hpp"
 #include "isodiag/planning/methods/sturm_run.hpp"
 #endif
-// Those of linear systems, which are too.
+// Those that eliminate or invert, which are too.
 #if !defined(ISODIAG_SEPARATE) || defined(ISODIAG_INSTANTIATE_SYSTEMS)
+#include "isodiag/planning/methods/aberth_run.hpp"
 #include "isodiag/planning/methods/elimination_run.hpp"
 #include "isodiag/planning/methods/hierarchical_run.hpp"
 #include "isodiag/planning/methods/schur_run.hpp"
+#include "isodiag/planning/methods/shifted_run.hpp"
 #endif
 // Those that only call the shared kernels.
 #if !defined(ISODIAG_SEPARATE) || defined(ISODIAG_INSTANTIATE_COMMON)
+#include "isodiag/planning/methods/arnoldi_run.hpp"
 #include "isodiag/planning/methods/bilinear_run.hpp"
 #include "isodiag/planning/methods/complete_run.hpp"
 #include "isodiag/planning/methods/restarted_run.hpp"
@@ -58,7 +64,11 @@ using Methods = std::tuple<RestartedMethod<Scalar>,            //
                            HierarchicalMethod<Scalar, true>,   //
                            HierarchicalMethod<Scalar, false>,  //
                            BandLuMethod<Scalar>,               //
-                           DenseLuMethod<Scalar>>;
+                           DenseLuMethod<Scalar>,              //
+                           ArnoldiMethod<Scalar>,              //
+                           NearestMethod<Scalar>,              //
+                           CoveringMethod<Scalar>,             //
+                           AberthMethod<Scalar>>;
 
 // Calls visit(entry, its place in the table) for each.
 template <class Scalar, class Visit>

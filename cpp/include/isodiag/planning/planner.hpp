@@ -2,7 +2,8 @@
 //
 // Each method that applies states a sure price, or a gamble, or both. A gamble is quick only on
 // some data, so it is priced at its luckiest, and must be that much cheaper to go first. The routes
-// go by their price, and those that do not fit in memory come last.
+// go by their price, after any that is more accurate, and those that do not fit in memory come
+// last.
 #pragma once
 
 #include <algorithm>
@@ -46,8 +47,11 @@ inline std::vector<Route> plan(const Job& job, const std::optional<Cost>& outsid
   }
   if (routes.empty()) throw std::invalid_argument(refusal);
   std::ranges::stable_sort(routes, {}, [&](const Route& route) {
-    if (route.cost.bytes > job.free_bytes) return std::pair(1, route.cost.bytes);
-    return std::pair(0, route.cost.seconds * (!route.is_gamble ? 1 : is_named ? 0 : gambles_odds));
+    if (route.cost.bytes > job.free_bytes) return std::pair(2, route.cost.bytes);
+    return std::pair(route.cost.is_preferred ? 0 : 1,
+                     route.cost.seconds * (!route.is_gamble ? 1
+                                           : is_named       ? 0
+                                                            : gambles_odds));
   });
   return routes;
 }

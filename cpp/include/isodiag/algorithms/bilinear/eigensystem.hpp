@@ -52,17 +52,22 @@ class BilinearSolver {
     });
   }
 
-  // `given` is the matrix itself if it is tridiagonal, and otherwise empty. The columns have x^T x
-  // = 1; only if they are to be `orthogonal` is the rest of X^T X within the contract.
-  BilinearPairs solve(BilinearForm given, bool orthogonal) {
+  // `given` is the matrix itself if it is tridiagonal, and otherwise empty. The columns have
+  // length one, or X^T X = I if they are to be `orthogonal`.
+  EstimatedPairs solve(BilinearForm given, bool orthogonal) {
     // Without vectors, a small loss lets the quotients stand without a Newton step.
     const Options& options = context_->options();
     const double loss = std::clamp(1e-5 * options.tol, options.vectors ? 1e-11 : 1e-12, 1e-9);
     return persist(attempts, [&](int attempt) {
-      BilinearPairs pairs = diagonalize(attempt == 0 && given.diagonal.size() > 0
-                                            ? std::move(given)
-                                            : reduce({}, loss, options.vectors ? 0.2 : 0.35));
-      if (options.vectors && orthogonal) make_orthogonal(pairs);
+      EstimatedPairs pairs = diagonalize(attempt == 0 && given.diagonal.size() > 0
+                                             ? std::move(given)
+                                             : reduce({}, loss, options.vectors ? 0.2 : 0.35));
+      if (!options.vectors) pairs.vectors.resize(0, 0);
+      if (orthogonal) {
+        make_orthogonal(multiply_, pairs, norm_, *context_);
+      } else {
+        for (auto x : pairs.vectors.colwise()) x *= 1 / x.norm();
+      }
       return pairs;
     });
   }
@@ -77,7 +82,7 @@ class BilinearSolver {
         return attempt(number);
       } catch (ConvergenceError& error) {
         if (number + 1 == limit || context_->budget().is_limited()) {
-          error.set_complex_partial(latest_ * op_.scale());
+          error.set_complex_partial(latest_);
           throw;
         }
         ++context_->info().restarts;
@@ -90,7 +95,7 @@ class BilinearSolver {
     return bilinear_tridiagonalize(op_, norm_, loss, start, *context_);
   }
 
-  BilinearPairs diagonalize(BilinearForm form) {
+  EstimatedPairs diagonalize(BilinearForm form) {
     std::optional<Vector<double>> errors;
     const auto accept = [&](const BilinearPairs& ritz, const Matrix<Complex>& w) {
       if (!context_->options().vectors && context_->options().tol > 0) errors = sketch(ritz, w);
@@ -103,8 +108,7 @@ class BilinearSolver {
                    .run(context_->budget().is_limited() ? 4 : 10);
     }
     if (!traces_.match(pairs.values, *errors)) throw defective_matrix();
-    context_->info().error_estimate = errors->maxCoeff();
-    return pairs;
+    return {std::move(pairs.values), *std::move(errors), std::move(pairs.vectors)};
   }
 
   // The errors of the values, if the residuals of all the vectors Q w are already small enough.
@@ -133,32 +137,8 @@ class BilinearSolver {
     return errors;
   }
 
-  void make_orthogonal(BilinearPairs& pairs) {
-    const Index n = op_.rows();
-    const double unit = static_cast<double>(n) * epsilon;
-    bool has_changed = false;
-    const auto is_enough = [&](Loss loss) {
-      if (loss.relative <= (has_changed ? 8 : 2) * unit) return true;
-      has_changed = true;
-      return false;
-    };
-    context_->begin_stage(0.5);
-    if (!orthogonalize(pairs.vectors, is_enough, *context_)) throw defective_matrix();
-    if (!has_changed) return;
-    Matrix<Complex> residuals = allocate_matrix<Complex>(n, n);
-    multiply_(pairs.vectors, residuals);
-    double square = 0;
-    for (Index i = 0; i < n; ++i) {
-      const auto x = pairs.vectors.col(i);
-      square += (residuals.col(i) - pairs.values[i] * x).squaredNorm() / x.squaredNorm();
-    }
-    if (!(std::sqrt(square) <= std::max(allowed_residual(n) * norm_, 2 * root(n) * target_))) {
-      throw defective_matrix();
-    }
-  }
-
   Operator<Complex> op_;
-  Refinement::Multiply multiply_;
+  Multiply multiply_;
   Traces traces_;
   double norm_;
   double target_;  // For the residual of a unit vector.

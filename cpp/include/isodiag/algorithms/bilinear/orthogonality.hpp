@@ -3,13 +3,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
+#include "isodiag/core/accuracy.hpp"
 #include "isodiag/core/context.hpp"
+#include "isodiag/core/errors.hpp"
+#include "isodiag/core/results.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/kernels/dense/products.hpp"
 #include "isodiag/kernels/dense/projection.hpp"
 
 namespace isodiag::detail {
+
+// Writes A times the columns of its first argument to its second.
+using Multiply = std::function<void(const ConstMatrixRef<Complex>&, MatrixRef<Complex>)>;
 
 struct Loss {
   double absolute;  // Of X^T X - I.
@@ -47,6 +54,33 @@ bool orthogonalize(MatrixRef<Complex> x, const IsEnough& is_enough, Context& con
     orthogonalize_step(x, context);
   }
   return false;
+}
+
+// Takes eigenvectors with x^T x = 1 to X^T X = I within the contract, or throws. `norm` is about
+// that of the matrix.
+inline void make_orthogonal(const Multiply& multiply, EstimatedPairs& pairs, double norm,
+                            Context& context) {
+  const Index n = pairs.vectors.rows();
+  const double unit = static_cast<double>(n) * epsilon;
+  bool has_changed = false;
+  const auto is_enough = [&](Loss loss) {
+    if (loss.relative <= (has_changed ? 8 : 2) * unit) return true;
+    has_changed = true;
+    return false;
+  };
+  context.begin_stage(0.5);
+  if (!orthogonalize(pairs.vectors, is_enough, context)) throw defective_matrix();
+  if (!has_changed) return;
+  Matrix<Complex> residuals = allocate_matrix<Complex>(n, pairs.vectors.cols());
+  multiply(pairs.vectors, residuals);
+  double square = 0;
+  for (Index i = 0; i < residuals.cols(); ++i) {
+    const auto x = pairs.vectors.col(i);
+    square += (residuals.col(i) - pairs.values[i] * x).squaredNorm() / x.squaredNorm();
+  }
+  const double allowed =
+      std::max(allowed_residual(n), root(n) * allowed_error(n, context.options().tol));
+  if (!(std::sqrt(square) <= allowed * norm)) throw defective_matrix();
 }
 
 }  // namespace isodiag::detail

@@ -12,12 +12,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <numeric>
 #include <utility>
 #include <vector>
 
 #include "isodiag/algorithms/bilinear/orthogonality.hpp"
+#include "isodiag/algorithms/bilinear/quotient.hpp"
 #include "isodiag/algorithms/bilinear/recurrence.hpp"
 #include "isodiag/algorithms/bilinear/ritz.hpp"
 #include "isodiag/core/context.hpp"
@@ -30,9 +30,6 @@ namespace isodiag::detail {
 
 class Refinement {
  public:
-  // Writes A times the columns of its first argument to its second.
-  using Multiply = std::function<void(const ConstMatrixRef<Complex>&, MatrixRef<Complex>)>;
-
   // `target` is the residual allowed to a unit vector, and `rounding` the error of a product.
   Refinement(Multiply multiply, BilinearPairs& pairs, double target, double rounding,
              Context& context)
@@ -133,18 +130,9 @@ class Refinement {
     return residuals;
   }
 
-  // The error of the quotient is the sum of (x_j^T r_i)^2 / (value_i - value_j), to second order.
   bool quotient_suffices(Index i, double residual_square) {
-    double sum = 0;
-    double largest = 0;
-    for (Index j = 0; j < values_->size(); ++j) {
-      if (j == i) continue;
-      const double gap = std::sqrt(abs2((*values_)[i] - (*values_)[j]));
-      sum += conditions_[j] / gap;
-      largest = std::max(largest, conditions_[j] / (gap * gap));
-    }
-    const double error = residual_square * sum;
-    if (!(error <= target_ * conditions_[i] && residual_square * largest <= 1e-4)) return false;
+    const double error = quotient_error(i, residual_square, *values_, conditions_);
+    if (!(error <= target_ * conditions_[i])) return false;
     errors_[i] = error + rounding_ * conditions_[i];
     return true;
   }

@@ -5,11 +5,15 @@
 // transforms take it to C_jk = (lambda_j + mu_k) S(k - j), which has the same determinant. With
 // the bases P and Q of S, a block off the diagonal is [lambda P, P] diag(B, B) [Q, mu Q]^T. The
 // nodes of a binary tree eliminate in turn, from the leaves to the root.
+//
+// It also takes a matrix of m x m Toeplitz parts. Each has its own lambda and mu, so the ranks are
+// m times as large, the memory m^2 times and the work m^3 times.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 #include <cstddef>
 #include <utility>
 #include <vector>
@@ -29,20 +33,26 @@ class HierarchicalFactors {
   // memory.
   enum class Use : bool { once, again };
 
-  // `series` is t_{1-n}, ..., t_{n-1}.
-  HierarchicalFactors(const Vector<Complex>& series, Context& context)
-      : n_((series.size() + 1) / 2),
+  // Column r + m s of `series` is t_{1-n}, ..., t_{n-1} of part (r, s).
+  HierarchicalFactors(const ConstMatrixRef<Complex>& series, Context& context)
+      : n_((series.rows() + 1) / 2),
+        m_(std::lround(root(series.cols()))),
         depth_(depth_for(n_)),
         bases_(n_, depth_, context),
         twist_(n_),
+        lambda_(n_, series.cols()),
+        mu_(n_, series.cols()),
         nodes_(std::size_t{2} << static_cast<unsigned>(depth_)) {
     const RootsOfUnity roots(2 * n_);
     for (Index k = 0; k < n_; ++k) twist_[k] = roots[k];
     Vector<Complex> wrapped(n_);
-    wrapped << 0, series.head(n_ - 1);
-    lambda_ = dft((series.tail(n_) + wrapped) / 2);
-    context.poll();
-    mu_ = dft((series.tail(n_) - wrapped).cwiseProduct(twist_) / 2);
+    for (Index part = 0; part < series.cols(); ++part) {
+      wrapped << 0, series.col(part).head(n_ - 1);
+      lambda_.col(part) = dft((series.col(part).tail(n_) + wrapped) / 2);
+      context.poll();
+      mu_.col(part) = dft((series.col(part).tail(n_) - wrapped).cwiseProduct(twist_) / 2);
+      context.poll();
+    }
     nodes_[1].size = n_;
     for (Index id = 2; id < std::ssize(nodes_); ++id) {
       const Node& parent = nodes_[id / 2];
@@ -110,45 +120,56 @@ class HierarchicalFactors {
     return bases_.basis(level_of(id), nodes_[id].size, side);
   }
 
-  // x diag(y, y)
-  static void multiply_halves(const Matrix<Complex>& x, const ConstMatrixRef<double>& y,
-                              MatrixRef<Complex> product) {
+  // The columns of a generator come in so many groups, each as wide as its basis.
+  [[nodiscard]] Index groups() const { return 2 * m_; }
+
+  // x diag(y, ..., y)
+  void multiply_groups(const Matrix<Complex>& x, const ConstMatrixRef<double>& y,
+                       MatrixRef<Complex> product) const {
     const Eigen::Map<const Matrix<double>> parts(reinterpret_cast<const double*>(x.data()),
                                                  2 * x.rows(), x.cols());
-    for (const Index half : {0, 1}) {
-      real_view<Complex>(product.middleCols(half * y.cols(), y.cols())).noalias() =
-          parts.middleCols(half * y.rows(), y.rows()) * y;
+    for (Index group = 0; group < groups(); ++group) {
+      real_view<Complex>(product.middleCols(group * y.cols(), y.cols())).noalias() =
+          parts.middleCols(group * y.rows(), y.rows()) * y;
     }
   }
 
   // The generator of a parent, from those of its children.
   [[nodiscard]] Matrix<Complex> nested(Index id, int side, const Matrix<Complex>& first,
                                        const Matrix<Complex>& second) const {
-    Matrix<Complex> both(first.rows() + second.rows(), id == 1 ? 0 : 2 * basis(id, side).rank());
+    Matrix<Complex> both(first.rows() + second.rows(),
+                         id == 1 ? 0 : groups() * basis(id, side).rank());
     if (id == 1) return both;
     const Matrix<double>& transfer = basis(id, side).transfer;
-    multiply_halves(first, transfer.topRows(first.cols() / 2), both.topRows(first.rows()));
-    multiply_halves(second, transfer.bottomRows(second.cols() / 2), both.bottomRows(second.rows()));
+    multiply_groups(first, transfer.topRows(first.cols() / groups()), both.topRows(first.rows()));
+    multiply_groups(second, transfer.bottomRows(second.cols() / groups()),
+                    both.bottomRows(second.rows()));
     return both;
   }
 
   [[nodiscard]] NodeBlock leaf_block(Index id) const {
     const Index size = nodes_[id].size;
-    const auto lambda = lambda_.segment(nodes_[id].first, size);
-    const auto mu = mu_.segment(nodes_[id].first, size);
-    NodeBlock block{.dt = Matrix<Complex>(size, size),
-                    .u = Matrix<Complex>(size, 0),
-                    .vt = Matrix<Complex>(size, 0)};
-    for (Index j = 0; j < size; ++j) {
-      for (Index k = 0; k < size; ++k) block.dt(k, j) = (lambda[j] + mu[k]) * bases_.kernel(k - j);
+    const Matrix<double> none(size, 0);
+    const Matrix<double>& p = id == 1 ? none : basis(id, KernelBases::of_rows).transfer;
+    const Matrix<double>& q = id == 1 ? none : basis(id, KernelBases::of_columns).transfer;
+    NodeBlock block{.dt = Matrix<Complex>(m_ * size, m_ * size),
+                    .u = Matrix<Complex>::Zero(m_ * size, groups() * p.cols()),
+                    .vt = Matrix<Complex>::Zero(m_ * size, groups() * q.cols())};
+    for (Index part = 0; part < m_ * m_; ++part) {
+      const Index r = part % m_;
+      const Index s = part / m_;
+      const auto lambda = lambda_.col(part).segment(nodes_[id].first, size);
+      const auto mu = mu_.col(part).segment(nodes_[id].first, size);
+      for (Index j = 0; j < size; ++j) {
+        for (Index k = 0; k < size; ++k)
+          block.dt(s * size + k, r * size + j) = (lambda[j] + mu[k]) * bases_.kernel(k - j);
+      }
+      block.u.block(r * size, s * p.cols(), size, p.cols()) = lambda.asDiagonal() * p;
+      block.vt.block(s * size, (m_ + r) * q.cols(), size, q.cols()) = mu.asDiagonal() * q;
+      if (r != s) continue;
+      block.u.block(r * size, (m_ + r) * p.cols(), size, p.cols()) = p.cast<Complex>();
+      block.vt.block(s * size, s * q.cols(), size, q.cols()) = q.cast<Complex>();
     }
-    if (id == 1) return block;
-    const Matrix<double>& p = basis(id, KernelBases::of_rows).transfer;
-    const Matrix<double>& q = basis(id, KernelBases::of_columns).transfer;
-    resize_safely(block.u, size, 2 * p.cols());
-    resize_safely(block.vt, size, 2 * q.cols());
-    block.u << lambda.asDiagonal() * p, p.cast<Complex>();
-    block.vt << q.cast<Complex>(), mu.asDiagonal() * q;
     return block;
   }
 
@@ -164,8 +185,8 @@ class HierarchicalFactors {
           basis(2 * id + own, KernelBases::of_rows), basis(2 * id + other, KernelBases::of_columns),
           nodes_[2 * id + other].first - nodes_[2 * id + own].first);
       Matrix<Complex>& coupling = nodes_[id].couplings[own];
-      resize_safely(coupling, sizes[own], 2 * kernel.cols());
-      multiply_halves(children[own].u, -kernel, coupling);
+      resize_safely(coupling, sizes[own], groups() * kernel.cols());
+      multiply_groups(children[own].u, -kernel, coupling);
       auto equations = block.dt.middleCols(own * sizes[0], sizes[own]);
       equations.middleRows(own * sizes[0], sizes[own]) = children[own].dt;
       auto across = equations.middleRows(other * sizes[0], sizes[other]);
@@ -179,8 +200,13 @@ class HierarchicalFactors {
                                    std::vector<NodeSides>& sides) const {
     const Node& node = nodes_[id];
     const Index rank = id == 1 ? 0 : basis(id, KernelBases::of_columns).rank();
-    Matrix<Complex> seen = Matrix<Complex>::Zero(2 * rank, b.cols());
-    if (is_leaf(id)) return {.b = b.middleRows(node.first, node.size), .seen = std::move(seen)};
+    Matrix<Complex> seen = Matrix<Complex>::Zero(groups() * rank, b.cols());
+    if (is_leaf(id)) {
+      Matrix<Complex> own(m_ * node.size, b.cols());
+      for (Index r = 0; r < m_; ++r)
+        own.middleRows(r * node.size, node.size) = b.middleRows(r * n_ + node.first, node.size);
+      return {.b = std::move(own), .seen = std::move(seen)};
+    }
     const NodeSides first = std::move(sides[2 * id]);
     const NodeSides second = std::move(sides[2 * id + 1]);
     Matrix<Complex> both(first.b.rows() + second.b.rows(), b.cols());
@@ -218,8 +244,9 @@ class HierarchicalFactors {
   // at_node(id, reduce) must call reduce() when the node is factored.
   template <class AtNode>
   Matrix<Complex> solve_with(Matrix<Complex> b, Context& context, const AtNode& at_node) const {
-    context.for_pieces(b.cols(), 1, [&](Index c, Index /*one*/) {
-      b.col(c) = dft(b.col(c)).cwiseProduct(twist_);
+    Eigen::Map<Matrix<Complex>> parts(b.data(), n_, m_ * b.cols());
+    context.for_pieces(parts.cols(), 1, [&](Index c, Index /*one*/) {
+      parts.col(c) = dft(parts.col(c)).cwiseProduct(twist_);
     });
     std::vector<NodeSides> sides(nodes_.size());
     std::vector<Matrix<Complex>> solved(nodes_.size());
@@ -232,9 +259,10 @@ class HierarchicalFactors {
     descend(1, Matrix<Complex>(0, b.cols()), solved, b, context);
     // The inverse transform is the conjugate of the transform of the conjugate.
     const Complex factor = Complex(0, -1) * conj(RootsOfUnity(4 * n_)[1]) / static_cast<double>(n_);
-    context.for_pieces(b.cols(), 1, [&](Index c, Index /*one*/) {
-      b.col(c) =
-          factor * dft(b.col(c).conjugate().cwiseProduct(twist_)).cwiseProduct(twist_).conjugate();
+    context.for_pieces(parts.cols(), 1, [&](Index c, Index /*one*/) {
+      parts.col(c) =
+          factor *
+          dft(parts.col(c).conjugate().cwiseProduct(twist_)).cwiseProduct(twist_).conjugate();
     });
     return b;
   }
@@ -243,7 +271,9 @@ class HierarchicalFactors {
                Matrix<Complex>& x, Context& context) const {
     const Matrix<Complex> all = nodes_[id].elimination.expanded(kept, std::move(solved[id]));
     if (is_leaf(id)) {
-      x.middleRows(nodes_[id].first, nodes_[id].size) = all;
+      const Node& node = nodes_[id];
+      for (Index r = 0; r < m_; ++r)
+        x.middleRows(r * n_ + node.first, node.size) = all.middleRows(r * node.size, node.size);
       return context.poll();
     }
     const Index first = nodes_[2 * id].elimination.kept();
@@ -252,11 +282,12 @@ class HierarchicalFactors {
   }
 
   Index n_;
+  Index m_;
   int depth_;
   KernelBases bases_;
   Vector<Complex> twist_;  // exp(-i pi k / n)
-  Vector<Complex> lambda_;
-  Vector<Complex> mu_;
+  Matrix<Complex> lambda_;
+  Matrix<Complex> mu_;
   std::vector<Node> nodes_;
 };
 

@@ -1,6 +1,7 @@
 // The contract between matrices and iterative methods: a product with a vector.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <utility>
 
@@ -60,5 +61,25 @@ class Operator {
   double scale_;
   Product product_;
 };
+
+// The same operator for complex vectors, of which a real one takes the parts in turn.
+inline Operator<Complex> complex_operator(Operator<Complex> op) { return op; }
+inline Operator<Complex> complex_operator(const Operator<double>& real) {
+  const Index size = std::max(real.rows(), real.cols());
+  return {
+      real.rows(), real.cols(), real.scale(),
+      [op = real, in = Vector<double>(size), out = Vector<double>(size)](
+          Action action, const Complex* x, Complex* y, double factor, Context& context) mutable {
+        const Index given = action.transpose ? op.rows() : op.cols();
+        const double sign = action.conjugate_input == action.conjugate_output ? 1 : -1;
+        for (const Index part : {0, 1}) {
+          for (Index i = 0; i < given; ++i) in[i] = part == 0 ? x[i].real() : x[i].imag();
+          op.apply(action, in.data(), out.data(), context, part == 0 ? factor : sign * factor);
+          for (Index i = 0; i < op.rows() + op.cols() - given; ++i)
+            reinterpret_cast<double*>(y)[2 * i + part] = out[i];
+        }
+        context.info().products -= 2;
+      }};
+}
 
 }  // namespace isodiag::detail

@@ -18,8 +18,8 @@ struct BilinearMethod : MethodBase {
     }
     return job.is_symmetric && job.is_complex
                ? nullptr
-               : "needs a matrix that is Hermitian or equals its transpose; any other has no fast "
-                 "path, so use method='auto'";
+               : "needs a matrix that is Hermitian or equals its transpose; use "
+                 "method='auto'";
   }
 
   // No other method is sure of X^T X = I either, so for that it has all the time that it needs.
@@ -34,7 +34,7 @@ struct BilinearMethod : MethodBase {
     return luckiest(job, rates);
   }
 
-  static EigResult eig(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
+  static EstimatedPairs eig(const AnyMatrix<Scalar>& a, const Job& job, Context& context);
   static Tridiagonal<Scalar> reduce(const AnyMatrix<Scalar>& a, const Job& job,
                                     const Vector<Scalar>& start, Context& context);
 
@@ -42,7 +42,7 @@ struct BilinearMethod : MethodBase {
   static Cost luckiest(const Job& job, const Rates& rates) {
     const double n = job.n();
     // A complex rotation is four real ones, and QR takes some three sweeps a value.
-    const double per_square = (12 * rates.rotation + n * rates.stream) * (job.vectors ? 2 : 1);
+    const double per_square = (12 * rates.rotation + 3 * n * rates.stream) * (job.vectors ? 2 : 1);
     const double copies = job.question == Question::reduce ? 1 : 3.5;
     return {.seconds = rates.call + n * n * per_square,
             .bytes = copies * 16 * n * n + job.product_bytes()};

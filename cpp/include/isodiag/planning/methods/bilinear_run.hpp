@@ -10,8 +10,8 @@
 namespace isodiag::detail {
 
 template <class Scalar>
-EigResult BilinearMethod<Scalar>::eig(const AnyMatrix<Scalar>& a, const Job& job,
-                                      Context& context) {
+EstimatedPairs BilinearMethod<Scalar>::eig(const AnyMatrix<Scalar>& a, const Job& job,
+                                           Context& context) {
   if constexpr (is_complex<Scalar>) {
     if (job.is_orthogonal) context.budget() = {};  // No other method is sure of X^T X = I.
     if (context.options().impatient) context.budget() = Budget(0);
@@ -21,14 +21,7 @@ EigResult BilinearMethod<Scalar>::eig(const AnyMatrix<Scalar>& a, const Job& job
                .offdiagonal = divided(k->offdiagonal(), a.scale()),
                .basis = {}};
     }
-    BilinearPairs pairs = BilinearSolver(a, context).solve(std::move(given), job.is_orthogonal);
-    if (!job.vectors) pairs.vectors.resize(0, 0);
-    if (!job.is_orthogonal) {
-      for (auto x : pairs.vectors.colwise()) x *= 1 / x.norm();
-    }
-    return {.eigenvalues = std::move(pairs.values),
-            .eigenvectors = std::move(pairs.vectors),
-            .info = {}};
+    return BilinearSolver(a, context).solve(std::move(given), job.is_orthogonal);
   } else {
     refuse_method();
   }
