@@ -24,7 +24,7 @@ figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3), layout="constrained")
 left.plot(lapack.real, lapack.imag, ".", color="C1", markersize=3, label="LAPACK")
 left.plot(energies.real, energies.imag, ".", color="C0", markersize=3, label="isodiag")
 left.set(xlabel="real part", ylabel="imaginary part", title="the spectrum")
-left.legend(loc="upper center", markerscale=3)
+left.legend(loc="upper left", markerscale=3)
 right.semilogy(np.linalg.norm(states[:, ::100].reshape(cells, 2, -1), axis=1), linewidth=0.8)
 right.set(xlabel="cell", title="six states, all piled up at one end")
 if len(sys.argv) > 1:

@@ -80,7 +80,7 @@ CALLS = {
         lambda n: toeplitz_of(series("gauss", 2 * n - 1, float)),
         partial(iso.eig, method="shift-invert"),
     ),
-    "eig with k": (lambda n: hankel(8 * n), partial(iso.eig, k=5, method="arnoldi")),
+    "eig with k": (hankel, partial(iso.eig, k=5, method="arnoldi")),
     "eig with sigma": (
         lambda n: hankel(8 * n),
         partial(iso.eig, k=5, sigma=1, method="shift-invert"),

@@ -135,7 +135,8 @@ def few_ratios(dense, result, reference, sigma=None, tol=0):
     own, ranks = taken[1], -abs(exact) if sigma is None else abs(exact - sigma)
     # How far a value that was left out is better than one that was taken.
     lead = (ranks[own, None] - ranks) / (2 * (allowed[own, None] + allowed))
-    errors = abs(values - exact[own]) - 20 * EPS * norm * conditions[own]
+    # LAPACK's own errors reach nearly half of the contract.
+    errors = abs(values - exact[own]) - allowed_error(n) / 2 * norm * conditions[own]
     ratios = {
         "values": misfit[taken].max(),
         "choice": np.delete(lead, own, axis=1).max(initial=0),

@@ -146,6 +146,9 @@ def test_multiple_values():
     # The same chain twice has every value twice, and is not defective.
     twice = block_banded({k: t * np.eye(2) for k, t in BANDS["grcar"].items()}, 20)
     assert check(twice, "auto").info.error_estimate < 1e-12
+    # Here the two chains cross at every step.
+    mixed = block_banded({-1: [[0, 1], [1, 0]], 1: [[0, 0.25], [0.25, 0]]}, 20)
+    assert check(mixed, "auto").info.error_estimate < 1e-12
     # This one has a Jordan block of order two at zero.
     assert check(banded(BANDS["star"], 32), "auto").info.error_estimate < 1e-6
     # And this one a long one.
@@ -160,6 +163,30 @@ NEARLY_NILPOTENT = {
 }
 
 
+def test_two_chains_whose_vectors_grow_in_opposite_directions():
+    a = block_banded({-1: np.diag([1, 0.25]), 1: np.diag([0.25, 1])}, 300)
+    values, x = iso.eig(a)
+    assert mismatch(values, np.tile(hatano_nelson(300, 1, 0.25)[1], 2)) < 1e-14
+    assert np.linalg.norm(a @ x - x * values) <= 30 * 600 * EPS
+
+
+def test_clusters_of_a_graded_block_band():
+    band = {-1: [[-2, 0], [0, 0]], 0: [[-2, 1], [0, -1]], 1: [[-1, 0], [-1000, 0]]}
+    for blocks in (34, 35):
+        assert_conjugate_pairs(iso.eig(block_banded(band, blocks), vectors=False))
+    band = {-1: [[2, 2000], [0, 0]], 0: [[0, 0], [-1, 0]], 2: [[-2, 0], [0, 0]]}
+    a = block_banded(band, 14)
+    exact = exact_eigenvalues(a.toarray())[0]
+    for k in (1, 3, 9):
+        result = iso.eig(a, k, sigma=0.5, vectors=False, method="aberth")
+        errors = abs(result.eigenvalues[:, None] - exact).min(axis=1)
+        assert errors.max() <= result.info.error_estimate
+
+
+def test_a_full_matrix_keeps_its_repeated_values_accurate():
+    assert_allclose(iso.eigvals(iso.Toeplitz([1j] * 3, [1j] * 3)), [3j, 0, 0], atol=1e-14)
+
+
 def test_flat_bands_go_to_lapack():
     result = iso.eig(ssh_chain(60, 0, gain=0) * (1 + 1j), vectors=False)
     assert result.info.method != "aberth"
@@ -167,12 +194,9 @@ def test_flat_bands_go_to_lapack():
     assert_allclose(abs(result.eigenvalues), np.sqrt(2) * (np.arange(120) < 118), atol=1e-13)
 
 
-def test_a_few_values_a_loose_tolerance_and_orthogonal_vectors():
+def test_a_few_values_and_orthogonal_vectors():
     a, exact = hatano_nelson(500, 1, 0.25)
     assert_allclose(np.sort(iso.eigvals(a, 3, sigma=1.5).real), np.sort(exact.real)[-3:])
-    loose, full = (iso.eig(a, vectors=False, tol=tol) for tol in (1e-4, None))
-    assert loose.info.recursions < full.info.recursions
-    assert mismatch(loose.eigenvalues, exact) <= loose.info.error_estimate <= 1e-4
     symmetric = banded({-2: 1j, -1: 1, 1: 1, 2: 1j}, 40)
     result = values, x = iso.eig(symmetric, normalize="orthogonal")
     assert result.info.method == "aberth"

@@ -83,6 +83,13 @@ def test_repeated_values_keep_their_multiplicity():
         assert np.linalg.matrix_rank(x, 1e-3) == 9
 
 
+def test_values_whose_vectors_lie_in_a_corner_or_on_every_second_row():
+    t = np.arange(437)
+    a = H((1 + 1j) * np.exp(-(((t - 400) / 5) ** 2)) * (t % 2 == 0))
+    check(a, 6, method="arnoldi")
+    check(a, 3, -2 - 2j, "shift-invert")
+
+
 def test_real_matrices_give_exact_pairs():
     a = toeplitz_of(series("gauss", 599, float))
     for sigma, method in ((None, "arnoldi"), (0.7, "shift-invert")):

@@ -72,6 +72,13 @@ def test_a_circulant_has_its_transform_as_values():
     assert mismatch(iso.eigvals(a, method="shift-invert"), exact) <= 50 * EPS * abs(exact).max()
 
 
+@pytest.mark.parametrize("tol", [0, 1e-8, 1e-4])
+def test_a_cyclic_shift_whose_leading_blocks_are_nilpotent(tol):
+    c = np.eye(1, 600, 1)[0]
+    values = iso.eigvals(iso.Toeplitz(c, np.roll(c[::-1], 1)), method="shift-invert", tol=tol)
+    assert mismatch(values, np.fft.fft(c)) <= max(tol, 50 * EPS)
+
+
 def test_hermitian_matrices_get_real_values():
     for a in (H(series("gauss", 299, float)), iso.Toeplitz(np.r_[1, series("gauss", 149)])):
         check(a)

@@ -10,7 +10,7 @@ from .._core.errors import ConvergenceError
 from .._core.notices import warn
 from .._core.results import EigResult, with_info
 from .._core.settings import EPSILON, Settings, allowed_error
-from .._core.validation import Array
+from .._core.validation import Array, RealArray
 from .._matrices.structured import StructuredMatrix
 from .._matrices.toeplitz import Toeplitz
 from . import drivers
@@ -27,17 +27,18 @@ def _norm(dense: Array) -> float:
     return float(np.linalg.norm(x))
 
 
-def _largest_condition(a: StructuredMatrix, x: Array) -> float:
-    """Return the largest condition number of an eigenvalue, from the unit eigenvectors."""
+def _conditions(a: StructuredMatrix, x: Array) -> RealArray:
+    """Return the condition numbers of the eigenvalues, from the unit eigenvectors."""
     # For a simple eigenvalue the left vector is the right one, reversed for a Toeplitz matrix.
-    overlap = abs(np.einsum("ij,ij->j", x, x[::-1] if isinstance(a, Toeplitz) else x)).min()
-    if overlap > 1e-3 and (isinstance(a, Toeplitz) or a._is_symmetric()):
-        return float(1 / overlap)
+    overlaps: RealArray = abs(np.einsum("ij,ij->j", x, x[::-1] if isinstance(a, Toeplitz) else x))
+    if overlaps.min() > 1e-3 and (isinstance(a, Toeplitz) or a._is_symmetric()):
+        return 1 / overlaps
     with np.errstate(all="ignore"):
         try:
-            return float(np.nan_to_num(np.linalg.norm(np.linalg.inv(x), axis=1).max(), nan=np.inf))
+            lengths: RealArray = np.nan_to_num(np.linalg.norm(np.linalg.inv(x), axis=1), nan=np.inf)
         except np.linalg.LinAlgError:
-            return np.inf
+            return np.full(len(x), np.inf)
+    return lengths
 
 
 def _orthogonal(dense: Array, values: Array, x: Array, norm: float, tol: float) -> Array:
@@ -69,27 +70,45 @@ def _orthogonal(dense: Array, values: Array, x: Array, norm: float, tol: float) 
 
 
 class _Pairs(NamedTuple):
-    """LAPACK's for this dense matrix, with the first-order estimate of their error."""
+    """LAPACK's for this dense matrix, with the first-order estimates of their errors."""
 
     dense: Array
     values: Array
     x: Array
     norm: float
-    error: float
+    errors: RealArray
+
+    @property
+    def error(self) -> float:
+        return float(self.errors.max())
 
 
 def _pairs(a: StructuredMatrix) -> _Pairs:
     dense = np.ascontiguousarray(a._dense())
     values, x = drivers.eig(dense)
     norm = max(_norm(dense), abs(values).max())
-    error = norm * min(allowed_error(len(x)) * _largest_condition(a, x), 2)
-    return _Pairs(dense, values, x, norm, error)
+    errors = norm * np.minimum(allowed_error(len(x)) * _conditions(a, x), 2)
+    return _Pairs(dense, values, x, norm, errors)
 
 
 def _distance(first: Array, second: Array) -> float:
     """Return how far a member of either set can be from the other set."""
     distances = abs(first[:, None] - second)
     return float(max(distances.min(axis=0).max(), distances.min(axis=1).max()))
+
+
+def _mended(best: _Pairs, plain: _Pairs) -> _Pairs:
+    """Return the balanced pairs, but for the well-conditioned values that balancing has spoilt."""
+    distances = abs(plain.values[:, None] - best.values)
+    nearest = distances.argmin(axis=1)
+    is_spoilt = (distances.min(axis=1) > plain.errors / 2) & (plain.errors < best.errors[nearest])
+    is_spoilt &= distances.argmin(axis=0)[nearest] == np.arange(nearest.size)
+    if not is_spoilt.any():
+        return best
+    values, x = best.values.astype(complex), best.x.astype(complex)
+    values[nearest[is_spoilt]] = plain.values[is_spoilt]
+    x[:, nearest[is_spoilt]] = plain.x[:, is_spoilt]
+    return best._replace(values=values, x=x)
 
 
 def _best_pairs(a: StructuredMatrix, *, vectors: bool) -> tuple[_Pairs, float]:
@@ -106,12 +125,13 @@ def _best_pairs(a: StructuredMatrix, *, vectors: bool) -> tuple[_Pairs, float]:
         and np.linalg.norm(dense @ x - x * best.values) > core.allowed_residual(n) * norm / 2
     ):
         plain = _pairs(a)
-        error = min(plain.error, best.error + _distance(plain.values, best.values))
-        return plain._replace(error=error), norm
+        error = best.error + _distance(plain.values, best.values)
+        return plain._replace(errors=np.minimum(plain.errors, error)), norm
     best = best._replace(x=x)
-    if best.error > 4 * allowed_error(n) * norm and (plain := _pairs(a)).error < best.error:
-        return plain, norm
-    return best, norm
+    if best.error <= 4 * allowed_error(n) * norm:
+        return best, norm
+    plain = _pairs(a)
+    return plain if plain.error < best.error else _mended(best, plain), norm
 
 
 def _loses_digits(pairs: _Pairs, norm: float) -> bool:

@@ -101,7 +101,7 @@ def _solve(
         by_lapack = partial(general.eig, a, settings, orthogonal=orthogonal)
         result = plan.run(partial(wrap_as, EigResult, settings), by_lapack, progress)
         if result.info.method != "dense":
-            _warn_of_lost_digits(a, result)
+            _warn_of_lost_digits(a, result, settings.tol)
         # The estimate is the contract's bound times the condition number, and so is this error.
         distance = distance and result.info.error_estimate
     values, x = result
@@ -117,12 +117,15 @@ def _solve(
     return counting_in(with_info(EigResult(values, x), result.info), distance)
 
 
-def _warn_of_lost_digits(a: StructuredMatrix, result: EigResult) -> None:
+def _warn_of_lost_digits(a: StructuredMatrix, result: EigResult, tol: float) -> None:
     error = result.info.error_estimate
-    if error > 1e-3 * abs(result.eigenvalues).max() and error > 1e-3 * svdvals(a, 1, tol=0.1)[0]:
+    share = max(1e-3, 10 * tol)
+    if error > share * abs(result.eigenvalues).max() and error > share * svdvals(a, 1, tol=0.1)[0]:
         warn(
             f"some eigenvalues of {a!r} may have fewer than three correct digits, relative to its "
-            f"norm: they are nearly defective, and their errors may reach {error:.1e}"
+            f"norm: they are ill-conditioned, and their errors may reach {error:.1e}"
+            + "; a smaller tol may help"
+            * (tol > 0)
         )
 
 

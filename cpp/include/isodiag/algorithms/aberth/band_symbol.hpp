@@ -33,6 +33,11 @@ struct BandSymbol {
     return floor_div(i + k - lower, period());
   }
 
+  // Its column within that block.
+  [[nodiscard]] Index site_of(Index i, Index k) const {
+    return i + k - lower - block_of(i, k) * period();
+  }
+
   // D^-1 A D, for D = diag(exp(rate i)).
   [[nodiscard]] BandSymbol scaled(double rate) const {
     BandSymbol result = *this;
@@ -106,7 +111,7 @@ struct BandSymbol {
         block[i * d + i].value = -value;
         for (Index k = 0; k < size; ++k) {
           const Index lag = block_of(i, k);
-          block[i * d + i + k - lower - lag * d].value += times(entries(i, k), power(j, lag));
+          block[i * d + site_of(i, k)].value += times(entries(i, k), power(j, lag));
         }
       }
       Complex determinant = 1;

@@ -45,9 +45,8 @@ class AberthIteration {
     total_ = blocks * symbol_->period();
     start(blocks);
     for (Index i = 0; i < n_; ++i) size_ = std::max(size_, std::sqrt(abs2(value(i))));
-    const double tol = context_->options().tol;
-    double radius = allowed_error(n_, tol) / 2 * size_;
-    const double accuracy = std::max(epsilon, tol / 100) * size_;
+    double radius = allowed_error(n_) / 2 * size_;
+    const double accuracy = epsilon * size_;
     std::vector<Index> open = everything();
     iterate(open, accuracy, 1);
     open = doubted(open, radius, 1);
@@ -61,13 +60,25 @@ class AberthIteration {
     const bool is_degenerate = std::ssize(open) > std::max<Index>(8, n_ / 4);
     if (is_degenerate && context_->budget().is_limited()) throw failure();
     Vector<double> errors = Vector<double>::Constant(n_, radius);
+    const std::vector<Index> unsure = open;
     while (!open.empty()) {
       if ((radius *= 4) > 16 * size_) throw failure();
       for (const Index i : open) errors[i] = 2 * radius;
       open = doubted(open, radius, 3);
     }
     Vector<Complex> values(n_);
-    for (Index i = 0; i < n_; ++i) values[i] = value(i);
+    for (Index i = 0; i < n_; ++i) {
+      values[i] = value(i);
+      if (crowding_[i] * errors[i] > 0.01) errors[i] *= 4;
+    }
+    // In a cluster, one check can hold by chance. So its members share their errors.
+    const Vector<double> own = errors;
+    for (const Index j : unsure) {
+      for (Index i = 0; i < n_; ++i) {
+        if (abs2(values[i] - values[j]) <= abs2(own[j])) errors[i] = std::max(errors[i], own[j]);
+      }
+      context_->poll();
+    }
     return {std::move(values), std::move(errors)};
   }
 
@@ -128,6 +139,7 @@ class AberthIteration {
       }
     }
     n_ = n;
+    crowding_.assign(n, 0);
     roots_ = std::move(roots);
     for (auto* part : {&real_, &imag_}) part->assign(round_up(n, lane_count), 1e100);
     for (Index i = 0; i < n; ++i) set_value(i, guesses[i]);
@@ -196,6 +208,7 @@ class AberthIteration {
         measure(*symbol_, &open[first], probes);
         for (Index j = 0; j < std::ssize(probes); ++j) {
           const Index i = open[first + j];
+          crowding_[i] = probes[j].crowding;
           const Complex step = reciprocal(probes[j].misfit);
           const double length = std::sqrt(abs2(step));
           // An exact hit gives no number. Should there be another cause, the check will find it.
@@ -245,7 +258,8 @@ class AberthIteration {
   double work_ = 0;
   std::vector<double> real_;  // Both are padded with values that are too far to pull.
   std::vector<double> imag_;
-  Matrix<Complex> roots_;  // Those of the symbol at each value.
+  std::vector<double> crowding_;  // That of each at its last step.
+  Matrix<Complex> roots_;         // Those of the symbol at each value.
 };
 
 }  // namespace isodiag::detail

@@ -1,7 +1,8 @@
 // All eigenpairs of a banded Toeplitz or block Toeplitz matrix.
 //
-// If all its lags are multiples of g, the matrix is g chains that do not touch, and if it is block
-// triangular, each block is a chain. Those have equal eigenvalues, so they are taken apart first.
+// Rows of a block that no entry connects belong to separate matrices. If all lags are multiples of
+// g, a matrix is g chains that do not touch, and if it is block triangular, each block is a chain.
+// Such parts have equal eigenvalues, or vectors that grow at other rates, so they are taken apart.
 // Each chain is centred and balanced before the iteration sees it.
 #pragma once
 
@@ -49,7 +50,7 @@ class Chain {
       std::tie(pairs.values, pairs.errors) = AberthIteration(balanced_, context).solve(blocks);
       std::vector<Index> sources(n, -1);
       if (centred_.entries.imag().isZero(0) && centre_.imag() == 0)
-        sources = pair_conjugates(pairs.values, pairs.errors);
+        sources = pair_conjugates(pairs.values, pairs.errors, Spectrum::whole);
       context.begin_stage(0.7);
       if (has_vectors) pairs.vectors = vectors_of(pairs.values, sources, context);
     }
@@ -126,7 +127,14 @@ inline BandSymbol thinned(const BandSymbol& a, Index stride) {
   return result.trimmed(0);
 }
 
-inline EstimatedPairs band_eigenpairs(const BandSymbol& a, Index blocks, Context& context) {
+inline EstimatedPairs blank_pairs(Index n, Context& context) {
+  EstimatedPairs pairs{.values = Vector<Complex>(n), .errors = Vector<double>(n)};
+  if (context.options().vectors) (pairs.vectors = allocate_matrix<Complex>(n, n)).setZero();
+  return pairs;
+}
+
+// Of a band whose sites, the rows of a block, are all connected.
+inline EstimatedPairs connected_eigenpairs(const BandSymbol& a, Index blocks, Context& context) {
   const Index d = a.period();
   Index stride = 0;
   bool reaches_left = false;
@@ -142,9 +150,7 @@ inline EstimatedPairs band_eigenpairs(const BandSymbol& a, Index blocks, Context
   const Index chains = is_triangular ? blocks : stride;
   if (chains == 1) return chain.solve(blocks, context);
 
-  const Index n = blocks * d;
-  EstimatedPairs all{.values = Vector<Complex>(n), .errors = Vector<double>(n)};
-  if (context.options().vectors) (all.vectors = allocate_matrix<Complex>(n, n)).setZero();
+  EstimatedPairs all = blank_pairs(blocks * d, context);
   EstimatedPairs own;
   for (Index c = 0, done = 0; c < chains; ++c, done += own.values.size()) {
     const Index length = ceil_div(blocks - c, chains);
@@ -157,6 +163,56 @@ inline EstimatedPairs band_eigenpairs(const BandSymbol& a, Index blocks, Context
     for (Index j = 0; j < length && own.vectors.size() > 0; ++j)
       all.vectors.block((first + j * chains) * d, done, d, length * d) =
           own.vectors.middleRows(j * d, d);
+  }
+  return all;
+}
+
+// For each row of a block, the first one to which entries connect it.
+inline std::vector<Index> connected_sites(const BandSymbol& a) {
+  std::vector<Index> groups(a.period());
+  std::iota(groups.begin(), groups.end(), 0);
+  for (Index i = 0; i < a.period(); ++i) {
+    for (Index k = 0; k <= a.width(); ++k) {
+      const Index own = groups[i];
+      const Index other = groups[a.site_of(i, k)];
+      if (a.entries(i, k) != 0.0 && own != other)
+        std::ranges::replace(groups, std::max(own, other), std::min(own, other));
+    }
+  }
+  return groups;
+}
+
+inline EstimatedPairs band_eigenpairs(const BandSymbol& a, Index blocks, Context& context) {
+  const Index d = a.period();
+  const std::vector<Index> groups = connected_sites(a);
+  if (std::ranges::count(groups, 0) == d) return connected_eigenpairs(a, blocks, context);
+  EstimatedPairs all = blank_pairs(blocks * d, context);
+  for (Index group = 0, done = 0; group < d; ++group) {
+    std::vector<Index> sites;
+    std::vector<Index> places(d);
+    for (Index i = 0; i < d; ++i) {
+      places[i] = std::ssize(sites);
+      if (groups[i] == group) sites.push_back(i);
+    }
+    const Index size = std::ssize(sites);
+    if (size == 0) continue;
+    BandSymbol part{Matrix<Complex>::Zero(size, a.width() + 1), a.lower};
+    for (const Index i : sites) {
+      for (Index k = 0; k <= a.width(); ++k) {
+        if (a.entries(i, k) == 0.0) continue;
+        const Index offset = a.block_of(i, k) * size + places[a.site_of(i, k)] - places[i];
+        part.entries(places[i], a.lower + offset) = a.entries(i, k);
+      }
+    }
+    const EstimatedPairs own = connected_eigenpairs(part.trimmed(0), blocks, context);
+    const Index count = own.values.size();
+    all.values.segment(done, count) = own.values;
+    all.errors.segment(done, count) = own.errors;
+    for (Index c = 0; c < own.vectors.cols(); ++c) {
+      for (Index i = 0; i < count; ++i)
+        all.vectors(i / size * d + sites[i % size], done + c) = own.vectors(i, c);
+    }
+    done += count;
   }
   return all;
 }

@@ -96,7 +96,8 @@ inline std::optional<EstimatedPairs> checked_pairs(const FewProblem& problem,
     pairs.errors[i] = 2 * conditions[i] * (residual + 4 * epsilon * problem.norm);
     context.poll();
   }
-  if (problem.is_real) pair_vectors(pairs.vectors, pair_conjugates(pairs.values, pairs.errors));
+  if (problem.is_real)
+    pair_vectors(pairs.vectors, pair_conjugates(pairs.values, pairs.errors, Spectrum::part));
   return pairs;
 }
 

@@ -61,7 +61,8 @@ class KrylovSchur {
   // Empty if the goal lets it stop on a flat spectrum.
   InvariantSubspace run() && {
     const Index k = goal_.count;
-    complete_columns<Complex>(basis_.leftCols(1), 0, *context_);
+    context_->random().fill<Complex>(basis_.col(0));
+    normalize<Complex>(basis_.col(0), *context_);
     for (;;) {
       extend();
       if (is_probing_ && finds_no_copy()) return conclude();
@@ -119,7 +120,7 @@ class KrylovSchur {
     } else {
       complete_columns<Complex>(basis_.leftCols(j + 2), j + 1, *context_);
     }
-    context_->poll();
+    context_->advance(std::min(steps_, m_), 10 * m_);
   }
 
   // Sorts the values and counts those that are wanted. Returns their residual over its goal.

@@ -49,7 +49,8 @@ template <class IsEnough>
 bool orthogonalize(MatrixRef<Complex> x, const IsEnough& is_enough, Context& context) {
   for (int step = 0; step < 6; ++step) {
     const Loss loss = bilinear_loss(x, context);
-    if (is_enough(loss)) return true;
+    // One probe is now and then several times too small.
+    if (is_enough(loss) && is_enough(bilinear_loss(x, context))) return true;
     if (!(loss.absolute < 2)) return false;
     orthogonalize_step(x, context);
   }

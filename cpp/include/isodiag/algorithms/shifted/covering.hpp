@@ -114,6 +114,9 @@ class Covering {
     std::vector<ShiftedFactors> factors(count);
     for_each_alone(count, [&](Index i, Context& own) {
       factors[i] = factor_shifted(*a_, shifts[i].place, Pivoting::none, own);
+      // Whole regions can be unlucky, such as the inside of a circulant's spectrum.
+      if (!factors[i] && is_careful && !(is_hurried_ && a_->is_hankel()))
+        factors[i] = factor_shifted(*a_, shifts[i].place, Pivoting::partial, own);
     });
     for (Index i = 0; has_opposites && i < count; ++i)
       shifts.push_back({.place = -shifts[i].place, .radius = shifts[i].radius, .sign = -1});

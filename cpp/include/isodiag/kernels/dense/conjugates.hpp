@@ -10,10 +10,14 @@
 
 namespace isodiag::detail {
 
+// In a whole spectrum no value can lack its partner.
+enum class Spectrum : bool { part, whole };
+
 // Returns, for each value, the one of which it is now the conjugate: itself if it is real, and
 // otherwise -1 for the first of a pair and for one whose partner is absent. Adds what it changes to
 // the errors.
-inline std::vector<Index> pair_conjugates(Vector<Complex>& values, Vector<double>& errors) {
+inline std::vector<Index> pair_conjugates(Vector<Complex>& values, Vector<double>& errors,
+                                          Spectrum spectrum) {
   const auto key = [](Complex z) { return 0.8 * z.real() + 0.6 * std::abs(z.imag()); };
   Vector<Complex> sorted = values;
   const Order order = sort_by(sorted, key);
@@ -30,7 +34,7 @@ inline std::vector<Index> pair_conjugates(Vector<Complex>& values, Vector<double
       if (distance < least) best = *other;
       least = std::min(least, distance);
     }
-    if (least > 2 * (errors[i] + errors[best])) continue;
+    if (spectrum == Spectrum::part && least > 2 * (errors[i] + errors[best])) continue;
     values[best] = best == i ? values[i].real() : conj(values[i]);
     errors[best] += least;
     sources[best] = i;

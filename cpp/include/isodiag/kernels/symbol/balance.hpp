@@ -55,13 +55,15 @@ inline Complex times_power(Complex x, double rate, Index lag) {
 }
 
 // The series t_{1-n}, ..., t_{n-1} of a Toeplitz matrix, unless that gains nothing or has no end.
-inline void balance_toeplitz(Vector<Complex>& series) {
+// Tells whether it has changed.
+inline bool balance_toeplitz(Vector<Complex>& series) {
   const Index n = (series.size() + 1) / 2;
   const Vector<double> lags = Vector<double>::LinSpaced(series.size(), 1 - n, n - 1);
   const Vector<double> logs = 2 * series.array().abs().log() + (n - lags.array().abs()).log();
   const double rate = balancing_rate(logs, lags);
-  if (!std::isfinite(rate) || std::abs(rate) * static_cast<double>(n) < 1) return;
+  if (!std::isfinite(rate) || std::abs(rate) * static_cast<double>(n) < 1) return false;
   for (Index k = 0; k < series.size(); ++k) series[k] = times_power(series[k], rate, k + 1 - n);
+  return true;
 }
 
 }  // namespace isodiag::detail

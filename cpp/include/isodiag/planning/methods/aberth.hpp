@@ -31,10 +31,12 @@ struct AberthMethod : MethodBase {
     const double vector = job.vectors ? n * (4 * rates.rotation + row * rates.chase) : 0;
     const double seconds =
         rates.call + n * (evaluations * (determinant + 4 * n * rates.stream) + vector);
-    // On a narrow band, the errors of every other method grow exponentially with the order. For a
-    // few values of a long one, they must still be tried.
-    const bool is_narrow = width <= 33 && 2 * width <= n + 2;
-    return Cost{.seconds = seconds,
+    // On a narrow band, the errors of every other method grow exponentially with the order, though
+    // for a few values of a long one they must still be tried. On a matrix that is nearly full they
+    // are better at repeated values, so they go first.
+    const bool is_full = 2 * width > n + 2;
+    const bool is_narrow = width <= 33 && !is_full;
+    return Cost{.seconds = seconds + (is_full ? 1 : 0),
                 .bytes = n * (200 + 32 * width) + (job.vectors ? 24 * n * n : 0),
                 .is_preferred = is_narrow && (job.count == job.long_side || seconds < 10)};
   }

@@ -21,6 +21,7 @@ template <class Scalar>
 EstimatedPairs ArnoldiMethod<Scalar>::eig(const AnyMatrix<Scalar>& a, const Job& job,
                                           Context& context) {
   context.budget().count_in([seconds = step_seconds(job, {})] { return seconds; });
+  context.advance(0, 1);
   Operator<Complex> op = complex_operator(a.make_operator());
   const double norm = estimate_norm(op, context);
   const bool is_reversed = !job.is_symmetric && (job.structure == Structure::toeplitz ||

@@ -14,27 +14,36 @@
 
 namespace isodiag::detail {
 
-// A Toeplitz matrix is balanced if only its values are wanted.
-template <class Scalar>
-SquareSeries square_series(const AnyMatrix<Scalar>& a, const Job& job, Context& context) {
-  Vector<Complex> series = toeplitz_series(a).template cast<Complex>();
+// Returns solve(the matrix as a SquareSeries). For its values alone, a Toeplitz matrix is balanced
+// first. That can also worsen some condition numbers, so it counts only if none is large.
+template <class Scalar, class Solve>
+EstimatedPairs on_square_series(const AnyMatrix<Scalar>& a, const Job& job, Context& context,
+                                const Solve& solve) {
   const bool is_hankel = job.structure == Structure::hankel;
-  if (!is_hankel && !job.vectors) balance_toeplitz(series);
-  return {std::move(series), is_hankel, context};
+  const SquareSeries given(toeplitz_series(a).template cast<Complex>(), is_hankel, context);
+  Vector<Complex> series = given.series();
+  if (!is_hankel && !job.vectors && balance_toeplitz(series)) {
+    EstimatedPairs pairs = solve(SquareSeries(std::move(series), false, context));
+    if (pairs.errors.maxCoeff() <= 10 * allowed_error(a.rows(), job.tol) * given.norm())
+      return pairs;
+  }
+  return solve(given);
 }
 
 template <class Scalar>
 EstimatedPairs NearestMethod<Scalar>::eig(const AnyMatrix<Scalar>& a, const Job& job,
                                           Context& context) {
   context.budget().count_in([seconds = step_seconds(job, {})] { return seconds; });
-  return eigenpairs_near(square_series(a, job, context), job.sigma.value_or(0), job.count, context);
+  return on_square_series(a, job, context, [&](const SquareSeries& series) {
+    return eigenpairs_near(series, job.sigma.value_or(0), job.count, context);
+  });
 }
 
 template <class Scalar>
 EstimatedPairs CoveringMethod<Scalar>::eig(const AnyMatrix<Scalar>& a, const Job& job,
                                            Context& context) {
-  const SquareSeries series = square_series(a, job, context);
-  return Covering(series, context).run();
+  return on_square_series(
+      a, job, context, [&](const SquareSeries& series) { return Covering(series, context).run(); });
 }
 
 ISODIAG_METHOD(NearestMethod);
