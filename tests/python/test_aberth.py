@@ -15,12 +15,17 @@ from bands import (
     ssh_chain,
 )
 from contract import EPS, allowed_error, assert_conjugate_pairs
+from families import series
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from remembered import remembered_if_large
 
 import isodiag as iso
+from isodiag._core.backend import core
+from isodiag._core.settings import make_settings
+from isodiag._dense import costs
+from isodiag._solvers.routes import Question, terms_of
 
 remembered_eigenvalues = remembered_if_large(exact_eigenvalues)
 
@@ -185,6 +190,18 @@ def test_clusters_of_a_graded_block_band():
 
 def test_a_full_matrix_keeps_its_repeated_values_accurate():
     assert_allclose(iso.eigvals(iso.Toeplitz([1j] * 3, [1j] * 3)), [3j, 0, 0], atol=1e-14)
+
+
+def test_auto_prefers_it_on_a_narrow_band_and_leaves_it_out_on_a_full_matrix():
+    c = series("gauss", 63)
+    assert "aberth" not in [route[0] for route in routes(iso.Toeplitz(c, c))]
+    assert routes(banded(BANDS["grcar"], 8))[0][0] == "aberth"
+
+
+def routes(a):
+    settings = make_settings(vectors=False, tol=None, workers=None, rng=None)
+    terms = terms_of(Question.EIG, "auto", settings, costs.eig(a, vectors=False))
+    return core.plan_eig(a._kernel(), terms, a.shape[0], None, False).routes()
 
 
 def test_flat_bands_go_to_lapack():

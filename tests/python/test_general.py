@@ -8,7 +8,7 @@ import pytest
 import scipy.linalg
 from bands import hatano_nelson, mismatch
 from contract import allowed_error, assert_within, eig_ratios, eig_reference
-from families import COLUMNS, SERIES, column, series
+from families import COLUMNS, SERIES, column, series, toeplitz_of
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -158,6 +158,13 @@ def test_estimate_reflects_the_condition_number(method):
         estimate = result.info.error_estimate
         assert abs(result.eigenvalues - exact).max() <= estimate
         assert 1e-16 <= estimate * np.sqrt(gap) <= 3 * allowed_error(2)
+
+
+@pytest.mark.parametrize("seed", [16, 55, 69])
+def test_balancing_spoils_no_value_that_was_well_conditioned(seed):
+    a = toeplitz_of(series("gauss", 111, seed=seed) / (1 + abs(np.arange(-55, 56))) ** 3)
+    check(a, "dense")
+    check(a, "auto")
 
 
 def test_dense_estimate_with_repeated_eigenvalues():

@@ -80,7 +80,9 @@ inline void test_bilinear() {
   const Vector<double> c{{1, -2}};
   check((eigvals(Toeplitz(c)) - Vector<Complex>{{3, -1}}).norm() < 1e-14);
   check(count_eigenvalues(Hankel(c), 0.0) == 1 && count_eigenvalues<double>(Toeplitz(c), 0.0) == 1);
-  check_throws<std::invalid_argument>([&] { return eig(Toeplitz(c, Vector<double>{{1, 5}})); });
+  const Toeplitz lopsided(c, Vector<double>{{1, 5}});
+  check(std::abs(eigvals(lopsided)[0] - Complex(1, std::sqrt(10.0))) < 1e-14);
+  check_throws<std::invalid_argument>([&] { return eig(lopsided, Normalize::orthogonal); });
   check_throws<std::invalid_argument>([&] { return eigvals(a, {.method = Method::cauchy}); });
 }
 

@@ -165,6 +165,10 @@ class AberthIteration {
   // Fills in the probes, each of which lies near the value that `which` names.
   void measure(const BandSymbol& symbol, const Index* which, std::vector<Probe>& probes) {
     const auto count = std::ssize(probes);
+    eliminations_ += uses_roots_ ? 0 : static_cast<double>(count);
+    if (context_->budget().is_below(eliminations_)) {
+      throw ConvergenceError("the band is too wide for Aberth's iteration to be quick");
+    }
     const Index work = n_ + (uses_roots_ ? 100 : 1000) * abs2(symbol.width() + 1);
     const Index grain = round_up(1 + 40000 / work, lane_count);
     context_->for_long_pieces(count, grain, [&](Index begin, Index size, const auto& checkpoint) {
@@ -256,6 +260,7 @@ class AberthIteration {
   Index total_ = 0;
   Index n_ = 0;
   double work_ = 0;
+  double eliminations_ = 0;   // The unit of its budget.
   std::vector<double> real_;  // Both are padded with values that are too far to pull.
   std::vector<double> imag_;
   std::vector<double> crowding_;  // That of each at its last step.

@@ -85,12 +85,12 @@ class KernelBases {
       candidates.weights.resize(candidates.rank());
       candidates.weights << first.weights, second.weights;
     }
-    const std::vector<Sample> outside = sample_range(size, table_.size());
-    Matrix<double> samples(std::ssize(outside), candidates.rank());
+    const std::vector<Sample> others = sample_range(size, table_.size());
+    Matrix<double> samples(std::ssize(others), candidates.rank());
     for (Index j = 0; j < samples.cols(); ++j) {
       for (Index i = 0; i < samples.rows(); ++i) {
-        const Index distance = outside[i].index - candidates.points[j];
-        samples(i, j) = outside[i].weight * candidates.weights[j] *
+        const Index distance = others[i].index - candidates.points[j];
+        samples(i, j) = others[i].weight * candidates.weights[j] *
                         kernel(side == of_rows ? distance : -distance);
       }
     }

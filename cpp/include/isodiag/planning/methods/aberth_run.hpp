@@ -9,6 +9,9 @@ namespace isodiag::detail {
 template <class Scalar>
 EstimatedPairs AberthMethod<Scalar>::eig(const AnyMatrix<Scalar>& a, const Job& job,
                                          Context& context) {
+  // Only a wide band gives way because of its time.
+  const double step = elimination_seconds(job, {}) * (is_narrow(job) ? 1e-12 : 1);
+  context.budget().count_in([step] { return step; });
   const Index n = a.rows();
   const Index d = job.period;
   BandSymbol symbol{Matrix<Complex>::Zero(d, job.lower_band + job.upper_band + 1), job.lower_band};
