@@ -62,7 +62,8 @@ class AberthIteration {
     Vector<double> errors = Vector<double>::Constant(n_, radius);
     const std::vector<Index> unsure = open;
     while (!open.empty()) {
-      if ((radius *= 4) > 16 * size_) throw failure();
+      radius *= 4;
+      if (radius > 16 * size_) throw failure();
       for (const Index i : open) errors[i] = 2 * radius;
       open = doubted(open, radius, 3);
     }
@@ -204,7 +205,8 @@ class AberthIteration {
     std::vector<int> stalls(n_);
     const Index limit = 80 * n_ + 10000;
     for (Index sweep = 0, spent = 0; sweep < (share < 1 ? 60 : 200) && !open.empty(); ++sweep) {
-      if ((spent += std::ssize(open)) > limit) throw failure();
+      spent += std::ssize(open);
+      if (spent > limit) throw failure();
       std::vector<Index> left;
       for (Index first = 0; first < std::ssize(open); first += group) {
         std::vector<Probe> probes(std::min(group, std::ssize(open) - first));

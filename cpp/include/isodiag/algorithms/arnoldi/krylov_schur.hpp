@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numbers>
 #include <utility>
 
 #include "isodiag/algorithms/arnoldi/ordered_schur.hpp"
@@ -93,7 +94,9 @@ class KrylovSchur {
   }
 
  private:
-  Complex random_weight() { return std::polar(1.0, 3.2 * context_->random().uniform()); }
+  Complex random_weight() {
+    return std::polar(1.0, std::numbers::pi * context_->random().uniform());
+  }
 
   // A pass of Gram-Schmidt is repeated if its result overlaps a random combination of the basis.
   void extend() {

@@ -49,8 +49,7 @@ template <class IsEnough>
 bool orthogonalize(MatrixRef<Complex> x, const IsEnough& is_enough, Context& context) {
   for (int step = 0; step < 6; ++step) {
     const Loss loss = bilinear_loss(x, context);
-    // One probe is now and then several times too small.
-    if (is_enough(loss) && is_enough(bilinear_loss(x, context))) return true;
+    if (is_enough(loss)) return true;
     if (!(loss.absolute < 2)) return false;
     orthogonalize_step(x, context);
   }
@@ -65,7 +64,9 @@ inline void make_orthogonal(const Multiply& multiply, EstimatedPairs& pairs, dou
   const double unit = static_cast<double>(n) * epsilon;
   bool has_changed = false;
   const auto is_enough = [&](Loss loss) {
-    if (loss.relative <= (has_changed ? 8 : 2) * unit) return true;
+    // One probe is now and then several times too small.
+    const double larger = std::max(loss.relative, bilinear_loss(pairs.vectors, context).relative);
+    if (larger <= (has_changed ? 8 : 2) * unit) return true;
     has_changed = true;
     return false;
   };

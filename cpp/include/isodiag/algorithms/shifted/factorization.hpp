@@ -45,11 +45,13 @@ class ShiftedFactorization {
       const Index steps = (n - m) / ceil_div(std::max<Index>(n - m, 1), stride);
       Matrix<Complex> next = steps > 0 ? extended(kernel, steps) : kernel;
       if (ShiftedFactors factors = refined(next)) {
-        if ((m += steps) == n) return factors;
+        m += steps;
+        if (m == n) return factors;
         kernel = std::move(next);
         stride = std::min(stride + stride / 4, longest_stride);
-      } else if ((stride = steps * 2 / 5) < std::max<Index>(n / 16, 256) || ++failures > 4) {
-        return nullptr;
+      } else {
+        stride = steps * 2 / 5;
+        if (++failures > 4 || stride < std::max<Index>(n / 16, 256)) return nullptr;
       }
     }
   }

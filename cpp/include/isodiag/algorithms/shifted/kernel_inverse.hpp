@@ -85,7 +85,7 @@ class KernelInverse {
   void apply_terms(Vector<Complex>& x, Scratch& scratch, Context& context) const {
     auto& values = scratch.values;
     Vector<Complex>& entries = scratch.entries;
-    const std::array both{&values[0], &values[1]};
+    const std::array both{&values.front(), &values.back()};
     std::array<Values*, B> parts;
     for (int r = 0; r < B; ++r) {
       entries.head(m_) = x.segment(r * m_, m_).cwiseProduct(twist_.head(m_));

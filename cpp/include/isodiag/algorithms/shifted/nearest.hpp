@@ -45,10 +45,11 @@ inline EstimatedPairs eigenpairs_near(const SquareSeries& a, Complex point, Inde
       distance = std::max(100 * distance, 1e-8 * (a.norm() > 0 ? a.norm() : 1));
       continue;
     }
+    ShiftedInverse& solver = *inverse;
     Vector<Complex> work(n);
     const auto apply = [&](const Complex* x, Complex* y) {
       std::copy_n(x, n, work.data());
-      inverse->apply(work, context);
+      solver.apply(work, context);
       std::copy_n(work.data(), n, y);
     };
     double reach = 0;
