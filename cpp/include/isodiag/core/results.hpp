@@ -55,6 +55,7 @@ struct Eigenpairs {
 struct EstimatedPairs {
   Vector<Complex> values;
   Vector<double> errors;
+  // NOLINTNEXTLINE(readability-redundant-member-init): an initialiser list may then leave it out.
   Matrix<Complex> vectors{};  // Of length one.
 };
 
