@@ -139,5 +139,5 @@ def test_counts_reductions_and_methods_that_do_not_apply():
             iso.eigvalsh(a, method=method)
     with pytest.raises(ValueError, match="method='gram' needs a Hankel"):
         iso.svdvals(iso.BlockHankel(np.ones((99, 2)), 2), method="gram")
-    with pytest.raises(ValueError, match="no fast path"):
+    with pytest.raises(ValueError, match="equals its transpose"):
         iso.eig(iso.BlockHankel(field("gauss", (5, 2, 2))), method="lanczos")
