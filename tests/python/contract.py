@@ -146,5 +146,5 @@ def few_ratios(dense, result, reference, sigma=None, tol=0):
         lengths = np.linalg.norm(x, axis=0)
         residuals = np.linalg.norm(dense / norm @ x - x * (values / norm), axis=0)
         ratios["residual"] = residuals.max() / max(tol, min(1e-12, 30 * n * EPS))
-        ratios["normalisation"] = abs(lengths - 1).max() / 1e-14
+        ratios["normalisation"] = np.linalg.norm(lengths - 1) / (30 * n * EPS)
     return ratios
