@@ -24,6 +24,7 @@ SUITES = (
     "nonnormal",
     "solving",
     "signals",
+    "release",
     "multilevel",
     "systems",
     "scaling",

@@ -4,7 +4,7 @@ find_package(pybind11 3 CONFIG REQUIRED)
 
 # As one translation unit, so that pybind11 is parsed once.
 add_library(isodiag_glue OBJECT calls.cpp checks.cpp eigenvectors.cpp matrices.cpp module.cpp
-                                signal.cpp systems.cpp)
+                                systems.cpp)
 set_target_properties(isodiag_glue PROPERTIES UNITY_BUILD ON)
 target_link_libraries(isodiag_glue PRIVATE isodiag_unit pybind11::module)
 target_compile_definitions(
@@ -13,10 +13,18 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(isodiag_glue PRIVATE $<$<CONFIG:Release>:-O1>)
 endif()
 
+# The signal tools have plain loops of their own, which need more optimisation.
+add_library(isodiag_signal OBJECT signal.cpp)
+target_link_libraries(isodiag_signal PRIVATE isodiag_unit pybind11::module)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(isodiag_signal PRIVATE $<$<CONFIG:Release>:-O2>)
+endif()
+
 foreach(name IN LISTS isodiag_builds)
   # The linker keeps the first copy of an inline function, so the best optimised come first.
   pybind11_add_module(_core_${name} NO_EXTRAS $<TARGET_OBJECTS:isodiag_${name}>
-                      $<TARGET_OBJECTS:isodiag_common> $<TARGET_OBJECTS:isodiag_glue>)
+                      $<TARGET_OBJECTS:isodiag_common> $<TARGET_OBJECTS:isodiag_signal>
+                      $<TARGET_OBJECTS:isodiag_glue>)
   target_link_libraries(_core_${name} PRIVATE Threads::Threads)
   install(TARGETS _core_${name} DESTINATION isodiag)
 endforeach()

@@ -8,8 +8,6 @@
 
 #include "isodiag/isodiag.hpp"
 #include "isodiag/kernels/symbol/balance.hpp"
-#include "isodiag/signal/stack.hpp"
-#include "isodiag/solvers/remainder.hpp"
 #include "planned.hpp"
 
 namespace isodiag::bindings {
@@ -36,16 +34,6 @@ template <class Scalar>
 py::tuple as_tuple(SVDResult<Scalar> r) {
   return py::make_tuple(to_numpy(std::move(r.U)), to_numpy(std::move(r.S)),
                         to_numpy(std::move(r.Vh)), fields_of(r.info));
-}
-
-template <class Scalar>
-py::object as_tuple(detail::Head<Scalar> head) {
-  py::object fit = py::none();
-  if (head.fit) {
-    fit =
-        py::make_tuple(to_numpy(std::move(head.fit->rates)), to_numpy(std::move(head.fit->peaks)));
-  }
-  return py::make_tuple(as_tuple(std::move(head.triplets)), head.is_plain, fit);
 }
 
 py::tuple as_tuple(TakagiResult r) {
@@ -87,24 +75,6 @@ Planned plan_takagi(const HeldMatrix& held, const Terms& terms, Index k) {
   return as_tuples(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
     return std::pair(detail::singular_job(a, Question::takagi, k, terms.options),
                      &detail::answer_takagi<Scalar>);
-  });
-}
-
-// The SVD of the matrix plus f g^H, with the known vectors `left` and `right` projected out.
-Planned plan_remainder(const HeldMatrix& held, const Terms& terms, Index k, const py::array& f,
-                       const py::array& g, const py::array& left, const py::array& right,
-                       double noise, double precision) {
-  return as_tuples(held, terms, [&]<class Scalar>(const AnyMatrix<Scalar>& a) {
-    Job job = detail::singular_job(a, Question::svd, k, terms.options);
-    job.is_remainder = true;
-    const auto sides = [](const py::array& first, const py::array& second) {
-      return detail::Sides<Scalar>{view_of(Columns<Scalar>(first)),
-                                   view_of(Columns<Scalar>(second))};
-    };
-    return std::pair(job, [factors = sides(f, g), known = sides(left, right), noise, precision](
-                              const AnyMatrix<Scalar>& same, auto&... route) {
-      return detail::answer_remainder(same, factors, known, noise, precision, route...);
-    });
   });
 }
 
@@ -169,27 +139,6 @@ py::tuple durbin_positions(const HeldMatrix& held, const Terms& terms, double lo
         held.any);
   });
   return py::make_tuple(range.first, range.last);
-}
-
-// The SVD of the Hankel matrix of each column. For each: None, or the answer, whether it is plain,
-// and None or the rates and peaks.
-template <class Scalar>
-py::list heads(const Columns<Scalar>& stack, const Terms& terms, Index rows, Index k, bool fit,
-               const py::object& room) {
-  const auto columns = view_of(stack);
-  std::vector<std::optional<detail::Head<Scalar>>> found(columns.cols());
-  Bridge bridge;
-  const detail::Host host = bridge.host(terms);
-  const Callbacks callbacks{room, py::none(), py::none()};
-  bridge.unlocked(terms.options, callbacks, [&](const Options& options) {
-    for (Index j = 0, failures = 0; j < columns.cols() && 2 * failures < j + 2; ++j) {
-      found[j] = detail::head_of<Scalar>(columns.col(j), rows, k, fit, host, options);
-      failures += found[j] ? 0 : 1;
-    }
-  });
-  py::list list;
-  for (auto& head : found) list.append(head ? as_tuple(*std::move(head)) : py::object(py::none()));
-  return list;
 }
 
 // For each: its name, whether it is a gamble, and its seconds and bytes.
@@ -258,22 +207,12 @@ void bind_calls(py::module_& module) {
   const arg terms("terms");
   module.def("plan_svd", plan_svd, a, terms, arg("k"));
   module.def("plan_takagi", plan_takagi, a, terms, arg("k"));
-  module.def("plan_remainder", plan_remainder, a, terms, arg("k"), arg("f"), arg("g"), arg("left"),
-             arg("right"), arg("noise"), arg("precision"));
   module.def("plan_eigh", plan_eigh, a, terms, arg("subset"));
   module.def("plan_eig", plan_eig, a, terms, arg("k"), arg("sigma"), arg("orthogonal"));
   module.def("plan_count", plan_count, a, terms, arg("below"));
   module.def("plan_reduce", plan_reduce, a, terms, arg("form"), arg("start"));
   module.def("plan_diagonalize", plan_diagonalize, a, terms);
   module.def("durbin_positions", durbin_positions, a, terms, arg("low"), arg("high"));
-  module.def(
-      "heads",
-      [](const py::array& stack, const Terms& own, Index rows, Index k, bool fit,
-         const py::object& room) {
-        return stack.dtype().kind() == 'c' ? heads<Complex>(stack, own, rows, k, fit, room)
-                                           : heads<double>(stack, own, rows, k, fit, room);
-      },
-      arg("stack"), terms, arg("rows"), arg("k"), arg("fit"), arg("room"));
   module.attr("methods") = methods_by_question();
   py::dict rates;
   for (const auto& [name, field] : detail::rate_fields) rates[name] = detail::Rates().*field;

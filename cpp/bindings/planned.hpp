@@ -6,18 +6,11 @@
 #include <variant>
 
 #include "call.hpp"
-#include "isodiag/planning/method_facts.hpp"
+#include "reports.hpp"
 
 namespace isodiag::bindings {
 
 using Planned = std::unique_ptr<Call>;
-
-// The leading fields of isodiag.Info.
-inline py::tuple fields_of(const Info& info) {
-  return py::make_tuple(detail::name_of(info.method), info.error_estimate, info.products,
-                        info.sweeps, info.restarts, info.reorthogonalizations, info.recursions,
-                        info.precise_recursions, py::none(), info.rank);
-}
 
 // describe(a) gives the job and the function that answers it, and convert(answer) a Python object.
 template <class Describe, class Convert>

@@ -1,144 +1,345 @@
-// The kernels of the signal tools. Each takes real or complex arrays, by the type of its first.
-#include <optional>
-#include <utility>
+// The signal tools, and what their results compute. Arrays cross flat and in C order, and each call
+// is real or complex by the type of its first.
+#include "isodiag/signal.hpp"
 
-#include "isodiag/kernels/product/convolution.hpp"
-#include "isodiag/signal/recurrence.hpp"
-#include "isodiag/signal/stack.hpp"
-#include "matrices.hpp"
-#include "unlocked.hpp"
+#include <exception>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "reports.hpp"
+#include "session.hpp"
 
 namespace isodiag::bindings {
 namespace {
 
+using detail::Frame;
+using detail::Session;
+using detail::Triplets;
+using Object = const py::object&;
+
 // Returns call(a scalar of the array's type).
 template <class Call>
-py::object by_type_of(const py::array& x, const Call& call) {
-  return x.dtype().kind() == 'c' ? py::object(call(Complex{})) : py::object(call(double{}));
+py::object by_type_of(Object x, const Call& call) {
+  return py::array(x).dtype().kind() == 'c' ? py::object(call(Complex{}))
+                                            : py::object(call(double{}));
 }
 
-// Returns work(context) without the GIL.
+// Returns work(session), which runs without the GIL.
 template <class Work>
-auto with_context(Options options, const Work& work) {
-  const Unlocked unlocked;
-  options.poll = [&] { unlocked.check_signals(); };
-  detail::Context context(std::move(options));
-  return work(context);
+auto result_of(Object solver, const Work& work) {
+  decltype(work(std::declval<Session&>())) result;
+  in_session(solver, [&](Session& session) { result = work(session); });
+  return result;
 }
 
-py::object antidiagonal_sums(const py::array& left, const py::object& weights,
-                             const py::array& right, const py::object& shape,
-                             const py::object& window, int workers) {
-  const detail::Levels levels(detail::count_of(to_extents(shape)), to_extents(shape),
-                              to_extents(window));
-  return by_type_of(left, [&]<class Scalar>(Scalar /*type*/) {
-    const Columns<Scalar> u(left);
-    const Columns<Scalar> v(right);
-    const auto first = view_of(u);
-    const auto second = view_of(v);
-    const Vector<double> s = to_vector<double>(weights);
-    detail::require(first.cols() == s.size() && second.cols() == s.size() &&
-                        first.rows() == levels.count(0) && second.rows() == levels.count(1),
-                    "the terms do not fit");
-    return to_numpy(with_context({.workers = workers}, [&](detail::Context& context) {
-      return detail::antidiagonal_sums<Scalar>(first, s, second, levels, context);
-    }));
+Frame to_frame(Object frame) {
+  return {to_extents(frame[py::int_(0)]), to_extents(frame[py::int_(1)])};
+}
+
+template <class Scalar>
+Matrix<Scalar> to_matrix(Object x) {
+  return view_of(Columns<Scalar>(x));
+}
+
+template <class Member>
+py::list to_list(const std::vector<Member>& members) {
+  py::list list;
+  for (const Member& member : members) list.append(member);
+  return list;
+}
+
+// An answer, and why its SVD gave up a route.
+template <class Answer>
+struct Answered {
+  Answer answer;
+  std::string fallback;
+};
+
+template <class Scalar>
+py::object as_object(Answered<SVDResult<Scalar>>& found) {
+  auto& [u, values, vh, info] = found.answer;
+  return py::make_tuple(to_numpy(std::move(values)), to_numpy(std::move(u)),
+                        to_numpy(std::move(vh)), fields_of(info, found.fallback));
+}
+
+py::object as_object(Answered<detail::EspritFit>& found) {
+  auto& [values, info, terms, warning] = found.answer;
+  return py::make_tuple(to_numpy(std::move(values)), fields_of(info, found.fallback),
+                        to_numpy(std::move(terms.rates)), to_numpy(std::move(terms.peaks)),
+                        to_list(terms.trend), to_numpy(std::move(terms.polynomial)), warning);
+}
+
+template <class Scalar>
+py::object as_object(Answered<Vector<Scalar>>& found) {
+  return to_numpy(std::move(found.answer));
+}
+
+template <class Scalar>
+py::object as_object(Answered<signal::Estimate<Scalar>>& found) {
+  return py::make_tuple(to_numpy(std::move(found.answer.values)), found.answer.warning);
+}
+
+// Appends the answer of tool(x, frame, session) for each row of the stack. After an error the list
+// has those before it.
+template <class Tool>
+void for_each_row(Object stack, Object extents, Object solver, py::list& answers,
+                  const Tool& tool) {
+  by_type_of(stack, [&]<class Scalar>(Scalar /*type*/) {
+    const Columns<Scalar> array(stack.attr("T"));
+    const auto rows = view_of(array);
+    const Frame frame = to_frame(extents);
+    detail::require(rows.rows() == frame.size(), "the data do not fit the window");
+    std::vector<Answered<decltype(tool(Vector<Scalar>(), frame, std::declval<Session&>()))>> found;
+    std::exception_ptr error;
+    try {
+      in_session(solver, [&](Session& session) {
+        for (Index j = 0; j < rows.cols(); ++j) {
+          auto answer =
+              tool(detail::vector_of(rows.data() + j * rows.rows(), rows.rows()), frame, session);
+          found.push_back({std::move(answer), std::exchange(session.fallback, {})});
+        }
+      });
+    } catch (const std::exception&) {
+      error = std::current_exception();
+    }
+    for (auto& one : found) answers.append(as_object(one));
+    if (error) std::rethrow_exception(error);
+    return py::none();
   });
 }
 
-// A^H B, and A B, for a tall A. NumPy's threads would go on spinning beside those of the next
-// product.
-template <bool is_inner>
-py::object with_tall(const py::array& tall, const py::array& other, int workers) {
-  return by_type_of(tall, [&]<class Scalar>(Scalar /*type*/) {
-    const Columns<Scalar> a(tall);
-    const Columns<Scalar> b(other);
-    const auto first = view_of(a);
-    const auto second = view_of(b);
-    detail::require(second.rows() == (is_inner ? first.rows() : first.cols()),
-                    "the factors do not fit");
-    return to_numpy(with_context({.workers = workers}, [&](detail::Context& context) {
-      return is_inner ? detail::inner_matrix<Scalar>(first, second, context)
-                      : detail::product_of<Scalar>(first, second, context);
-    }));
-  });
-}
-
-py::object plain_fit(const py::array& x, const py::array& left, const py::object& values,
-                     const py::array& right, double tol, int workers) {
-  return by_type_of(x, [&]<class Scalar>(Scalar /*type*/) -> py::object {
-    const Columns<Scalar> u(left);
-    const Columns<Scalar> v(right);
-    const auto first = view_of(u);
-    const auto second = view_of(v);
-    const Vector<Scalar> series = to_vector<Scalar>(x);
-    const Vector<double> s = to_vector<double>(values);
-    auto fit = with_context({.tol = tol, .workers = workers}, [&](detail::Context& context) {
-      const bool is_plain =
-          !detail::has_offset(series) && detail::are_plain<Scalar>(first, s, second, tol);
-      return is_plain ? detail::plain_fit<Scalar>(series, first, context) : std::nullopt;
-    });
-    if (!fit) return py::none();
-    return py::make_tuple(to_numpy(std::move(fit->rates)), to_numpy(std::move(fit->peaks)));
-  });
-}
-
-py::object fit_peaks(const py::object& rates, const py::object& x) {
-  const Vector<Complex> exponents = to_vector<Complex>(rates);
-  const Vector<Complex> series = to_vector<Complex>(x);
-  detail::require(exponents.size() > 0 && series.size() > 0, "there is nothing to fit");
-  detail::ExponentialFit fit = with_context({.workers = 1}, [&](detail::Context& context) {
-    return detail::fit_peaks(exponents, series, context);
-  });
-  return py::make_tuple(to_numpy(std::move(fit.peaks)), fit.independence,
-                        to_numpy(std::move(fit.triangle)));
-}
-
-py::object sum_exponentials(const py::object& rates, const py::object& peaks, Index length) {
-  const Vector<Complex> exponents = to_vector<Complex>(rates);
-  const Vector<Complex> weights = to_vector<Complex>(peaks);
-  detail::require(exponents.size() == weights.size() && length > 0, "each rate needs a peak");
-  return to_numpy(with_context({.workers = 1}, [&](detail::Context& context) {
-    return detail::sum_exponentials(exponents, weights, length, context);
-  }));
-}
-
-// The weights and the start are each a pair of arrays, whose sum they are.
-py::object continue_recurrence(const py::tuple& weights, const py::tuple& start,
-                               const Columns<double>& drift, Index steps) {
-  const auto split = [](const py::tuple& pair) {
-    return detail::SplitMatrix{view_of(Columns<double>(pair[0])),
-                               view_of(Columns<double>(pair[1]))};
+signal::Passes to_passes(Object passes) {
+  const auto count = [&](int place) {
+    const py::object given = passes[py::int_(place)];
+    return given.is_none() ? std::nullopt : std::optional(given.cast<Index>());
   };
-  const detail::SplitMatrix coefficients = split(weights);
-  const detail::SplitMatrix samples = split(start);
-  const Matrix<double> offsets = view_of(drift);
-  return to_numpy(with_context({.workers = 1}, [&](detail::Context& context) {
-    return detail::continue_recurrence(coefficients, samples, offsets, steps, context);
-  }));
+  return {count(0), count(1)};
+}
+
+// Checks k, and returns the estimated time of one decomposition like that of x.
+py::object seconds_for(Object x, Object extents, Index k, bool has_shifts, Object solver) {
+  return by_type_of(x, [&]<class Scalar>(Scalar /*type*/) {
+    const Frame frame = to_frame(extents);
+    frame.require_rank(k, has_shifts ? 1 : 0);
+    if (has_shifts) frame.require_shifts("esprit");
+    const Vector<Scalar> data = to_vector<Scalar>(x);
+    return py::float_(result_of(solver, [&](Session& session) {
+      return detail::SvdPlan<Scalar>(data, frame, k, false, {session.aim.tol}, session).seconds();
+    }));
+  });
+}
+
+// Returns convert(work(the data, their triplets, session)) for (data, frame, values, U, Vh^T).
+template <class Work, class Convert>
+py::object with_triplets(const py::tuple& result, Object solver, const Work& work,
+                         const Convert& convert) {
+  return by_type_of(result[3], [&]<class Scalar>(Scalar /*type*/) {
+    const Frame frame = to_frame(result[1]);
+    const Columns<Scalar> x(result[0]);
+    const Columns<Scalar> u(result[3]);
+    const Columns<Scalar> v(result[4]);
+    const Triplets<Scalar> triplets(frame, u.data(), to_vector<double>(result[2]), v.data());
+    detail::require(x.size() == frame.size() && triplets.count() > 0 &&
+                        u.size() == triplets.count() * frame.rows() &&
+                        v.size() == triplets.count() * frame.cols(),
+                    "the vectors do not fit the series and its window");
+    const auto data = [&] { return detail::vector_of(x.data(), frame.size()); };
+    return convert(
+        result_of(solver, [&](Session& session) { return work(data, triplets, session); }));
+  });
+}
+
+constexpr auto as_array = [](auto x) { return to_numpy(std::move(x)); };
+
+void bind_ssa(py::module_& module) {
+  module.def("ssa", [](Object stack, Object frame, Object solver, py::list answers, Index k) {
+    for_each_row(stack, frame, solver, answers,
+                 [&](const auto& x, const Frame& own, Session& session) {
+                   return detail::ssa(x, k, own, session);
+                 });
+  });
+  module.def("reconstruct", [](const py::tuple& result, Object indices, Object solver) {
+    const auto work = [chosen = to_extents(indices)](auto& /*data*/, auto& triplets,
+                                                     Session& session) {
+      return triplets.series(chosen, session.context);
+    };
+    return with_triplets(result, solver, work, as_array);
+  });
+  module.def("components", [](const py::tuple& result, Object indices, Object solver) {
+    const auto work = [chosen = to_extents(indices)](auto& /*data*/, auto& triplets,
+                                                     Session& session) {
+      return detail::components_of(triplets, chosen, session.context);
+    };
+    return with_triplets(result, solver, work, as_array);
+  });
+  module.def("wcorr", [](const py::tuple& result, Object indices, Object solver) {
+    const auto work = [chosen = to_extents(indices)](auto& /*data*/, auto& triplets,
+                                                     Session& session) {
+      return detail::weighted_correlations(triplets, chosen, session.context);
+    };
+    return with_triplets(result, solver, work, as_array);
+  });
+  module.def("variance_shares", [](const py::tuple& result, bool without_trend, Object solver) {
+    const auto work = [&](auto& data, auto& triplets, Session& session) {
+      return without_trend ? detail::shares_after_trend(data(), triplets, session.context)
+                           : detail::variance_shares(data(), triplets);
+    };
+    return with_triplets(result, solver, work, as_array);
+  });
+  module.def("groups", [](Object correlations, double threshold) {
+    py::list groups;
+    for (const auto& group : detail::groups_of(to_matrix<double>(correlations), threshold))
+      groups.append(to_list(group));
+    return groups;
+  });
+  module.def("forecast", [](const py::tuple& result, Object indices, Index steps, bool by_vectors,
+                            Object solver) {
+    const auto method = by_vectors ? signal::Forecast::vector : signal::Forecast::recurrent;
+    const auto work = [&, chosen = to_extents(indices)](auto& data, auto& triplets,
+                                                        Session& session) {
+      return detail::forecast(data(), triplets, chosen, steps, method, session);
+    };
+    return with_triplets(result, solver, work, [](auto ahead) {
+      return py::make_tuple(to_numpy(std::move(ahead.values)), ahead.warning);
+    });
+  });
+}
+
+void bind_fits(py::module_& module) {
+  module.def("esprit", [](Object stack, Object frame, Object solver, py::list answers, Index k) {
+    for_each_row(stack, frame, solver, answers,
+                 [&](const auto& x, const Frame& own, Session& session) {
+                   return detail::esprit(x, k, own, session);
+                 });
+  });
+  module.def("amplitudes", [](Object rates, Object peaks, Object lengths) {
+    return to_numpy(detail::amplitudes_of(to_matrix<Complex>(rates), to_matrix<Complex>(peaks),
+                                          to_extents(lengths)));
+  });
+  // From (rates, peaks, the terms of the trend, its polynomial).
+  module.def(
+      "sum_of_terms", [](const py::tuple& fit, Object indices, Object extents, Object solver) {
+        const detail::ExponentialTerms terms{to_matrix<Complex>(fit[0]), to_matrix<Complex>(fit[1]),
+                                             to_extents(fit[2]), to_matrix<Complex>(fit[3])};
+        const Frame frame = to_frame(extents);
+        return to_numpy(result_of(solver, [&, chosen = to_extents(indices)](Session& session) {
+          return terms.model<Complex>(chosen, frame, session.context);
+        }));
+      });
+  module.def("cadzow", [](Object stack, Object frame, Object solver, py::list answers, Index k,
+                          Object counts) {
+    for_each_row(
+        stack, frame, solver, answers,
+        [&, passes = to_passes(counts)](const auto& x, const Frame& own, Session& session) {
+          return detail::cadzow(x, k, own, passes, session);
+        });
+  });
+  module.def("fill_gaps", [](Object stack, Object frame, Object solver, py::list answers, Index k,
+                             Object counts) {
+    for_each_row(
+        stack, frame, solver, answers,
+        [&, passes = to_passes(counts)](const auto& x, const Frame& own, Session& session) {
+          return detail::fill_gaps(x, k, own, passes, session);
+        });
+  });
+}
+
+// Its A, C, singular values, report and warnings, and then the other matrices.
+template <class Scalar, class... Others>
+py::tuple as_tuple(signal::StateSpace<Scalar>& model, const std::string& fallback,
+                   Others&... others) {
+  return py::make_tuple(to_numpy(std::move(model.A)), to_numpy(std::move(model.C)),
+                        to_numpy(std::move(model.singular_values)), fields_of(model.info, fallback),
+                        to_list(model.warnings), to_numpy(std::move(others))...);
+}
+
+void bind_models(py::module_& module) {
+  module.def("era", [](Object markov, Object shape, Index order, Index rows, bool checks_fit,
+                       Object solver) {
+    return by_type_of(markov, [&]<class Scalar>(Scalar /*type*/) {
+      auto [model, fallback] = result_of(solver, [&, data = to_vector<Scalar>(markov),
+                                                  extents = to_extents(shape)](Session& session) {
+        return Answered<signal::ERAResult<Scalar>>{
+            detail::era(data, extents, order, rows, checks_fit, session), session.fallback};
+      });
+      return as_tuple(model, fallback, model.B, model.D);
+    });
+  });
+  module.def("responses", [](Object a, Object b, Object c, Index count, Object solver) {
+    return by_type_of(a, [&]<class Scalar>(Scalar /*type*/) {
+      const std::array given{to_matrix<Scalar>(a), to_matrix<Scalar>(b), to_matrix<Scalar>(c)};
+      return to_numpy(result_of(solver, [&](Session& session) {
+        return detail::finite_responses(
+            detail::responses_of(given[0], given[1], given[2], count, session.context));
+      }));
+    });
+  });
+  module.def("ssi", [](Object y, Index order, Index rows, Object solver) {
+    return by_type_of(y, [&]<class Scalar>(Scalar /*type*/) {
+      Matrix<Scalar> data = to_matrix<Scalar>(y);
+      auto [model, fallback] = result_of(solver, [&](Session& session) {
+        return Answered<signal::SSIResult<Scalar>>{
+            detail::ssi(std::move(data), order, rows, session), session.fallback};
+      });
+      return as_tuple(model, fallback, model.G, model.covariances, model.factors.triangle,
+                      model.factors.shifted);
+    });
+  });
+  module.def(
+      "transition", [](Object triangle, Object shifted, Object values, Index order, Object solver) {
+        return by_type_of(triangle, [&]<class Scalar>(Scalar /*type*/) {
+          const detail::ShiftFactors<Scalar> factors{to_matrix<Scalar>(triangle),
+                                                     to_matrix<Scalar>(shifted)};
+          return to_numpy(result_of(solver, [&, own = to_vector<double>(values)](Session& session) {
+            return factors.transition(own, order, session);
+          }));
+        });
+      });
+  module.def("stabilization", [](Object triangle, Object shifted, Object values, Object c,
+                                 double dt, Object limits, Object solver) {
+    return by_type_of(triangle, [&]<class Scalar>(Scalar /*type*/) {
+      const detail::ShiftFactors<Scalar> factors{to_matrix<Scalar>(triangle),
+                                                 to_matrix<Scalar>(shifted)};
+      const auto work = [&, own = to_vector<double>(values), seen = to_matrix<Scalar>(c),
+                         most = to_vector<double>(limits)](Session& session) {
+        return detail::stabilization(factors, own, seen, dt, {most[0], most[1], most[2]}, session);
+      };
+      py::list table;
+      for (const auto& [order, frequency, damping, is_settled] : result_of(solver, work))
+        table.append(py::make_tuple(order, frequency, damping, is_settled));
+      return table;
+    });
+  });
+  module.def("poles", [](Object a, Object solver) {
+    return by_type_of(a, [&]<class Scalar>(Scalar /*type*/) {
+      const Vector<Complex> poles =
+          result_of(solver, [own = to_matrix<Scalar>(a)](Session& session) {
+            return detail::poles_of(own, session);
+          });
+      return py::make_tuple(to_numpy(poles), detail::are_stable(poles));
+    });
+  });
+  module.def("modes", [](Object a, Object c, double dt, Object solver) {
+    return by_type_of(a, [&]<class Scalar>(Scalar /*type*/) {
+      auto [frequencies, dampings, shapes] = result_of(
+          solver, [&, own = to_matrix<Scalar>(a), seen = to_matrix<Scalar>(c)](Session& session) {
+            return detail::modes_of(own, seen, dt, session);
+          });
+      return py::make_tuple(to_numpy(std::move(frequencies)), to_numpy(std::move(dampings)),
+                            to_numpy(std::move(shapes)));
+    });
+  });
 }
 
 }  // namespace
 
 void bind_signal(py::module_& module) {
-  module.def("antidiagonal_sums", antidiagonal_sums);
-  module.def("continue_recurrence", continue_recurrence);
-  module.def("plain_fit", plain_fit);
-  module.def("fit_peaks", fit_peaks);
-  module.def("sum_exponentials", sum_exponentials);
-  module.attr("least_independence") = detail::least_independence;
-  module.attr("least_room") = detail::least_room;
-  module.def("rates_of_steps", [](const py::object& steps) {
-    return to_numpy(detail::rates_of_steps(to_vector<Complex>(steps)));
-  });
-  module.attr("offset_share") = detail::offset_share;
-  module.def("inner_matrix", with_tall<true>);
-  module.def("tall_product", with_tall<false>);
-  module.def("is_slow", [](const py::array& x) {
-    return by_type_of(x, [&]<class Scalar>(Scalar /*type*/) {
-      return py::bool_(detail::is_slow<Scalar>(to_vector<Scalar>(x)));
-    });
-  });
+  module.def("decomposition_seconds", seconds_for);
+  bind_ssa(module);
+  bind_fits(module);
+  bind_models(module);
 }
 
 }  // namespace isodiag::bindings

@@ -9,6 +9,7 @@
 #include "isodiag/kernels/dense/orthonormalize.hpp"
 #include "isodiag/kernels/dense/products.hpp"
 #include "isodiag/kernels/dense/projection.hpp"
+#include "isodiag/kernels/dense/svd.hpp"
 #include "isodiag/kernels/dense/tall_products.hpp"
 #include "isodiag/kernels/dense/vectors.hpp"
 #include "isodiag/kernels/product/convolution.hpp"

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import isodiag as iso
-from isodiag.signal import _filling, fill_gaps, mssa, ssa
+from isodiag.signal import fill_gaps, mssa, ssa
 
 pytestmark = pytest.mark.once
 

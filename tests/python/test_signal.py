@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from subprocesses import linux_only, peak_growth
 
 import isodiag as iso
-from isodiag.signal import _cadzow, cadzow, esprit, pisarenko, ssa
+from isodiag.signal import cadzow, esprit, pisarenko, ssa
 
 pytestmark = pytest.mark.once
 

@@ -3,11 +3,11 @@
 from ._cadzow import cadzow
 from ._era import ERAResult, era
 from ._esprit import ESPRITResult, esprit
-from ._gaps import fill_gaps
+from ._fill_gaps import fill_gaps
 from ._pisarenko import PisarenkoResult, pisarenko
 from ._ssa import SSAResult, mssa, ssa
 from ._ssi import SSIResult, ssi
-from ._stack import LabelledList
+from ._tables.labelling import LabelledList
 
 __all__ = [
     "ERAResult",

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import memory
-from .._core.blas import limited_blas
-from .._core.notices import warn
+from .._core.backend import core
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Integer, Real, as_integer
-from . import _modal_plots
-from ._input import Interval, Reader, as_interval
-from ._misfit import misfit_of_responses
-from ._stack import make_solver
-from ._statespace import StateSpace, triplets_within_rank, warn_if_unstable
+from ._arguments import Interval, as_interval
+from ._plots.modal import plot_era
+from ._solver import make_solver
+from ._statespace import StateSpace, identified
+from ._tables.reading import Reader
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,36 +45,17 @@ class ERAResult(StateSpace):
     D: Array
     markov: Array
 
-    def _responses(self, count: int) -> Array:
-        """Return them as blocks, in stretches that each take one product. They may overflow."""
-        response, stretch = np.empty((count, *self.D.shape), self.D.dtype), math.isqrt(count) + 1
-        response[:1] = self.D
-        with np.errstate(all="ignore"):
-            seen, state = [self.C], self.B
-            while len(seen) < stretch:
-                seen.append(seen[-1] @ self.A)
-            rows, leap = np.vstack(seen), np.linalg.matrix_power(self.A, stretch)
-            for first in range(1, count, stretch):
-                part = response[first : first + stretch]
-                part[:] = (rows[: len(part) * len(self.C)] @ state).reshape(part.shape)
-                state = leap @ state
-        return response
-
     def impulse_response(self, samples: Integer | None = None) -> Array:
         """Return D, C B, C A B, ... in the layout of `markov`; by default as many as that has."""
         count = len(self.markov) if samples is None else as_integer("samples", samples, 0, 2**62)
         if not memory.fits(size := count * self.D.nbytes):
             raise memory.refusal(f"a response of {count} samples", size, "ask for fewer")
-        response = self._responses(count)
-        if not np.isfinite(response).all():
-            raise OverflowError(
-                "the response grows beyond the range of a double; ask for fewer samples"
-            )
-        return response.reshape(count, *self.markov.shape[1:])
+        later = core.responses(self.A, self.B, self.C, max(count - 1, 0), make_solver())
+        return np.append(self.D, later).reshape(-1, *self.markov.shape[1:])[:count]
 
     def plot(self) -> Figure:
         """Draw the singular values, the poles, and the strongest response with the model's."""
-        return _modal_plots.plot_era(
+        return plot_era(
             self.markov, self.impulse_response(), self.dt, self.singular_values, self.poles
         )
 
@@ -135,26 +115,6 @@ def era(
     count = as_integer("order", order, 1, min(down * p, (length - 1 - down) * q), meaning)
     solver = make_solver(method, tol, workers, progress, rng, max_products)
     given.warn_of_doubts()
-
-    with limited_blas(solver.settings.workers):
-        triplets, rank = triplets_within_rank(blocks[1:-1], down, count, solver)
-        u, roots, vh = triplets.U[:, :rank], np.sqrt(triplets.S[:rank]), triplets.Vh[:rank]
-        later = triplets.frame.matrix(blocks[2:])._multiply(
-            vh.conj().T / roots, transpose=False, conjugate=False, workers=solver.settings.workers
-        )
-        model = ERAResult(
-            A=u.conj().T @ later / roots[:, None],
-            B=vh[:, :q] * roots[:, None],
-            C=u[:p] * roots,
-            D=blocks[0].copy(),
-            markov=data.copy(),
-            dt=interval,
-            singular_values=triplets.S,
-            info=triplets.info,
-        )
-        misfit = misfit_of_responses(blocks[1:], model._responses(length)[1:], model.is_stable)
-        if misfit and not given.doubts:  # Otherwise the likely cause has been named.
-            warn(misfit)
-        else:
-            warn_if_unstable(model, "lower the order, or give responses that have died away")
-    return model
+    # After a doubt about the data, the likely cause of a misfit has been named.
+    kernel = partial(core.era, blocks.reshape(-1), blocks.shape, count, down, not given.doubts)
+    return ERAResult(*identified(kernel, solver, interval), markov=data.copy())

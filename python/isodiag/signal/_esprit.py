@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -15,20 +14,15 @@ from numpy.typing import ArrayLike
 from .._core.backend import core
 from .._core.notices import warn
 from .._core.results import Info
-from .._core.scaling import size_of
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Extents, Integer, Real, RealArray, Sizes, is_sequence
 from .._core.versioned import Versioned
-from . import _exponentials, _plots
-from ._fit import fit_sum, polynomial_at, trend_terms
-from ._indices import Indices, as_indices
-from ._input import Interval, ManySeries, OneSeries, Reader, as_interval
-from ._labels import labelled
-from ._misfit import dead_time, misfit_of_onset
-from ._poles import order_of
-from ._stack import SignalKeywords, for_each_series, make_solver
-from ._trajectory import Frame, choose_frame
-from ._triplets import Solver, leading_triplets
+from ._arguments import Frame, Indices, Interval, as_indices, as_interval, choose_frame
+from ._plots.series import plot_esprit
+from ._solver import make_solver
+from ._stack import Job, SignalKeywords, answers_for
+from ._tables.labelling import as_given, labelled
+from ._tables.reading import ManySeries, OneSeries, Reader
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,8 +71,13 @@ class ESPRITResult(Versioned):
         return Frame(self.series.shape, self._window or (1,))
 
     @property
-    def _lengths(self) -> Extents:
-        return tuple(self.series.shape[axis] for axis in self._frame.moving)
+    def _terms(self) -> tuple[Array, Array, frozenset[int], Array]:
+        """The rates, peaks and trend as the kernels take them, with a row for each term."""
+        axes = self._frame.moving
+        channels = self.series.size // math.prod(self.series.shape[axis] for axis in axes)
+        trend, polynomial = self._trend or (frozenset(), self._peaks[:0])
+        rates = self._rates.reshape(-1, len(axes))
+        return rates, self._peaks.reshape(-1, channels), trend, polynomial.reshape(-1, channels)
 
     @property
     def frequencies(self) -> RealArray:
@@ -95,12 +94,8 @@ class ESPRITResult(Versioned):
     @property
     def amplitudes(self) -> Array:
         """Complex values at t = 0. That of a fast-growing component may round to zero."""
-        rates = self._rates.reshape(-1, len(self._lengths))
-        exponents = -(rates * _exponentials.anchors(rates, self._lengths)).sum(axis=1)
-        with np.errstate(under="ignore"):
-            half = np.exp(exponents / 2)
-            amplitudes: Array = (self._peaks.T * half * half).T
-        return amplitudes
+        lengths = [self.series.shape[axis] for axis in self._frame.moving]
+        return core.amplitudes(*self._terms[:2], lengths).reshape(self._peaks.shape)
 
     def model(self, indices: Indices = None) -> Array:
         """Return the fitted series, or the sum of the components that `indices` or a mask picks.
@@ -108,13 +103,9 @@ class ESPRITResult(Versioned):
         For a real series it is the real part. A sinusoid is then two components, at plus and minus
         its frequency, and one of them alone gives half of it.
         """
-        chosen, lengths = as_indices(indices, len(self._rates)), self._lengths
-        trend: Array | float = 0
-        if self._trend and self._trend[0].issubset(chosen):
-            chosen = [i for i in chosen if i not in self._trend[0]]
-            trend = polynomial_at(self._trend[1], *lengths)
-        total = _exponentials.evaluate(self._rates[chosen], self._peaks[chosen], *lengths) + trend
-        total = self._frame.in_order(total)
+        chosen = as_indices(indices, len(self._rates))
+        total = core.sum_of_terms(self._terms, chosen, self._frame, make_solver())
+        total = total.reshape(self.series.shape)
         return total.real.copy() if self.series.dtype.kind == "f" else total
 
     _fitted = model
@@ -127,45 +118,27 @@ class ESPRITResult(Versioned):
         """Draw the data, the fit and the residual, in time and in frequency."""
         frame = self._frame
         times = (self._times, self._name, None)[min(frame.moving[0], 2)]
-        return _plots.plot_esprit(
-            self.series, self.model(), frame, self.dt, self.frequencies, times
+        return plot_esprit(self.series, self.model(), frame, self.dt, self.frequencies, times)
+
+
+def _as_results(answers: list[Any], signals: Array, frame: Frame, dt: Any) -> list[ESPRITResult]:
+    channels = [n for axis, n in enumerate(frame.shape) if axis not in frame.moving]
+    is_grid, window = len(frame.moving) > 1, frame.window if frame.window[1:] else None
+    return [
+        ESPRITResult(
+            x.copy(),
+            dt,
+            values,
+            Info(*report),
+            rates if is_grid else rates[:, 0],
+            peaks.reshape(-1, *channels),
+            (frozenset(trend), polynomial.reshape(-1, *channels)) if trend else None,
+            window,
         )
-
-
-def _esprit(k: int, frame: Frame, dt: Any, x: Array, solver: Solver) -> ESPRITResult:
-    triplets, settings = leading_triplets(x, k, frame, solver), solver.settings
-    u, values, vh, info, _ = triplets
-    plain = solver.head.fit if solver.head else None
-    if x.ndim == 1 and not solver.head:
-        plain = core.plain_fit(x, u, values, vh.T, settings.tol, settings.workers)
-    if plain:
-        return ESPRITResult(x.copy(), dt, values, info, *plain)
-    size = size_of(x)
-    signal = triplets.take(slice(triplets.rank(x, solver.settings.tol)))
-    fit = fit_sum(x / size, signal._replace(S=signal.S / size))
-    rates, peaks = fit.rates, fit.peaks
-    if fit.slow.size:
-        slow, slow_peaks = trend_terms(fit, x.shape[frame.moving[0]])
-        rates, peaks = np.concatenate((slow, rates)), np.concatenate((slow_peaks, peaks))
-    if not math.isfinite(float(abs(peaks).max(initial=0)) * size):
-        raise OverflowError("the amplitudes exceed the range of a double; scale the series down")
-    order = order_of(rates)
-    members = frozenset(np.flatnonzero(order < fit.slow.size).tolist())
-    trend = (members, fit.polynomial * size) if members else None
-    window = frame.window if x.ndim > 1 else None
-    return ESPRITResult(
-        x.copy(), dt, values, info, rates[order], peaks[order] * size, trend, window
-    )
-
-
-def _warn_of_dead_time(fits: list[ESPRITResult], time: int, line: str) -> None:
-    """Report the first fit that rings where its data have not yet begun."""
-    for number, fit in enumerate(fits):
-        if dead_time(data := fit.series.swapaxes(0, time)) and (
-            misfit := misfit_of_onset(data, fit.model().swapaxes(0, time), "k")
-        ):
-            warn(f"{line} {number} of x: {misfit}" if line else misfit)
-            return
+        for x, (values, report, rates, peaks, trend, polynomial, _) in zip(
+            signals, answers, strict=True
+        )
+    ]
 
 
 def _as_intervals(dt: Any, frame: Frame) -> Any:
@@ -182,6 +155,16 @@ def _as_intervals(dt: Any, frame: Frame) -> Any:
     return np.array(intervals) if len(intervals) > 1 else intervals[0]
 
 
+@overload
+def esprit(
+    x: ArrayLike,
+    k: Integer,
+    window: Sizes | None = None,
+    dt: Interval | Sequence[Interval] = 1.0,
+    *,
+    stack_axis: Integer,
+    **keywords: Unpack[SignalKeywords],
+) -> list[ESPRITResult]: ...
 @overload
 def esprit(
     x: ArrayLike,
@@ -224,6 +207,7 @@ def esprit(
     dt: Interval | Sequence[Interval] = 1.0,
     axis: Integer | None = None,
     *,
+    stack_axis: Integer | None = None,
     method: str = "auto",
     tol: Real | None = None,
     workers: Integer | None = None,
@@ -259,13 +243,14 @@ def esprit(
     >>> fit.frequencies.round(9), fit.dampings.round(9), abs(fit.amplitudes).round(9)
     (array([7.]), array([2.]), array([3.]))
     """
-    series = Reader().stack(x, axis, window)
+    series = Reader().stack(x, axis, window, stack_axis)
     frame = choose_frame(series.values.shape, k, window, spare_rows=1)
-    frame.require_shifts("esprit")
-    work = partial(_esprit, int(k), frame, _as_intervals(dt, frame))
+    intervals = _as_intervals(dt, frame) if frame.moving else None  # The kernels refuse no axis.
     solver = make_solver(method, tol, workers, progress, rng, max_products)
-    found = for_each_series(work, series, solver, executor, k=int(k), frame=frame, start="fit")
-    if len(frame.moving) == 1:
-        fits = found if isinstance(found, list) else [found]
-        _warn_of_dead_time(fits, frame.moving[0], series.line)
-    return found
+    answers = answers_for(Job("esprit", frame, int(k)), series, solver, executor)
+    for number, (*_, warning) in enumerate(answers):
+        if warning:
+            warn(f"{series.line} {number} of x: {warning}" if series.line else warning)
+            break
+    signals = series.values.reshape(-1, *frame.shape)
+    return as_given(_as_results(answers, signals, frame, intervals), series)

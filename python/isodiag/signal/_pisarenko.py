@@ -18,7 +18,7 @@ from .._dense.guards import lapack
 from .._matrices.toeplitz import Toeplitz
 from .._solvers.hermitian import solve_hermitian
 from .._solvers.routes import announce
-from ._input import Interval, as_interval
+from ._arguments import Interval, as_interval
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import memory
+from .._core.backend import core
+from .._core.notices import warn
 from .._core.results import Info
-from .._core.scaling import size_of
 from .._core.settings import Progress, RandomSource
 from .._core.validation import (
     Array,
@@ -27,14 +26,12 @@ from .._core.validation import (
     as_real,
 )
 from .._core.versioned import Versioned
-from . import _plots
-from ._forecast import forecast
-from ._indices import Indices, as_indices
-from ._input import ManySeries, OneSeries, Reader, Series, as_channels
-from ._labels import index_of, labelled, pandas
-from ._stack import SignalKeywords, for_each_series, make_solver
-from ._trajectory import Frame, choose_frame
-from ._triplets import Solver, Triplets, leading_triplets
+from ._arguments import Frame, Indices, as_indices, choose_frame
+from ._plots.series import Parts, plot_ssa
+from ._solver import Solver, make_solver
+from ._stack import Job, SignalKeywords, answers_for
+from ._tables.labelling import as_given, index_of, labelled, pandas
+from ._tables.reading import ManySeries, OneSeries, Reader, Series, as_channels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,9 +74,19 @@ class SSAResult(Versioned):
         return f"<SSAResult: {k} components of {size} samples, window {self.window}>"
 
     @property
-    def _triplets(self) -> Triplets:
-        frame = Frame(self.series.shape, self._window or (len(self.U),))
-        return Triplets(self.U, self.singular_values, self.Vh, self.info, frame)
+    def _frame(self) -> Frame:
+        return Frame(self.series.shape, self._window or (len(self.U),))
+
+    @property
+    def _for_kernels(self) -> tuple[Array, Frame, RealArray, Array, Array]:
+        return self.series.reshape(-1), self._frame, self.singular_values, self.U, self.Vh.T
+
+    def _held(self, indices: Indices) -> list[int]:
+        """Return the numbers of these components, if they fit in memory together."""
+        chosen = as_indices(indices, self.singular_values.size)
+        if not memory.fits(size := len(chosen) * self.series.nbytes):
+            raise memory.refusal(f"holding {len(chosen)} components", size, "give fewer indices")
+        return chosen
 
     @property
     def window(self) -> Any:
@@ -89,42 +96,26 @@ class SSAResult(Versioned):
     @property
     def variance_share(self) -> RealArray:
         """Each component's share of the matrix's sum of squares, in which the mean counts too."""
-        size = size_of(self.series)
-        whole = self._triplets.frame.norm(self.series / size)
-        return (self.singular_values / size / (whole or 1)) ** 2
+        return core.variance_shares(self._for_kernels, False, make_solver())
 
     def reconstruct(self, indices: Indices = None) -> Array:
         """Return the sum of a group of components, in the shape of the data."""
-        return self._triplets.series(as_indices(indices, self.singular_values.size), workers=0)
+        chosen = as_indices(indices, self.singular_values.size)
+        return core.reconstruct(self._for_kernels, chosen, make_solver()).reshape(self.series.shape)
 
     _fitted = reconstruct
 
     def components(self, indices: Indices = None) -> Array:
         """Return the components one by one, along a new first axis."""
-        chosen = as_indices(indices, self.singular_values.size)
-        if not memory.fits(size := len(chosen) * self.series.nbytes):
-            raise memory.refusal(f"holding {len(chosen)} components", size, "give fewer indices")
-        rows = np.empty((len(chosen), *self.series.shape), self.series.dtype)
-        for row, index in zip(rows, chosen, strict=True):
-            row[:] = self.reconstruct(index)
-        return rows
+        columns = core.components(self._for_kernels, self._held(indices), make_solver())
+        return columns.T.reshape(-1, *self.series.shape)
 
     def wcorr(self, indices: Indices = None) -> RealArray:
         """Return the weighted correlations of the components; their moduli for complex data.
 
         Components that belong in one group, such as the two of an oscillation, have one near 1.
         """
-        rows, weights = self.components(indices), np.sqrt(self._triplets.frame.multiplicities)
-        for row in rows:
-            row *= weights / size_of(row)
-            row /= np.linalg.norm(row) or 1
-        rows = rows.reshape(len(rows), self.series.size)
-        products = rows @ rows.conj().T
-        correlations: RealArray = np.clip(
-            abs(products) if rows.dtype.kind == "c" else products, -1, 1
-        )
-        np.fill_diagonal(correlations, 1)
-        return correlations
+        return core.wcorr(self._for_kernels, self._held(indices), make_solver())
 
     def groups(self, threshold: Real = 0.3) -> list[list[int]]:
         """Return the components in groups, the strongest first.
@@ -134,10 +125,7 @@ class SSAResult(Versioned):
         """
         if not 0 <= as_real("threshold", threshold) <= 1:
             raise ValueError(f"threshold is {threshold}, but must be from 0 to 1")
-        labels = np.arange(self.singular_values.size)
-        for pair in np.argwhere(np.triu(abs(self.wcorr()) > threshold, 1)):
-            labels[labels == labels[pair].max()] = labels[pair].min()
-        return [np.flatnonzero(labels == label).tolist() for label in np.unique(labels)]
+        return core.groups(self.wcorr(), float(threshold))
 
     def forecast(self, steps: Integer, indices: Indices = None, method: str = "recurrent") -> Array:
         """Return the next `steps` samples of a group; after `mssa`, as (steps, channels).
@@ -152,10 +140,13 @@ class SSAResult(Versioned):
         as_choice("method", method, ("recurrent", "vector"))
         if isinstance(indices, str):
             raise TypeError(f"indices must be numbers; did you mean method={indices!r}?")
-        triplets = self._triplets
-        rank = triplets.rank(self.series)
-        chosen = [i for i in as_indices(indices, self.singular_values.size) if i < rank]
-        return forecast(self.series, triplets, chosen, count, method)
+        chosen, shape = as_indices(indices, self.singular_values.size), list(self.series.shape)
+        by_vectors = method == "vector"
+        ahead, warning = core.forecast(self._for_kernels, chosen, count, by_vectors, make_solver())
+        if warning:
+            warn(warning)
+        shape[self._frame.moving[0]] = count
+        return ahead.reshape(shape)
 
     def to_pandas(self, indices: Indices = None) -> Any:
         """Return a DataFrame with the labels of the data.
@@ -170,14 +161,20 @@ class SSAResult(Versioned):
 
     def plot(self) -> Figure:
         """Draw the singular values, the first components and the weighted correlations."""
-        return _plots.plot_ssa(self.series, self._triplets, self.wcorr(), self._times, self._name)
+        shares = core.variance_shares(self._for_kernels, True, make_solver())
+        parts = Parts(self._frame, self.singular_values, shares, self.reconstruct)
+        return plot_ssa(self.series, parts, self.wcorr(), self._times, self._name)
 
 
-def _ssa(k: int, frame: Frame, x: Array, solver: Solver) -> SSAResult:
-    u, values, vh, info, _ = leading_triplets(x, k, frame, solver)
-    return SSAResult(x.copy(), values, u, vh, info, frame.window if x.ndim > 1 else None)
-
-
+@overload
+def ssa(
+    x: ArrayLike,
+    k: Integer,
+    window: Sizes | None = None,
+    *,
+    stack_axis: Integer,
+    **keywords: Unpack[SignalKeywords],
+) -> list[SSAResult]: ...
 @overload
 def ssa(
     x: ArrayLike,
@@ -215,6 +212,7 @@ def ssa(
     window: Sizes | None = None,
     axis: Integer | None = None,
     *,
+    stack_axis: Integer | None = None,
     method: str = "auto",
     tol: Real | None = None,
     workers: Integer | None = None,
@@ -238,6 +236,9 @@ def ssa(
     axis
         That of time in a stack. By default it is the one labelled with dates, periods or durations,
         and otherwise each row is a series.
+    stack_axis
+        With a tuple as `window`, the axis along which `x` is a stack of images or other arrays.
+        Each is treated alone, and the window has no entry for this axis.
     tol
         As for `isodiag.svd`, but relative to the largest component after an offset or a slow trend.
     executor
@@ -256,7 +257,7 @@ def ssa(
     >>> result.reconstruct(0)[:3].round(9), result.forecast(3).round(9)
     (array([5., 5., 5.]), array([5., 6., 5.]))
     """
-    series = Reader().stack(x, axis, window)
+    series = Reader().stack(x, axis, window, stack_axis)
     solver = make_solver(method, tol, workers, progress, rng, max_products)
     return _decompose(series, k, window, solver, executor)
 
@@ -265,8 +266,14 @@ def _decompose(
     series: Series, k: Integer, window: object, solver: Solver, executor: Executor | None
 ) -> Any:
     frame = choose_frame(series.values.shape, k, window)
-    work = partial(_ssa, int(k), frame)
-    return for_each_series(work, series, solver, executor, k=int(k), frame=frame, start="triplets")
+    answers = answers_for(Job("ssa", frame, int(k)), series, solver, executor)
+    signals = series.values.reshape(-1, *frame.shape)
+    sizes = frame.window if frame.window[1:] else None
+    results = [
+        SSAResult(x.copy(), values, u, vh, Info(*report), sizes)
+        for x, (values, u, vh, report) in zip(signals, answers, strict=True)
+    ]
+    return as_given(results, series)
 
 
 def mssa(

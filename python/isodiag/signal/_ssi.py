@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._core import memory
-from .._core.blas import limited_blas
-from .._core.scaling import size_of
+from .._core.backend import core
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Integer, Real, as_integer, as_real
-from . import _modal_plots
-from ._covariances import covariances
-from ._input import Interval, Reader, as_channels, as_interval
-from ._stack import make_solver
-from ._statespace import Modes, StateSpace, modes_of, triplets_within_rank, warn_if_unstable
+from ._arguments import Interval, as_interval
+from ._plots.modal import plot_ssi
+from ._solver import make_solver
+from ._statespace import StateSpace, identified
+from ._tables.reading import Reader, as_channels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,24 +25,6 @@ if TYPE_CHECKING:
 _ROW = np.dtype(
     [("order", int), ("frequency", float), ("damping_ratio", float), ("is_settled", bool)]
 )
-
-
-def _transition(triangle: Array, shifted: Array, values: Array, order: int) -> Array:
-    """Return A of this order. One QR factorisation serves all: its leading parts are theirs."""
-    r, t, roots = triangle[:order, :order], shifted[:order, :order], np.sqrt(values[:order])
-    is_regular = abs(r.diagonal()).min(initial=1) > 1e-8
-    a: Array = np.linalg.solve(r, t) if is_regular else np.linalg.lstsq(r, t, rcond=1e-8)[0]
-    return a * roots / roots[:, None]
-
-
-def _have_partners(now: Modes, before: Modes, limits: list[float]) -> Array:
-    """Tell which modes are damped, and within these relative limits of one of the lower order."""
-    shapes = [m.shapes / np.linalg.norm(m.shapes, axis=0).clip(1) for m in (now, before)]
-    near = 1 - abs(shapes[0].conj().T @ shapes[1]) ** 2 <= limits[2]
-    for own, other, limit in zip(now[:2], before[:2], limits[:2], strict=True):
-        near &= abs(own[:, None] - other) <= limit * abs(own[:, None])
-    settled: Array = near.any(axis=1) & (now.damping_ratios > 0)
-    return settled
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,7 +59,7 @@ class SSIResult(StateSpace):
     def reduced(self, order: Integer) -> SSIResult:
         """Return the model of a lower order, from the same SVD."""
         n = as_integer("order", order, 1, self.order, ", that of this model")
-        a = _transition(self._triangle, self._shifted, self.singular_values, n)
+        a = core.transition(self._triangle, self._shifted, self.singular_values, n, make_solver())
         return replace(self, A=a, C=self.C[:, :n], G=self.G[:n])
 
     def stabilization(
@@ -94,17 +76,13 @@ class SSIResult(StateSpace):
         limits = [as_real(name, limit) for name, limit in given.items()]
         if not all(limit >= 0 for limit in limits):
             raise ValueError(f"the limits must not be negative or NaN, but are {given}")
-        modes, rows = [], []
-        for n in range(self.order + 1):
-            a = _transition(self._triangle, self._shifted, self.singular_values, n)
-            modes.append(now := modes_of(a, self.C[:, :n], self.dt))
-            settled = _have_partners(now, modes[max(n - 2, 0)], limits)
-            rows += [(n, *mode) for mode in zip(*now[:2], settled, strict=True)]
+        factors = self._triangle, self._shifted, self.singular_values
+        rows = core.stabilization(*factors, self.C, self.dt, limits, make_solver())
         return np.array(rows, _ROW).view(np.recarray)
 
     def plot(self) -> Figure:
         """Draw the stabilisation diagram over the spectrum, and the settled modes' damping."""
-        return _modal_plots.plot_ssi(self.stabilization(), self.order, self.covariances, self.dt)
+        return plot_ssi(self.stabilization(), self.order, self.covariances, self.dt)
 
 
 def ssi(
@@ -157,30 +135,8 @@ def ssi(
         advice = "use fewer rows or channels; time runs along axis 0"
         raise memory.refusal(f"ssi on {channels} channels with {down} rows", needed, advice)
     given.warn_of_doubts()
-
-    with limited_blas(solver.settings.workers):
-        centred = data / (size := size_of(data))
-        for _ in range(2):  # The second mean is the rounding of the first.
-            centred -= centred.mean(axis=0)
-        with np.errstate(over="ignore", under="ignore"):
-            scaled = covariances(centred, 2 * down)
-            lags = scaled * size * size
-        if scaled.any() and not 1e-290 < abs(lags).max() < 1e290:
-            raise OverflowError("the covariances of y leave the range of a double; scale it")
-        triplets, rank = triplets_within_rank(lags[1:], down, count, solver)
-        u, roots = triplets.U[:, :rank], np.sqrt(triplets.S[:rank])
-        basis, triangle = np.linalg.qr(u[:-channels])
-        shifted = basis.conj().T @ u[channels:]
-        model = SSIResult(
-            A=_transition(triangle, shifted, triplets.S, rank),
-            C=u[:channels] * roots,
-            G=triplets.Vh[:rank, :channels] * roots[:, None],
-            covariances=lags,
-            dt=interval,
-            singular_values=triplets.S,
-            info=triplets.info,
-            _triangle=triangle,
-            _shifted=shifted,
-        )
-        warn_if_unstable(model, "lower the order, or trust only the settled modes of .plot()")
-    return model
+    *fields, lags, triangle, shifted = identified(
+        partial(core.ssi, data, count, down), solver, interval
+    )
+    covariances = lags.reshape(-1, channels, channels)
+    return SSIResult(*fields, covariances=covariances, _triangle=triangle, _shifted=shifted)

@@ -2,43 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
-import numpy as np
-
+from .._core.backend import core
+from .._core.blas import limited_blas
 from .._core.notices import warn
+from .._core.progress import reporting
 from .._core.results import Info
-from .._core.settings import allowed_error
 from .._core.validation import Array, RealArray
 from .._core.versioned import Versioned
-from .._dense import drivers
-from .._dense.guards import lapack
-from ._trajectory import Frame
-from ._triplets import Solver, Triplets, plain_triplets
-
-
-class Modes(NamedTuple):
-    """By ascending frequency."""
-
-    frequencies: RealArray
-    damping_ratios: RealArray
-    shapes: Array
-
-
-def modes_of(a: Array, c: Array, dt: float) -> Modes:
-    """Return a mode for each conjugate pair of poles; for a complex model, for each pole."""
-    poles, vectors = np.linalg.eig(a)
-    kept = np.flatnonzero(poles.imag > 0 if a.dtype.kind == "f" else poles != 0)
-    rates = np.log(poles[kept].astype(complex))
-    speeds = np.where(rates.imag < 0, -1, 1) * abs(rates)
-    order = np.argsort(speeds, kind="stable")
-    shapes = (c @ vectors[:, kept[order]]).astype(complex)
-    largest = shapes[abs(shapes).argmax(axis=0), np.arange(kept.size)]
-    ratios = -rates.real / np.where(rates == 0, 1, abs(rates))
-    return Modes(
-        speeds[order] / (2 * np.pi * dt), ratios[order], shapes / np.where(largest, largest, 1)
-    )
+from ._solver import Solver, make_solver
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,18 +38,15 @@ class StateSpace(Versioned):
     @property
     def poles(self) -> Array:
         """The eigenvalues of A, by descending modulus."""
-        if not self.order:
-            return np.zeros(0, complex)
-        poles = lapack(self.A.size, 0, lambda: drivers.eigvals(self.A)).astype(complex)
-        return poles[np.argsort(-abs(poles), kind="stable")]
+        return core.poles(self.A, make_solver())[0]
 
     @property
     def is_stable(self) -> bool:
         """Whether all poles lie inside the unit circle, by more than rounding."""
-        return bool(abs(self.poles).max(initial=0) < 1 - 1e-13)
+        return core.poles(self.A, make_solver())[1]
 
-    def _modes(self) -> Modes:
-        return lapack(self.A.size, 0, lambda: modes_of(self.A, self.C, self.dt))
+    def _modes(self) -> tuple[RealArray, RealArray, Array]:
+        return core.modes(self.A, self.C, self.dt, make_solver())
 
     @property
     def frequencies(self) -> RealArray:
@@ -82,39 +54,23 @@ class StateSpace(Versioned):
 
         A real pole is no mode. A complex model has one for each pole, with its sign.
         """
-        return self._modes().frequencies
+        return self._modes()[0]
 
     @property
     def damping_ratios(self) -> RealArray:
         """Shares of the critical damping; negative for a mode that grows."""
-        return self._modes().damping_ratios
+        return self._modes()[1]
 
     @property
     def mode_shapes(self) -> Array:
         """(outputs, modes) and complex. The largest entry of each is one."""
-        return self._modes().shapes
+        return self._modes()[2]
 
 
-def triplets_within_rank(
-    blocks: Array, rows: int, order: int, solver: Solver
-) -> tuple[Triplets, int]:
-    """Return the leading triplets of the block Hankel matrix, and how many exceed their error."""
-    frame = Frame(blocks.shape, (rows, blocks.shape[1], 1))
-    triplets = plain_triplets(blocks, order, frame, solver)
-    share = max(allowed_error(max(frame.rows, frame.cols)), solver.settings.tol / 2)
-    rank = int(np.count_nonzero(share * triplets.S[0] < triplets.S))
-    if rank < order:
-        warn(
-            f"order is {order}, but the Hankel matrix has the numerical rank {rank}; the model has "
-            f"only {rank} states"
-        )
-    return triplets, rank
-
-
-def warn_if_unstable(model: StateSpace, advice: str) -> None:
-    """Report poles on or outside the unit circle."""
-    if not model.is_stable:
-        warn(
-            f"the model is unstable: its largest pole has the modulus {abs(model.poles[0]):.6g}; "
-            f"unless the system is so too, {advice}"
-        )
+def identified(kernel: Callable[[Solver], Any], solver: Solver, dt: float) -> list[Any]:
+    """Return the fields of a `StateSpace`, and then the kernel's others. It gives its warnings."""
+    with reporting(solver.progress) as report, limited_blas(solver.settings.workers):
+        a, c, values, info, warnings, *others = kernel(solver._replace(progress=report or False))
+    for warning in warnings:
+        warn(warning)
+    return [a, c, dt, values, Info(*info), *others]

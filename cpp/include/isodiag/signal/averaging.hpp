@@ -1,14 +1,11 @@
 // The way back from singular triplets to a series, as in singular spectrum analysis.
 #pragma once
 
-#include <algorithm>
-
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/options.hpp"
 #include "isodiag/core/scalars.hpp"
-#include "isodiag/core/scaling.hpp"
-#include "isodiag/kernels/product/convolution.hpp"
+#include "isodiag/signal/trajectory/means.hpp"
 
 namespace isodiag::signal {
 
@@ -22,23 +19,11 @@ Vector<Scalar> average_antidiagonals(const Matrix<Scalar>& U, const Vector<doubl
                   "U needs a column and Vh a row for each value, and neither may be empty");
   detail::require(U.allFinite() && S.allFinite() && Vh.allFinite(),
                   "the triplets have a NaN or an infinity");
-  const detail::Levels levels(detail::count_of(shape), shape, window);
-  detail::require(levels.count(0) == U.rows() && levels.count(1) == Vh.cols(),
+  const detail::Frame frame(shape, window);
+  detail::require(frame.rows() == U.rows() && frame.cols() == Vh.cols(),
                   "the vectors do not fit this shape and window");
   detail::Context context(options);
-  const double scale = detail::binary_scale(detail::largest_part(S));
-  Vector<Scalar> x = detail::antidiagonal_sums<Scalar>(U, detail::divided(S, scale), Vh.transpose(),
-                                                       levels, context);
-  for (Index t = 0; t < x.size(); ++t) {
-    Index count = 1;
-    for (Index axis = levels.axes() - 1, rest = t; axis >= 0; rest /= shape[axis--]) {
-      const Index at = rest % shape[axis];
-      count *= std::min({at + 1, shape[axis] - at, window[axis], levels.extents(1)[axis]});
-    }
-    x[t] /= static_cast<double>(count);
-  }
-  detail::rescale(x, scale);
-  return x;
+  return detail::antidiagonal_means<Scalar>(U, S, Vh.transpose(), frame, 0, context);
 }
 
 // The same for the Hankel matrix of a series.

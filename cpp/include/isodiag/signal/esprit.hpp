@@ -1,26 +1,162 @@
-// ESPRIT's fit of damped exponentials to a series, from the left singular vectors of its Hankel
-// matrix.
+// ESPRIT in its least-squares form, which spectroscopy knows as HSVD: a sum of k damped complex
+// exponentials fitted to a series, to channels or to an image.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <complex>
 #include <numbers>
-#include <optional>
+#include <stdexcept>
+#include <string>
 #include <utility>
+#include <vector>
 
-#include "isodiag/core/context.hpp"
-#include "isodiag/core/errors.hpp"
-#include "isodiag/core/options.hpp"
-#include "isodiag/core/scalars.hpp"
-#include "isodiag/core/scaling.hpp"
-#include "isodiag/kernels/dense/ordering.hpp"
-#include "isodiag/kernels/dense/tall_products.hpp"
-#include "isodiag/signal/exponentials.hpp"
-#include "isodiag/signal/poles.hpp"
+#include "isodiag/signal/arguments.hpp"
+#include "isodiag/signal/fitting/misfit.hpp"
+#include "isodiag/signal/fitting/sum.hpp"
+#include "isodiag/signal/trajectory/leading.hpp"
 
 namespace isodiag {
+namespace detail {
+
+// A row for each term, by ascending frequency. The terms of a slow trend cancel, so their sum is
+// kept as a polynomial too.
+struct ExponentialTerms {
+  Matrix<Complex> rates;
+  Matrix<Complex> peaks;
+  std::vector<Index> trend;
+  Matrix<Complex> polynomial;
+
+  // The sum of some, with a column for each channel.
+  [[nodiscard]] Matrix<Complex> sum(std::vector<Index> chosen, const Extents& lengths,
+                                    Context& context) const {
+    const bool has_trend = std::ranges::all_of(trend, [&](Index j) { return contains(chosen, j); });
+    if (has_trend) std::erase_if(chosen, [&](Index j) { return contains(trend, j); });
+    const ExponentialSum part{{},
+                              has_trend ? polynomial : Matrix<Complex>(),
+                              gathered_rows<Complex>(rates, chosen),
+                              gathered_rows<Complex>(peaks, chosen)};
+    return part.at(lengths, context);
+  }
+
+  // The same in the layout of the data, and its real part if those are real.
+  template <class Scalar>
+  [[nodiscard]] Vector<Scalar> model(const std::vector<Index>& chosen, const Frame& frame,
+                                     Context& context) const {
+    return frame.from_channels(converted<Scalar>(sum(chosen, frame.lengths(), context)));
+  }
+};
+
+// Rates and peaks stand for the polynomial as far as cancelling allows. All are scaled by `size`.
+inline ExponentialTerms terms_of(ExponentialSum sum, Index length, double size, Session& session) {
+  if (sum.slow.size() > 0) {
+    const Matrix<Complex> slow = separated(sum.slow, length, session.context);
+    sum.peaks = stacked(WaveFit({slow, {length}}, session)
+                            .peaks_for(polynomials_at(sum.polynomial, length), session.context),
+                        sum.peaks);
+    sum.rates = stacked(slow, sum.rates);
+  }
+  if (!std::isfinite(largest_modulus(sum.peaks) * size))
+    throw std::overflow_error("the amplitudes exceed the range of a double; scale the series down");
+  for (Matrix<Complex>* numbers : {&sum.peaks, &sum.polynomial})
+    for (Index i = 0; i < numbers->size(); ++i) (*numbers)(i) *= size;
+  const Order order = order_of(sum.rates);
+  ExponentialTerms terms{gathered_rows<Complex>(sum.rates, order),
+                         gathered_rows<Complex>(sum.peaks, order),
+                         {},
+                         std::move(sum.polynomial)};
+  for (Index j = 0; j < std::ssize(order); ++j)
+    if (order[j] < sum.slow.size()) terms.trend.push_back(j);
+  return terms;
+}
+
+struct EspritFit {
+  Vector<double> singular_values;
+  Info info;
+  ExponentialTerms terms;
+  std::string warning;
+};
+
+template <class Scalar>
+EspritFit esprit(const Vector<Scalar>& given, Index k, const Frame& frame, Session& session) {
+  frame.require_rank(k, 1);
+  frame.require_shifts("esprit");
+  require_finite(given, "x");
+  const double size = size_of(given);
+  const Vector<Scalar> x = divided(given, size);
+  SVDResult<Scalar> found = leading_triplets(x, k, frame, session.aim, session);
+  const Triplets<Scalar> triplets(frame, found);
+  found = at_size(std::move(found), size);
+  const Extents lengths = frame.lengths();
+  EspritFit fit{found.S,
+                found.info,
+                terms_of(fit_sum(x, triplets.first(triplets.rank(x, session.aim.tol)), session),
+                         lengths[0], size, session),
+                {}};
+  // A model may ring where its data have not yet begun.
+  if (lengths.size() > 1) return fit;
+  const Matrix<Complex> data = converted<Complex>(frame.by_channel(given));
+  if (Ringing(data, {}).dead_time() == 0) return fit;
+  const Matrix<Scalar> model = converted<Scalar>(
+      fit.terms.sum(first_numbers(fit.terms.rates.rows()), lengths, session.context));
+  fit.warning = Ringing(data, converted<Complex>(model)).misfit_of_onset("k");
+  return fit;
+}
+
+}  // namespace detail
+
 namespace signal {
+
+// The fit is the sum of amplitudes exp((-dampings + 2 pi i frequencies) t) at t = 0, dt, ..., by
+// ascending frequency. Each term has a row. The frequencies and dampings have a column for each
+// axis along which the window moves, and the amplitudes one for each channel.
+template <RealOrComplex Scalar>
+class ESPRITResult {
+ public:
+  ESPRITResult(detail::EspritFit fit, detail::Frame frame, double dt)
+      : singular_values(std::move(fit.singular_values)),
+        info(fit.info),
+        warning(std::move(fit.warning)),
+        terms_(std::move(fit.terms)),
+        frame_(std::move(frame)),
+        dt_(dt) {}
+
+  [[nodiscard]] Matrix<double> frequencies() const {
+    return terms_.rates.imag() / (2 * std::numbers::pi * dt_);
+  }
+  [[nodiscard]] Matrix<double> dampings() const { return -terms_.rates.real() / dt_; }
+  [[nodiscard]] Matrix<Complex> amplitudes() const {
+    return detail::amplitudes_of(terms_.rates, terms_.peaks, frame_.lengths());
+  }
+
+  // The sum of some terms, flat and in C order. For real data it is the real part.
+  [[nodiscard]] Vector<Scalar> model(const Indices& indices = {},
+                                     const Options& options = {}) const {
+    detail::Context context(options);
+    return terms_.template model<Scalar>(detail::numbers_of(indices, terms_.rates.rows()), frame_,
+                                         context);
+  }
+
+  Vector<double> singular_values;
+  Info info;
+  // Empty, unless the model misses data that begin with a dead time.
+  std::string warning;
+
+ private:
+  detail::ExponentialTerms terms_;
+  detail::Frame frame_;
+  double dt_;
+};
+
+// A real sinusoid takes two terms. If the numerical rank is below k, the result has only that many.
+template <RealOrComplex Scalar>
+ESPRITResult<Scalar> esprit(const Vector<Scalar>& x, Index k, const Window& window = {},
+                            double dt = 1, const Options& options = {}) {
+  detail::check_interval(dt);
+  const detail::Frame frame = detail::frame_of(window, x.size(), k, 1);
+  return detail::in_session(options, [&](detail::Session& session) {
+    return ESPRITResult<Scalar>(detail::esprit(x, k, frame, session), frame, dt);
+  });
+}
 
 // The sum over j of amplitudes()[j] exp(rates[j] t), for t = 0, ..., length - 1, by ascending
 // frequency.
@@ -35,61 +171,44 @@ struct Exponentials {
   [[nodiscard]] Vector<double> dampings() const { return -rates.real(); }
 
   [[nodiscard]] Vector<Complex> amplitudes() const {
-    Vector<Complex> at_zero = peaks;
-    for (Index j = 0; j < rates.size(); ++j) {
-      const Complex half = std::exp(-rates[j] * detail::anchor_of(rates[j], length) / 2.0);
-      at_zero[j] = at_zero[j] * half * half;
-    }
-    return at_zero;
+    return detail::amplitudes_of(rates, peaks, {length});
   }
 
   [[nodiscard]] Vector<Complex> model() const {
     detail::require(rates.size() == peaks.size() && length > 0, "each rate needs a peak");
     detail::Context context;
-    return detail::sum_exponentials(rates, peaks, length, context);
+    return detail::Waves(rates, {length}).sum(peaks, context);
   }
 };
 
-}  // namespace signal
-
-namespace detail {
-
-// Nothing if the poles are too close together or too large.
-template <class Scalar>
-std::optional<signal::Exponentials> fit_distinct_poles(const Vector<Scalar>& x,
-                                                       const ConstMatrixRef<Scalar>& u,
-                                                       Context& context) {
-  if (!(1 - u.row(u.rows() - 1).squaredNorm() >= least_room)) return {};
-  Vector<Complex> rates = shift_rates<Scalar>(u, context);
-  sort_by(rates, [](Complex rate) { return std::pair(rate.imag(), -rate.real()); });
-  const double scale = binary_scale(largest_part(x));
-  ExponentialFit fit = fit_peaks(rates, divided(x, scale).template cast<Complex>(), context);
-  if (!(fit.independence > least_independence)) return {};
-  rescale(fit.peaks, scale);
-  return signal::Exponentials{std::move(rates), std::move(fit.peaks), x.size()};
-}
-
-}  // namespace detail
-
-namespace signal {
-
-// One exponential for each column of U, the orthonormal left vectors of values that stand above
-// rounding error. A real sinusoid takes two.
+// The fit from vectors that the caller has: one exponential for each column of U, the orthonormal
+// left vectors of values that stand above rounding error.
 template <RealOrComplex Scalar>
 Exponentials fit_exponentials(const Vector<Scalar>& series, const Matrix<Scalar>& U,
                               const Options& options = {}) {
   detail::require(U.cols() > 0 && U.cols() < U.rows() && U.rows() + U.cols() - 1 <= series.size(),
                   "U must be left singular vectors of the series, with more rows than columns");
   detail::require_finite(series, "the series");
-  detail::Context context(options);
-  detail::require(
-      (detail::gram_matrix<Scalar>(U, context) - Matrix<Scalar>::Identity(U.cols(), U.cols()))
-              .norm() <= 1e-6,
-      "the columns of U must be orthonormal");
-  if (auto fit = detail::fit_distinct_poles<Scalar>(series, U, context)) return *std::move(fit);
+  detail::Session session({.workers = options.workers, .poll = options.poll});
+  detail::require((detail::gram_matrix<Scalar>(U, session.context) -
+                   Matrix<Scalar>::Identity(U.cols(), U.cols()))
+                          .norm() <= 1e-6,
+                  "the columns of U must be orthonormal");
+  if (1 - U.row(U.rows() - 1).squaredNorm() >= detail::least_room) {
+    const double size = detail::size_of(series);
+    const Matrix<Complex> rates = detail::rates_of_steps(detail::graded_eigenvalues(
+        detail::shift_increment<Scalar>(U, {U.rows()}, 0, {}, session), 0, session));
+    const detail::ExponentialSum sum = detail::nearest_sum(
+        Matrix<Complex>(0, 1), rates, detail::divided(series, size).template cast<Complex>(),
+        {series.size()}, 1, session);
+    if (sum.independence > detail::least_independence) {
+      const detail::ExponentialTerms terms = detail::terms_of(sum, series.size(), size, session);
+      return {terms.rates, terms.peaks, series.size()};
+    }
+  }
   throw ConvergenceError(
-      "the poles are repeated or nearly infinite; remove the series' trend or its spikes, or take "
-      "fewer vectors");
+      "the poles are repeated or nearly infinite; call esprit, remove the series' trend or its "
+      "spikes, or take fewer vectors");
 }
 
 }  // namespace signal

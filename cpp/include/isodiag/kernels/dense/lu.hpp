@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <limits>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -15,6 +16,7 @@
 #include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
+#include "isodiag/core/units.hpp"
 #include "isodiag/kernels/dense/complex_product.hpp"
 
 namespace isodiag::detail {
@@ -203,5 +205,21 @@ class DenseLu {
   Index exchanges_ = 0;
   bool is_complete_ = false;
 };
+
+// A^-1 B, which is not a number if A is singular.
+template <class Scalar>
+Matrix<Scalar> solved(const Matrix<Scalar>& a, const Matrix<Scalar>& b, Context& context) {
+  if (a.size() == 0) return b;
+  const DenseLu<Scalar> lu(a, Pivoting::partial, context);
+  Matrix<Scalar> x(b.rows(), b.cols());
+  if (!lu.is_complete()) return x.setConstant(std::numeric_limits<double>::quiet_NaN());
+  for (Index c = 0; c < x.cols(); ++c) {
+    for (Index i = 0; i < x.rows(); ++i) x(i, c) = b(lu.order()[i], c);
+    lu.solve(x.col(c));
+  }
+  return x;
+}
+
+ISODIAG_SHARED_PAIR(systems, solved);
 
 }  // namespace isodiag::detail

@@ -29,15 +29,28 @@ class RootsOfUnity {
   pocketfft::detail::sincos_2pibyn<double> table_;
 };
 
-// The unnormalised DFT, of any length.
+// Replaces an array of outer x length x inner entries by its unnormalised DFT along the middle
+// axis.
 template <class Real = double>
-Vector<Complex> dft(Vector<Complex> x) {
-  const pocketfft::detail::pocketfft_c<Real> plan(x.size());
-  plan.exec(reinterpret_cast<pocketfft::detail::cmplx<double>*>(x.data()), 1.0, true);
-  return x;
+void dft_along(Complex* x, Index outer, Index length, Index inner) {
+  const pocketfft::detail::pocketfft_c<Real> plan(length);
+  Vector<Complex> copy(inner > 1 ? length : 0);
+  for (Index line = 0; line < outer * inner; ++line) {
+    Complex* start = x + line / inner * length * inner + line % inner;
+    for (Index t = 0; t < copy.size(); ++t) copy[t] = start[t * inner];
+    plan.exec(reinterpret_cast<pocketfft::detail::cmplx<double>*>(inner > 1 ? copy.data() : start),
+              1.0, true);
+    for (Index t = 0; t < copy.size(); ++t) start[t * inner] = copy[t];
+  }
 }
 
-ISODIAG_SHARED(common, dft<>);
+ISODIAG_SHARED(common, dft_along<>);
+
+// That of a vector, of any length.
+inline Vector<Complex> dft(Vector<Complex> x) {
+  dft_along(x.data(), 1, x.size(), 1);
+  return x;
+}
 
 // Its entries 0 to n / 2, of a real vector. Where n is even, its pairs go as complex numbers. At
 // twice a prime, that takes a third of the time of pocketfft's real transform.

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <vector>
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -25,6 +26,7 @@ void add_sums_directly(const ConstMatrixRef<Scalar>& left, const Vector<double>&
   for (const auto [index, offset, size] : layout.runs) {
     for (Index s = 0; s < singly.rows(); ++s) {
       for (Index term = 0; term < weights.size(); ++term) {
+        if (weights[term] == 0) continue;
         sums.segment(offset + layout.singles[s], size) +=
             (weights[term] * singly(s, term)) * in_runs.col(term).segment(index, size);
       }
@@ -33,13 +35,16 @@ void add_sums_directly(const ConstMatrixRef<Scalar>& left, const Vector<double>&
   }
 }
 
-// Those of left diag(weights) right^T, in C order.
+// Those of left diag(weights) right^T, in C order. A term of weight zero costs nothing.
 template <class Scalar>
 Vector<Scalar> antidiagonal_sums(const ConstMatrixRef<Scalar>& left, const Vector<double>& weights,
                                  const ConstMatrixRef<Scalar>& right, const Levels& levels,
                                  Context& context) {
   Vector<Scalar> sums = Vector<Scalar>::Zero(levels.size());
-  if (weights.size() == 0) return sums;
+  std::vector<Index> terms;
+  for (Index term = 0; term < weights.size(); ++term)
+    if (weights[term] != 0) terms.push_back(term);
+  if (terms.empty()) return sums;
   if (!levels.suits_transforms()) {
     add_sums_directly<Scalar>(left, weights, right, levels, sums, context);
     return sums;
@@ -50,7 +55,7 @@ Vector<Scalar> antidiagonal_sums(const ConstMatrixRef<Scalar>& left, const Vecto
   Channels<Scalar> first(plan, levels.channels(0));
   Channels<Scalar> second(plan, levels.channels(1));
   Channels<Scalar> total(plan, first.count() * second.count());
-  for (Index term = 0; term < weights.size(); ++term) {
+  for (const Index term : terms) {
     // With conjugate inputs, the product is the conjugate of the sums' own spectrum.
     first.load(of_left, left.col(term).data(), true, context);
     second.load(of_right, right.col(term).data(), true, context);
@@ -64,9 +69,9 @@ Vector<Scalar> antidiagonal_sums(const ConstMatrixRef<Scalar>& left, const Vecto
         for (Index c = offset; c < offset + plan.cols(); ++c) {
           const LanePoint product = weights[term] * (u[c] * v[c]);
           const LanePoint part{product.real, -product.imag};
-          sum[c] = term == 0 ? part : sum[c] + part;
+          sum[c] = term == terms.front() ? part : sum[c] + part;
         }
-        if (term + 1 == weights.size()) plan.restore_rows(total[pair], offset);
+        if (term == terms.back()) plan.restore_rows(total[pair], offset);
       }
     });
     context.poll();

@@ -1,0 +1,107 @@
+"""Gap filling by iterated SSA, as Kondrashov and Ghil use it on geophysical records."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.errors import ConvergenceError
+from .._core.notices import warn
+from .._core.settings import Progress, RandomSource
+from .._core.validation import Array, Integer, Real, Sizes, is_sequence
+from ._arguments import as_passes, choose_frame
+from ._solver import make_solver
+from ._stack import Job, answers_for
+from ._tables.reading import Reader, as_channels
+
+
+def fill_gaps(
+    x: ArrayLike,
+    k: Integer,
+    window: Sizes | None = None,
+    iterations: Integer | None = None,
+    *,
+    axis: Integer | None = None,
+    max_iterations: Integer | None = None,
+    method: str = "auto",
+    tol: Real | None = None,
+    workers: Integer | None = None,
+    progress: Progress = False,
+    rng: RandomSource = None,
+    max_products: Integer | None = None,
+    executor: Executor | None = None,
+) -> Array:
+    """Return `x` with each NaN or masked entry filled from its k leading components.
+
+    The filled values are a fixed point: `ssa` of the result reconstructs them, once each channel is
+    divided by the standard deviation of its known samples. Of several fixed points it takes the one
+    that fits those samples best. The known samples themselves are unchanged.
+
+    Parameters
+    ----------
+    x, k, window
+        As for `ssa`, except that a table without `axis`, or a tuple as `window`, is read as by
+        `mssa`: its channels are filled jointly. An offset takes one of the k components.
+    iterations
+        Exactly this many plain passes, from the mean of each channel. The channels are then not
+        scaled, and the answer is not judged.
+    axis
+        That of time in a stack of series, each of which is filled alone.
+    tol
+        It stops when no filled value moves by more than this, relative to the standard deviation of
+        its channel without a trend; 1e-8 by default, and at least 1e-11. With `iterations` it is
+        the accuracy of each pass, as for `ssa`.
+    max_iterations
+        The passes from one start after which it gives up; 1000 by default. The other keywords are
+        those of `ssa`.
+
+    Returns
+    -------
+    numpy.ndarray
+        In the shape of `x`.
+
+    Raises
+    ------
+    ValueError
+        If the known samples are too few, lie on a regular lattice, or leave a component free.
+    ConvergenceError
+        At the limit, with the last filling in ``.partial``.
+
+    Warns
+    -----
+    UserWarning
+        If the known samples leave the filling open, or it lies far outside their range.
+
+    Examples
+    --------
+    >>> x = np.cos(np.pi * np.arange(40) / 3)
+    >>> x[[0, 17, 18]] = np.nan
+    >>> iso.signal.fill_gaps(x, 2)[[0, 17, 18]].round(6)
+    array([1. , 0.5, 1. ])
+    """
+    reader, sizes = Reader(takes_gaps=True), window
+    if axis is not None or is_sequence(window):
+        given = reader.stack(x, axis, window)
+    else:
+        advice = ", or axis=1 to fill each row alone, or the window (L, 1) if that is meant"
+        given = reader.by_time(x, advice)
+        if given.values.ndim > 1:
+            given, sizes = as_channels(given, window)
+    frame = choose_frame(given.values.shape, k, sizes)
+    passes = as_passes(iterations, max_iterations)
+    tol = 1e-8 if tol is None and iterations is None else tol
+    solver = make_solver(method, tol, workers, progress, rng, max_products)
+    job = Job("fill_gaps", frame, int(k), passes, passes[0] or 10)
+    try:
+        answers = answers_for(job, given, solver, executor)
+    except ConvergenceError as error:
+        if given.is_turned and error.partial is not None:
+            error.partial = error.partial.T
+        raise
+    if doubts := [(number, doubt) for number, (_, doubt) in enumerate(answers) if doubt]:
+        where = f"{given.line} {doubts[0][0]} of x: " if given.line else ""
+        warn(where + doubts[0][1] + f". That holds for {len(doubts)} series" * (len(doubts) > 1))
+    result = np.array([filled for filled, _ in answers]).reshape(given.values.shape)
+    return (result.T if given.is_turned else result).reshape(given.shape)
