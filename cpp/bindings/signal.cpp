@@ -118,12 +118,10 @@ signal::Passes to_passes(Object passes) {
   return {count(0), count(1)};
 }
 
-// Checks k, and returns the estimated time of one decomposition like that of x.
-py::object seconds_for(Object x, Object extents, Index k, bool has_shifts, Object solver) {
+// The estimated time of one decomposition like that of x.
+py::object seconds_for(Object x, Object extents, Index k, Object solver) {
   return by_type_of(x, [&]<class Scalar>(Scalar /*type*/) {
     const Frame frame = to_frame(extents);
-    frame.require_rank(k, has_shifts ? 1 : 0);
-    if (has_shifts) frame.require_shifts("esprit");
     const Vector<Scalar> data = to_vector<Scalar>(x);
     return py::float_(result_of(solver, [&](Session& session) {
       return detail::SvdPlan<Scalar>(data, frame, k, false, {session.aim.tol}, session).seconds();
@@ -336,6 +334,11 @@ void bind_models(py::module_& module) {
 }  // namespace
 
 void bind_signal(py::module_& module) {
+  module.def("check_frame", [](Object extents, Index k, bool has_shifts) {
+    const Frame frame = to_frame(extents);
+    frame.require_rank(k, has_shifts ? 1 : 0);
+    if (has_shifts) frame.require_shifts("esprit");
+  });
   module.def("decomposition_seconds", seconds_for);
   bind_ssa(module);
   bind_fits(module);

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from .._core.backend import core
 from .._core.validation import Extents, Integer, Real, as_integer, as_real, as_window, is_sequence
 from .._matrices.multilevel import moving_axes
 
@@ -50,13 +51,15 @@ def _series_frame(shape: Extents, k: int, window: object, spare_rows: int) -> Fr
 def choose_frame(shape: Extents, k: object, window: object, *, spare_rows: int = 0) -> Frame:
     """Check `k` and `window`, for the last axes of this shape. Any before them make a stack.
 
-    A shift of the rows needs a spare one. Whether k fits a tuple is for the kernels to say.
+    A shift of the rows needs a spare one along each moving axis.
     """
     count = as_integer("k", k, 1, 2**62)
     if not is_sequence(window):
         return _series_frame(shape, count, window, spare_rows)
     own = shape[len(shape) - len(window) :]
-    return Frame(own, as_window(window, own))
+    frame = Frame(own, as_window(window, own))
+    core.check_frame(frame, count, spare_rows > 0)
+    return frame
 
 
 def as_passes(iterations: object, max_iterations: object) -> tuple[int | None, int | None]:

@@ -245,7 +245,7 @@ def esprit(
     """
     series = Reader().stack(x, axis, window, stack_axis)
     frame = choose_frame(series.values.shape, k, window, spare_rows=1)
-    intervals = _as_intervals(dt, frame) if frame.moving else None  # The kernels refuse no axis.
+    intervals = _as_intervals(dt, frame)
     solver = make_solver(method, tol, workers, progress, rng, max_products)
     answers = answers_for(Job("esprit", frame, int(k)), series, solver, executor)
     for number, (*_, warning) in enumerate(answers):

@@ -102,12 +102,12 @@ def answers_for(job: Job, series: Series, solver: Solver, executor: Executor | N
         as_executor(executor)
     x = series.values.reshape(-1, math.prod(job.frame.shape))
     solver = solver._replace(subject=f"x of shape {series.values.shape}")
-    example = np.nan_to_num(x[0]) if job.tool == "fill_gaps" else x[0]
-    seconds = core.decomposition_seconds(example, job.frame, job.k, job.tool == "esprit", solver)
     with reporting(solver.progress) as report:
         series.warn_of_doubts()
         solver = solver._replace(progress=report or False)
-        solver.announce(seconds * job.decompositions * len(x))
+        if (count := job.decompositions * len(x)) > 1:  # The kernels announce a single one.
+            example = np.nan_to_num(x[0])
+            solver.announce(count * core.decomposition_seconds(example, job.frame, job.k, solver))
         if not series.line:
             return _run_rows(job, solver, "", (0, x))
         parts = _run_stack(job, x, series.line, solver, executor)

@@ -34,7 +34,7 @@ class CadzowPasses {
   CadzowPasses(Vector<Scalar> x, Index k, const Frame& frame, double tol, Session& session)
       : x_(std::move(x)), k_(k), frame_(&frame), tol_(tol), session_(&session) {}
 
-  void accelerate() { accelerator_.emplace(frame_->multiplicities, parts<Scalar>); }
+  void accelerate() { accelerator_.emplace(frame_->multiplicities(), parts<Scalar>); }
   [[nodiscard]] const Vector<Scalar>& series() const { return x_; }
 
   Pass next() {

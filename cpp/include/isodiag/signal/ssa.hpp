@@ -77,7 +77,7 @@ Matrix<double> weighted_correlations(const Triplets<Scalar>& triplets,
   for (Index j = 0; j < columns.cols(); ++j) {
     const double scale = binary_scale(largest_part(&columns(0, j), size));
     for (Index t = 0; t < size; ++t)
-      columns(t, j) = columns(t, j) / scale * std::sqrt(triplets.frame().multiplicities[t]);
+      columns(t, j) = columns(t, j) / scale * std::sqrt(triplets.frame().multiplicities()[t]);
     const double length = std::sqrt(energy_of(&columns(0, j), size));
     if (length > 0) scale_vector<Scalar>(columns.col(j), 1 / length, context);
   }

@@ -3,8 +3,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
-#include <cstring>
 #include <vector>
 
 #include "isodiag/core/context.hpp"
@@ -12,6 +10,7 @@
 #include "isodiag/core/simd.hpp"
 #include "isodiag/core/storage.hpp"
 #include "isodiag/core/units.hpp"
+#include "isodiag/kernels/dense/narrow_product.hpp"
 #include "isodiag/kernels/dense/products.hpp"
 #include "isodiag/kernels/dense/projection.hpp"
 
@@ -19,58 +18,15 @@ namespace isodiag::detail {
 
 inline constexpr Index few_columns = 40;
 
-// C = A B for a few columns of B. A strip of rows is copied, and its sums stay in registers.
-ISODIAG_LAZY
-void multiply_narrow(MatrixRef<Complex> c, const ConstMatrixRef<Complex>& a,
-                     const ConstMatrixRef<Complex>& b) {
-  const Index depth = a.cols();
-  Buffer<Lanes> strip(2 * depth);
-  for (Index row = 0; row < c.rows(); row += lane_count) {
-    const Index height = std::min(lane_count, c.rows() - row);
-    const auto copy_rows = [&](const Complex* from, Complex* to) {
-      if (height == lane_count) {
-        std::memcpy(to, from, 2 * sizeof(Lanes));
-      } else {
-        std::copy_n(from, height, to);
-      }
-    };
-    if (height < lane_count) std::fill_n(strip.data(), 2 * depth, Lanes(0));
-    for (Index l = 0; l < depth; ++l) {
-      copy_rows(&columns_of(a)(row, l), reinterpret_cast<Complex*>(&strip[2 * l]));
-    }
-    for_column_blocks<3>(0, b.cols(), [&]<int Count>(Index column) {
-      const auto factors = columns_of(b).from(0, column);
-      std::array<Lanes, 2 * Count> straight;
-      std::array<Lanes, 2 * Count> crossed;
-      straight.fill(Lanes(0));
-      crossed.fill(Lanes(0));
-      for (Index l = 0; l < depth; ++l) {
-        for (int i = 0; i < 2 * Count; ++i) {
-          straight[i] += strip[2 * l + i % 2] * factors.parts_at(l, i / 2)[0];
-          crossed[i] += strip[2 * l + i % 2] * factors.parts_at(l, i / 2)[1];
-        }
-      }
-      for (int j = 0; j < Count; ++j) {
-        std::array<Complex, lane_count> sums;
-        for (int i = 0; i < 2; ++i) {
-          (straight[2 * j + i] - swap_parts(crossed[2 * j + i]) * alternating_signs())
-              .store_unaligned(reinterpret_cast<double*>(sums.data()) + i * lane_count);
-        }
-        copy_rows(sums.data(), &c(row, column + j));
-      }
-    });
-  }
-}
-
 // H = A^H B, for a few columns of B. Where A is B, it is Hermitian, and half of it is enough.
 template <class Scalar>
 Matrix<Scalar> inner_narrow(const ConstMatrixRef<Scalar>& a, const ConstMatrixRef<Scalar>& b) {
   const bool is_gram =
       a.data() == b.data() && a.cols() == b.cols() && a.outerStride() == b.outerStride();
   Matrix<Scalar> h(a.cols(), b.cols());
-  for_column_blocks<2>(0, b.cols(), [&]<int Count>(Index column) {
+  for_column_blocks<4 / parts<Scalar>>(0, b.cols(), [&]<int Count>(Index column) {
     const Index count = is_gram ? column + Count : a.cols();
-    for_column_blocks<kernel_width<Scalar, Count>>(0, count, [&]<int Width>(Index first) {
+    for_column_blocks<Count == 4 ? 3 : kernel_width<Scalar, Count>>(0, count, [&]<int Width>(Index first) {
       inner_product_kernel<Scalar, Width, Count>(
           a.rows(), columns_of(a).from(0, first), columns_of(b).from(0, column),
           columns_of(h).from(first, column), Pairing::hermitian);
@@ -89,10 +45,8 @@ void multiply_tall(MatrixRef<Scalar> c, const ConstMatrixRef<Scalar>& a,
   const Index affordable = (Index{1} << 28U) / std::max<Index>(b.size(), 1);
   const Index grain = std::clamp<Index>(round_up(affordable, 12), 24, 384);
   context.for_pieces(c.rows(), grain, [&](Index begin, Index size) {
-    if constexpr (is_complex<Scalar>) {
-      if (b.cols() <= few_columns)
-        return multiply_narrow(c.middleRows(begin, size), a.middleRows(begin, size), b);
-    }
+    if (b.cols() <= (is_complex<Scalar> ? few_columns : 4 * few_columns) && b.rows() <= 2048)
+      return multiply_narrow<Scalar>(c.middleRows(begin, size), a.middleRows(begin, size), b);
     Matrix<Scalar> panel = Matrix<Scalar>::Zero(size, b.cols());
     if constexpr (is_complex<Scalar>) {
       add_product_tile(panel, 1, a.middleRows(begin, size), LeftFactor::as_given, b);
@@ -130,7 +84,7 @@ Matrix<Scalar> inner_matrix(const ConstMatrixRef<Scalar>& a, const ConstMatrixRe
   context.for_long_pieces(a.rows(), grain, [&](Index begin, Index size, const auto& checkpoint) {
     for (Index row = begin; row < begin + size; row += panel_height) {
       const Index height = std::min(panel_height, begin + size - row);
-      if (b.cols() <= few_columns) {
+      if (b.cols() <= (a.data() == b.data() ? 4 : 1) * few_columns) {
         sums[begin / grain] +=
             inner_narrow<Scalar>(a.middleRows(row, height), b.middleRows(row, height));
       } else if constexpr (is_complex<Scalar>) {

@@ -27,12 +27,13 @@ inline double fft_cost(Index length) {
   return cost;
 }
 
-inline FftGrid choose_fft_grid(Index length) {
+// Where its rows hold whole lines, the empty ends of those leave columns that need no transform.
+inline FftGrid choose_fft_grid(Index length, Index line = 0) {
   const Index unit = std::max<Index>(lane_count, 4);
   // Columns are gathered with a stride, so they are the shorter side.
   const auto balanced = static_cast<Index>(root(length));
-  const Index fewest_rows = std::clamp<Index>(balanced / 3, unit, 128);
-  const Index most_rows = std::clamp<Index>(balanced, unit, std::max<Index>(320, balanced / 4));
+  const Index fewest_rows = std::clamp<Index>(balanced / 3, unit, 48);
+  const Index most_rows = std::clamp<Index>(balanced, unit, std::max<Index>(128, balanced / 8));
   const Index most_cols = 2 * ceil_div(length, fewest_rows) + unit;
 
   std::vector<Index> sides;
@@ -50,8 +51,9 @@ inline FftGrid choose_fft_grid(Index length) {
     for (auto cols = std::ranges::lower_bound(sides, ceil_div(length, rows));
          cols != sides.end() && rows * *cols <= 2 * length + unit * unit; ++cols) {
       constexpr double other_passes = 2.5;
-      const double cost =
-          static_cast<double>(rows * *cols) * (fft_cost(rows) + fft_cost(*cols) + other_passes);
+      const double share = line > 0 && *cols % line == 0 ? 0.6 : 1;
+      const double cost = static_cast<double>(rows * *cols) *
+                          (share * (fft_cost(rows) + other_passes / 2) + fft_cost(*cols) + other_passes / 2);
       if (cost < least) {
         least = cost;
         best = {.rows = rows, .cols = *cols};

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <vector>
 
 #include "isodiag/core/context.hpp"
 #include "isodiag/core/scalars.hpp"
@@ -29,14 +30,19 @@ class FftPlan {
   // The grid between phases: lane_count rows at a time, one Point for each column.
   using Scratch = Buffer<Point>;
 
-  FftPlan(Index length, Context& context)
-      : grid_(choose_fft_grid(is_complex<Scalar> ? length : ceil_div(length, 2))),
+  // For each group of lane_count columns, whether a sequence has entries there. Empty means all.
+  using Occupied = std::vector<char>;
+
+  // A sequence made of lines of this length may leave the end of each empty.
+  FftPlan(Index length, Context& context, Index line = 0)
+      : grid_(choose_fft_grid(is_complex<Scalar> ? length : ceil_div(length, 2), line)),
         points_(grid_.rows * grid_.cols),
         stride_(grid_.cols + lane_count),  // A power-of-two stride would collide in the cache.
+        fine_(std::clamp<Index>(grid_.cols / 16, 1, most_fine)),
         column_plan_(grid_.rows),
         row_plan_(grid_.cols),
         row_weights_(grid_.rows),
-        twiddles_(make_grid()) {
+        twiddles_(grid_.rows / lane_count * table_size()) {
     tabulate_roots(context);
   }
 
@@ -44,13 +50,38 @@ class FftPlan {
   [[nodiscard]] Index cols() const { return grid_.cols; }
   [[nodiscard]] Scratch make_grid() const { return Scratch(grid_.rows / lane_count * stride_); }
 
+  // Entries so far apart enter a product alike, but for this sign.
+  [[nodiscard]] Index period() const { return (is_complex<Scalar> ? 1 : 2) * points_; }
+  static constexpr double period_sign = is_complex<Scalar> ? 1 : -1;
+
+  // The d of h = V^T d, which is conj(V conj(h)) / M.
+  [[nodiscard]] Scratch spectrum_of(const Vector<Scalar>& h, Context& context) const {
+    Scratch grid = make_grid();
+    transform_columns(h.data(), h.size(), true, grid, context);
+    for_row_groups(context, 1, [&](Index offset) { finish_spectrum(grid, offset); });
+    return grid;
+  }
+  // Its second step.
+  void finish_spectrum(Scratch& grid, Index offset) const {
+    const double factor = 1 / static_cast<double>(points_);
+    transform_rows(grid, offset);
+    for (Index c = offset; c < offset + grid_.cols; ++c)
+      grid[c] = {grid[c].real * factor, grid[c].imag * -factor};
+  }
+
   // V is transform_columns and then transform_rows; V^T is restore_rows and then restore_columns.
   void transform_columns(const Scalar* x, Index size, bool conjugate, Scratch& out,
-                         Context& context) const {
+                         Context& context, const Occupied& occupied = {}) const {
     const Index rows = grid_.rows;
-    for_column_groups(context, [&](Index first, Index groups, Point* columns) {
+    for_column_groups(context, [&](Index first, Index all, Point* columns) {
+      const Index groups = occupied_among(occupied, first, all);
+      for (Index r = 0; r < rows && groups < all; r += lane_count) {
+        std::fill_n(&out[r / lane_count * stride_ + first + groups * lane_count],
+                    (all - groups) * lane_count, Point::all(0));
+      }
       [[maybe_unused]] const double sign = conjugate ? -1 : 1;
       for (Index r = 0; r < rows; ++r) {
+        fetch_ahead(x, size, r * grid_.cols + first, groups);
         for (Index group = 0; group < groups; ++group) {
           const Index at = r * grid_.cols + first + group * lane_count;
           const auto entries = load(x, size, at);
@@ -72,10 +103,11 @@ class FftPlan {
   }
 
   void restore_columns(const Scratch& in, Scalar* y, Index size, bool conjugate, double factor,
-                       Context& context) const {
+                       Context& context, const Occupied& occupied = {}) const {
     const Index rows = grid_.rows;
     const Index used_rows = std::min(rows, ceil_div(size, grid_.cols));
-    for_column_groups(context, [&](Index first, Index groups, Point* columns) {
+    for_column_groups(context, [&](Index first, Index all, Point* columns) {
+      const Index groups = occupied_among(occupied, first, all);
       [[maybe_unused]] const double imag_factor = conjugate ? -factor : factor;
       for_tiles(first, groups, [&](Index in_columns, Index in_grid) {
         transpose_tile(&in[in_grid], columns + in_columns);
@@ -84,6 +116,7 @@ class FftPlan {
         column_plan_.transposed(columns + group * rows);
       }
       for (Index r = 0; r < used_rows; ++r) {
+        fetch_ahead(y, size, r * grid_.cols + first, groups);
         for (Index group = 0; group < groups; ++group) {
           const Index at = r * grid_.cols + first + group * lane_count;
           const Point& point = columns[group * rows + r];
@@ -110,23 +143,40 @@ class FftPlan {
   }
 
   void transform_rows(Scratch& grid, Index offset) const {
-    multiply(&grid[offset], &twiddles_[offset]);
+    twiddle(grid, offset);
     row_plan_.forward(&grid[offset]);
   }
 
   void restore_rows(Scratch& grid, Index offset) const {
     row_plan_.transposed(&grid[offset]);
-    multiply(&grid[offset], &twiddles_[offset]);
+    twiddle(grid, offset);
   }
 
  private:
   // Points in one task, and the least in all for which threads pay.
   static constexpr Index task_points = 2048;
   static constexpr Index parallel_points = 4096;
+  // The most that need no fetching ahead.
+  static constexpr Index cached_points = 16384;
+  static constexpr Index most_fine = 32;
 
-  void multiply(Point* row, const Point* factors) const {
-    const Index cols = grid_.cols;
-    for (Index c = 0; c < cols; ++c) row[c] = row[c] * factors[c];
+  [[nodiscard]] Index table_size() const { return fine_ + ceil_div(grid_.cols, fine_); }
+
+  // A table of all factors would be as large as the grid. Each is a coarse one turned by a small
+  // angle, which adds little rounding.
+  void twiddle(Scratch& grid, Index offset) const {
+    const Point* turns = &twiddles_[offset / stride_ * table_size()];
+    const Point* coarse = turns + fine_;
+    Point* const end = &grid[offset] + grid_.cols;
+    for (Point* row = &grid[offset]; row < end; row += fine_, ++coarse) {
+      const auto [real, imag] = *coarse;
+      const Index count = std::min(fine_, end - row);
+      for (Index c = 0; c < count; ++c) {
+        const Point turn = turns[c];
+        row[c] = row[c] * Point{(real * turn.real - imag * turn.imag) + real,
+                                (real * turn.imag + imag * turn.real) + imag};
+      }
+    }
   }
 
   void tabulate_roots(Context& context) {
@@ -142,18 +192,24 @@ class FftPlan {
         steps[lane] =
             quarters * column_plan_.frequency(offset / stride_ * lane_count + lane) + shift;
       }
-      for (Index c = 0; c < grid_.cols; ++c) {
+      for (Index i = 0; i < table_size(); ++i) {
         std::array<double, lane_count> real{};
         std::array<double, lane_count> imag{};
         for (Index lane = 0; lane < lane_count; ++lane) {
-          const Complex root = roots[steps[lane] * c];
-          real[lane] = root.real();
+          const Complex root = roots[steps[lane] * (i < fine_ ? i : (i - fine_) * fine_)];
+          real[lane] = i < fine_ ? -abs2(root.imag()) / (1 + root.real()) : root.real();
           imag[lane] = root.imag();
         }
-        twiddles_[offset + c] = {Lanes::load_unaligned(real.data()),
+        twiddles_[offset / stride_ * table_size() + i] = {Lanes::load_unaligned(real.data()),
                                  Lanes::load_unaligned(imag.data())};
       }
     });
+  }
+
+  // Those of a task's groups, up to the last that is.
+  static Index occupied_among(const Occupied& occupied, Index first, Index groups) {
+    while (!occupied.empty() && groups > 0 && occupied[first / lane_count + groups - 1] == 0) --groups;
+    return groups;
   }
 
   // Groups of lines in one task, when each line has `length` points.
@@ -184,6 +240,16 @@ class FftPlan {
     xsimd::transpose(real.data(), real.data() + lane_count);
     xsimd::transpose(imag.data(), imag.data() + lane_count);
     for (Index i = 0; i < lane_count; ++i) to[i] = {real[i], imag[i]};
+  }
+
+  // The processor does not foresee accesses so far apart. These are those of the next task.
+  void fetch_ahead(const Scalar* x, Index size, Index at, Index groups) const {
+    if (points_ < cached_points) return;
+    constexpr Index line = 8 / parts<Scalar>;
+    for (Index next = at + groups * lane_count; next < size; next += points_) {
+      for (Index i = next; i < std::min(next + groups * lane_count, size); i += line)
+        prefetch(reinterpret_cast<const double*>(x + i));
+    }
   }
 
   // Entries from x[at] on, with zeros past the end.
@@ -219,10 +285,13 @@ class FftPlan {
   FftGrid grid_;
   Index points_;
   Index stride_;
+  Index fine_;
   LaneFft column_plan_;
   LaneFft row_plan_;
   Vector<Complex> row_weights_;  // exp(-2 pi i s r / rows)
-  Scratch twiddles_;             // exp(-2 pi i (frequency(r) + s) c / M)
+  // For each group of rows, exp(-2 pi i (frequency(r) + s) c / M): less one for the first few c, and
+  // then itself at the multiples of those.
+  Scratch twiddles_;
 };
 
 }  // namespace isodiag::detail

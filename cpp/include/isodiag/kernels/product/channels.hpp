@@ -28,6 +28,16 @@ struct Packing {
   };
   static constexpr Index longest_run = 128;
 
+  template <class Scalar>
+  Packing(const Levels& levels, const Extents& extents, const FftPlan<Scalar>& plan) : Packing(levels, extents) {
+    if (levels.line() == 0 || plan.cols() % levels.line() != 0 || runs.empty()) return;
+    occupied.resize(plan.cols() / lane_count);
+    for (const Run& run : runs) {
+      const Index first = run.in_sequence % plan.cols();
+      std::fill(occupied.begin() + first / lane_count, occupied.begin() + ceil_div(first + run.size, lane_count), 1);
+    }
+  }
+
   Packing(const Levels& levels, const Extents& extents) : length(count_of(extents)) {
     if (levels.axes() == 1) return;
     std::vector<Stride> across;
@@ -53,6 +63,7 @@ struct Packing {
   std::vector<Run> runs;           // None if the array is the one sequence.
   Index step = 1;
   Index length;  // Of a sequence, up to its last entry.
+  std::vector<char> occupied;  // The columns of the plan's grid, as it takes them.
 
  private:
   void cut_into_runs(std::vector<Stride> in_array, std::vector<Stride> in_sequence) {
@@ -97,7 +108,7 @@ class Channels {
     });
     const Scalar* from = packing.runs.empty() ? x : sequences_.data();
     for_channels(context, [&](Index c, Context& inner) {
-      plan_->transform_columns(from + c * stride, packing.length, conjugate, grids_[c], inner);
+      plan_->transform_columns(from + c * stride, packing.length, conjugate, grids_[c], inner, packing.occupied);
     });
   }
 
@@ -106,7 +117,7 @@ class Channels {
     const Index stride = make_room(packing);
     Scalar* to = packing.runs.empty() ? y : sequences_.data();
     for_channels(context, [&](Index c, Context& inner) {
-      plan_->restore_columns(grids_[c], to + c * stride, packing.length, conjugate, factor, inner);
+      plan_->restore_columns(grids_[c], to + c * stride, packing.length, conjugate, factor, inner, packing.occupied);
     });
     for_runs(packing, context, [&](const Packing::Run& run, Index in_array, Scalar* sequence) {
       for (Index t = 0; t < run.size; ++t) y[in_array + t * packing.step] = sequence[t];

@@ -49,9 +49,9 @@ Vector<Scalar> antidiagonal_sums(const ConstMatrixRef<Scalar>& left, const Vecto
     add_sums_directly<Scalar>(left, weights, right, levels, sums, context);
     return sums;
   }
-  const FftPlan<Scalar> plan(levels.length(), context);
-  const Packing of_left(levels, levels.extents(0));
-  const Packing of_right(levels, levels.extents(1));
+  const FftPlan<Scalar> plan(levels.length(), context, levels.line());
+  const Packing of_left(levels, levels.extents(0), plan);
+  const Packing of_right(levels, levels.extents(1), plan);
   Channels<Scalar> first(plan, levels.channels(0));
   Channels<Scalar> second(plan, levels.channels(1));
   Channels<Scalar> total(plan, first.count() * second.count());

@@ -25,20 +25,13 @@ class FftProduct {
   using Scratch = std::vector<Channels<Scalar>>;
 
   FftProduct(const Vector<Scalar>& h, const Levels& levels, Context& context)
-      : plan_(levels.length(), context),
-        packings_{Packing(levels, levels.extents(0)), Packing(levels, levels.extents(1))},
+      : plan_(levels.length(), context, levels.line()),
+        packings_{Packing(levels, levels.extents(0), plan_), Packing(levels, levels.extents(1), plan_)},
         spectra_(plan_, levels.channels(0) * levels.channels(1)) {
-    // d = conj(V conj(h)) / M.
     spectra_.load(Packing(levels, levels.shape()), h.data(), true, context);
     spectra_.shrink();
-    const double factor = 1 / static_cast<double>(plan_.points());
     plan_.for_row_groups(context, spectra_.count(), [&](Index offset) {
-      for (Index pair = 0; pair < spectra_.count(); ++pair) {
-        plan_.transform_rows(spectra_[pair], offset);
-        LanePoint* row = &spectra_[pair][offset];
-        for (Index c = 0; c < plan_.cols(); ++c)
-          row[c] = {row[c].real * factor, row[c].imag * -factor};
-      }
+      for (Index pair = 0; pair < spectra_.count(); ++pair) plan_.finish_spectrum(spectra_[pair], offset);
     });
   }
   FftProduct(const FftProduct&) = delete;

@@ -79,7 +79,9 @@ class Levels {
         counts_[side] *= extents_[side][axis];
         if (!moves(axis)) channels_[side] *= extents_[side][axis];
       }
-      if (moves(axis)) length_ *= shape_[axis];
+      if (!moves(axis)) continue;
+      if (length_ > 1) line_ = shape_[axis];
+      length_ *= shape_[axis];
     }
   }
 
@@ -90,6 +92,8 @@ class Levels {
   [[nodiscard]] Index channels(int side) const { return channels_[side]; }
   // The entries of x for one pair of channels.
   [[nodiscard]] Index length() const { return length_; }
+  // The extent of the last axis that moves, if several do; and otherwise zero.
+  [[nodiscard]] Index line() const { return line_; }
   [[nodiscard]] Index size() const { return length_ * channels_[0] * channels_[1]; }
   [[nodiscard]] bool moves(Index axis) const {
     return extents_[0][axis] > 1 && extents_[0][axis] < shape_[axis];
@@ -169,6 +173,7 @@ class Levels {
   std::array<Index, 2> counts_{1, 1};
   std::array<Index, 2> channels_{1, 1};
   Index length_ = 1;
+  Index line_ = 0;
 };
 
 }  // namespace detail

@@ -52,13 +52,18 @@ inline bool suits_border(const Job& job) {
          steps * steps <= (job.is_complex ? 6 : 16) * job.m();
 }
 
-// Whether to try with a basis on the short side alone. It takes some more products, so the other
-// side must be much longer or memory short. Only a long side leaves the contract room for it.
+// Whether a basis on the short side alone may serve. Only a long side leaves the contract room for
+// that.
+inline bool allows_squares(const Job& job) {
+  return job.long_side >= 4096 && job.short_side > restarted_capacity(job.count) + 1;
+}
+
+// Whether to start with one. It takes some more products, so the other side must be much longer or
+// memory short.
 inline bool suits_squares(const Job& job) {
   const bool is_cramped =
       basis_vectors(job) < 2 * std::min(roomy_capacity(job.count), job.short_side);
-  return job.long_side >= 4096 && job.short_side > restarted_capacity(job.count) + 1 &&
-         (job.long_side >= 2 * job.short_side || is_cramped);
+  return allows_squares(job) && !suits_border(job) && (job.long_side >= 2 * job.short_side || is_cramped);
 }
 
 // The vectors that it may then hold, in the same memory.

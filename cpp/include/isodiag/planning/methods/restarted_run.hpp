@@ -8,6 +8,7 @@
 
 #include "isodiag/algorithms/lanczos/restarted/leading.hpp"
 #include "isodiag/algorithms/lanczos/restarted/squared.hpp"
+#include "isodiag/kernels/product/lag_product.hpp"
 #include "isodiag/planning/methods/orientation.hpp"
 #include "isodiag/planning/methods/restarted.hpp"
 
@@ -16,12 +17,8 @@ namespace isodiag::detail {
 // For any recurrence without a border.
 template <class Scalar>
 Leading<Scalar> leading_for(Operator<Scalar> op, Recurrence recurrence, const Job& job,
-                            Context& context) {
-  if (recurrence.symmetry == Symmetry::none && suits_squares(job)) {
-    auto found = leading_by_squares(op, job.count, short_basis_vectors(job), context);
-    if (found) return *std::move(found);
-  }
-  const LeadingTask task{recurrence, std::abs(depth_of(job)), basis_vectors(job)};
+                            Context& context, bool may_end_early = false) {
+  const LeadingTask task{.recurrence = recurrence, .k = std::abs(depth_of(job)), .capacity = basis_vectors(job), .may_end_early = may_end_early};
   return leading_values(op, task, context, bearable_overlap(job.tol)).value_or(Leading<Scalar>{});
 }
 
@@ -29,7 +26,7 @@ Leading<Scalar> leading_for(Operator<Scalar> op, Recurrence recurrence, const Jo
 // recurrence starts from that line, so it is added at the end where the series is larger.
 template <class Scalar>
 std::optional<Leading<Scalar>> leading_with_border(const Hankel<Scalar>& a, const Job& job,
-                                                   Context& context) {
+                                                   bool may_end_early, Context& context) {
   const Vector<Scalar>& series = a.series();
   const Index n = job.short_side;
   const double scale = Access::scale(a);
@@ -44,7 +41,8 @@ std::optional<Leading<Scalar>> leading_with_border(const Hankel<Scalar>& a, cons
       {.recurrence = {.symmetry = Symmetry::bordered, .border = is_in_front ? 0 : n},
        .k = job.count,
        .capacity = basis_vectors(job),
-       .is_tall = a.rows() > n},
+       .is_tall = a.rows() > n,
+ .may_end_early = may_end_early},
       context, bearable_overlap(job.tol));
 }
 
@@ -69,11 +67,43 @@ SVDResult<Scalar> as_triplets(Leading<Scalar> found, Context& context) {
           .info = {}};
 }
 
+// The square of a Hankel matrix on its short side, if that has quicker products of its own.
+template <class Scalar>
+std::optional<Operator<Scalar>> quick_square(const Hankel<Scalar>* a, Operator<Scalar>& op, const Job& job,
+                                             Context& context) {
+  if (a == nullptr || 2 * job.long_side < 3 * job.short_side) return {};
+  const Vector<Scalar> series = divided(a->series(), op.scale());
+  Vector<Scalar> column(job.short_side);
+  Recurrence().apply(op, 1 - short_side_of(op), series.data(), column.data(), context);
+  return lag_operator(series, column, op.scale(), context);
+}
+
+// The triplets of an operator, which may be that of a Hankel matrix. The squares take over from
+// the first recurrence if that ends early, and hand back to it if they fail.
+template <class Scalar>
+SVDResult<Scalar> restarted_triplets(Operator<Scalar> op, const Hankel<Scalar>* a, bool is_symmetric,
+                                   const Job& job, Context& context) {
+  const auto by_recurrence = [&](bool may_end_early) {
+    std::optional<Leading<Scalar>> found;
+    if (suits_border(job) && a != nullptr) found = leading_with_border(*a, job, may_end_early, context);
+    const Recurrence recurrence{is_symmetric ? Symmetry::symmetric : Symmetry::none};
+    return found ? *std::move(found) : leading_for(op, recurrence, job, context, may_end_early);
+  };
+  const double error = context.info().error_estimate;
+  Leading<Scalar> first;
+  if (is_symmetric || !suits_squares(job)) first = by_recurrence(allows_squares(job));
+  if (first.values.size() == job.count) return as_triplets(std::move(first), context);
+  auto found = leading_by_squares(op, quick_square(a, op, job, context), std::move(first), job.count,
+                                  short_basis_vectors(job), context);
+  if (!found) context.info().error_estimate = error;
+  return as_triplets(found ? *std::move(found) : by_recurrence(false), context);
+}
+
 template <class Scalar>
 SVDResult<Scalar> RestartedMethod<Scalar>::triplets(Operator<Scalar> op, const Job& job,
                                                     double /*squares*/, Context& context) {
   begin(job, context);
-  return as_triplets(leading_for(std::move(op), {}, job, context), context);
+  return restarted_triplets<Scalar>(std::move(op), nullptr, false, job, context);
 }
 
 template <class Scalar>
@@ -81,13 +111,7 @@ SVDResult<Scalar> RestartedMethod<Scalar>::svd(const AnyMatrix<Scalar>& a, const
                                                Context& context) {
   begin(job, context);
   return on_hankel_form(a, [&](const AnyMatrix<Scalar>& b) {
-    std::optional<Leading<Scalar>> found;
-    if (suits_border(job) && b.structure() == Structure::hankel) {
-      found = leading_with_border(*b.template as<Hankel>(), job, context);
-    }
-    const Recurrence recurrence{b.is_symmetric() ? Symmetry::symmetric : Symmetry::none};
-    if (!found) found = leading_for(b.make_operator(), recurrence, job, context);
-    return as_triplets(*std::move(found), context);
+    return restarted_triplets(b.make_operator(), b.template as<Hankel>(), b.is_symmetric(), job, context);
   });
 }
 

@@ -119,7 +119,7 @@ std::optional<Vector<Scalar>> nearest_of_rank(const std::vector<Vector<Scalar>>&
   for (int done = 0; done < most_steps; ++done) {
     const Vector<Scalar> step = frame.from_channels(converted<Scalar>(
         tangent_step(best.sum, converted<Complex>(frame.by_channel(difference(x, best.series))),
-                     frame.multiplicities, session)));
+                     frame.multiplicities(), session)));
     const double length = frame.norm(step);
     if (!(length > std::max(1e-7 * best.distance, rounding))) break;
     // Rounding blurs a distance by more than the last steps gain.

@@ -225,7 +225,7 @@ class Filling {
     const double most_scale = scale() == gaps_->spread ? forever : scale();
     const double least_allowed = gaps_->spread > 0 ? 1e-13 * gaps_->spread : epsilon;
     // The error of an average is relative to the largest sum.
-    const double largest_sum = gaps_->spread * frame().multiplicities.maxCoeff();
+    const double largest_sum = gaps_->spread * frame().multiplicities().maxCoeff();
     double squares = 0;
     double excess = 0;
     bool is_rounding = true;

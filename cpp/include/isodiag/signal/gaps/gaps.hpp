@@ -49,7 +49,7 @@ struct Gaps {
       largest[c] = std::sqrt(channels.counts[c] > static_cast<double>(k) ? largest[c] : overall);
     spreads = at_gaps(channels.spread(channels.spreads(squares)));
     extents = at_gaps(channels.spread(largest));
-    weights = at_gaps(frame->multiplicities);
+    weights = at_gaps(frame->multiplicities());
     measure_leaks();
   }
 

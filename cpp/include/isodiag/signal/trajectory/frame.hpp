@@ -19,7 +19,7 @@ namespace isodiag::detail {
 
 struct Frame {
   Frame(const Extents& extents, const Extents& window_extents)
-      : levels(count_of(extents), extents, window_extents), multiplicities(levels.size()) {
+      : levels(count_of(extents), extents, window_extents) {
     for (Index axis = 0; axis < levels.axes(); ++axis) {
       const bool moves = levels.axes() == 1 || levels.moves(axis);
       (moves ? moving : channels).push_back(axis);
@@ -27,14 +27,6 @@ struct Frame {
     }
     if (!moving.empty()) free = channel_sides[levels.channels(0) > levels.channels(1) ? 1 : 0];
     tied = others_than(free, levels.axes());
-    multiplicities[0] = 1;
-    for (Index axis = levels.axes() - 1, known = 1; axis >= 0; known *= shape()[axis--]) {
-      for (Index t = 1; t < shape()[axis]; ++t) {
-        const auto count =
-            static_cast<double>(std::min(std::min(t + 1, shape()[axis] - t), short_side(axis)));
-        for (Index i = 0; i < known; ++i) multiplicities[t * known + i] = count * multiplicities[i];
-      }
-    }
   }
 
   [[nodiscard]] const Extents& shape() const { return levels.shape(); }
@@ -52,10 +44,16 @@ struct Frame {
   // Those along which a trend varies.
   [[nodiscard]] const Axes& varying() const { return moving.empty() ? tied : moving; }
 
+  // How often each sample appears in the matrix. The first call must be the only one at the time.
+  [[nodiscard]] const Vector<double>& multiplicities() const {
+    if (counts_.size() == 0) count_samples();
+    return counts_;
+  }
+
   // The Frobenius norm of the trajectory matrix of an array of order one.
   template <class Scalar>
   [[nodiscard]] double norm(const Vector<Scalar>& x) const {
-    return weighted_norm(multiplicities, x);
+    return weighted_norm(multiplicities(), x);
   }
 
   // A column for each channel, with the moving axes in C order; and the way back.
@@ -111,13 +109,25 @@ struct Frame {
   // Those along which an offset may vary and still have a matrix of rank one; and the others.
   Axes free;
   Axes tied;
-  // How often each sample appears in the matrix.
-  Vector<double> multiplicities;
 
  private:
+  void count_samples() const {
+    counts_.resize(size());
+    counts_[0] = 1;
+    for (Index axis = levels.axes() - 1, known = 1; axis >= 0; known *= shape()[axis--]) {
+      for (Index t = 1; t < shape()[axis]; ++t) {
+        const auto count =
+            static_cast<double>(std::min(std::min(t + 1, shape()[axis] - t), short_side(axis)));
+        for (Index i = 0; i < known; ++i) counts_[t * known + i] = count * counts_[i];
+      }
+    }
+  }
+
   [[nodiscard]] Places channel_places() const {
     return places_in_order(shape(), concatenated(channels, moving));
   }
+
+  mutable Vector<double> counts_;
 };
 
 // The window that tells the components of a series apart best, with at least so many rows.

@@ -105,7 +105,8 @@ Vector<Scalar> antidiagonal_means(const ConstMatrixRef<Scalar>& left, const Vect
     sums = added(std::move(sums), weights[i] / size,
                  convolved_exactly(left.col(i).data(), right.col(i).data(), frame, context));
   }
-  for (Index t = 0; t < sums.size(); ++t) sums[t] /= frame.multiplicities[t];
+  const Vector<double>& counts = frame.multiplicities();
+  for (Index t = 0; t < sums.size(); ++t) sums[t] /= counts[t];
   rescale(sums, size);
   return sums;
 }

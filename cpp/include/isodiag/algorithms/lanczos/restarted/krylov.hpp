@@ -36,10 +36,12 @@ struct LostOrthogonality : std::exception {};
 template <class Scalar>
 class Krylov {
  public:
-  // With a `bearable` loss of zero, every vector is orthogonalised.
+  // With a `bearable` loss of zero, every vector is orthogonalised. The basis keeps outside any
+  // `locked` eigenvectors, which must outlive it.
   Krylov(Operator<Scalar>& op, Recurrence recurrence, Index capacity, double bearable,
-         Context& context)
+         Context& context, const Matrix<Scalar>* locked = nullptr)
       : op_(&op),
+        locked_(locked),
         context_(&context),
         recurrence_(recurrence),
         bearable_(bearable),
@@ -67,11 +69,18 @@ class Krylov {
   // Whether the basis spans the whole space.
   [[nodiscard]] bool is_complete() const { return steps_ == sides() * length(0); }
   // The error of the recurrence in any one direction.
-  [[nodiscard]] double noise() const { return epsilon * norm_ * root(1 + restarts_) + defect_; }
+  [[nodiscard]] double noise() const {
+    return (epsilon * norm_ + recurrence_.noise / 4) * root(1 + restarts_) + defect_;
+  }
   VectorRef<Scalar> vector(Index j) { return vectors_[j % sides()].col(j / sides()); }
 
   void apply(Index side, const Scalar* x, Scalar* y) {
     recurrence_.apply(*op_, side, x, y, *context_);
+  }
+
+  // It belongs after the recurrence's other terms, whose rounding errors would grow there too.
+  void leave_locked(VectorRef<Scalar> x) {
+    if (locked_ != nullptr) project_out<Scalar>(*locked_, x, *context_);
   }
 
   void step() {
@@ -91,6 +100,7 @@ class Krylov {
       removed_.push_back(
           {j, Vector<Scalar>::Constant(1, std::exchange(next[recurrence_.border], 0))});
     }
+    leave_locked(next);
     double& beta = t_.beta[j] = norm<Scalar>(next, *context_);
     norm_ = std::max(norm_, std::sqrt(abs2(t_.alpha[j]) + abs2(std::max(before, beta))));
     is_clean_ = false;
@@ -129,6 +139,7 @@ class Krylov {
     // A pass leaves the basis's own loss times what it removes.
     for (int pass = 0; pass < 6 && size > 0; ++pass) {
       const double removed = remove(side, count, w).norm();
+      leave_locked(w);
       size = norm<Scalar>(w, *context_);
       if (removed * (bearable_ + 64 * epsilon) <= 64 * epsilon * size) return size;
     }
@@ -278,6 +289,7 @@ class Krylov {
   }
 
   Operator<Scalar>* op_;
+  const Matrix<Scalar>* locked_;
   Context* context_;
   Recurrence recurrence_;
   double bearable_;

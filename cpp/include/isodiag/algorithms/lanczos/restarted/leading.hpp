@@ -26,6 +26,8 @@ struct LeadingTask {
   Index capacity;  // The vectors that the basis may hold, on both sides together.
   // With a border, whether the matrix lacks that column and not that row.
   bool is_tall = false;
+  // Whether it may give fewer, with their vectors, once those are in the way of the others.
+  bool may_end_early = false;
 };
 
 // left diag(values) right. Where symmetry gives `right`, it is empty, and values may have signs.
@@ -140,13 +142,30 @@ inline double allowed_share(Index n, double tol) {
 
 template <class Scalar>
 std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const LeadingTask& task,
-                                                 double bearable, Context& context) {
+                                                 double bearable, Context& context, const Matrix<Scalar>* locked = nullptr) {
   const Index n = std::max(op.rows(), op.cols());
   const Index room = task.recurrence.sides() == 1 ? n : 2 * (std::min(op.rows(), op.cols()) - 1);
-  Krylov<Scalar> krylov(op, task.recurrence, std::min(task.capacity, room), bearable, context);
+  Krylov<Scalar> krylov(op, task.recurrence, std::min(task.capacity, room), bearable, context, locked);
+  Operator<Scalar> rest(op.rows(), op.cols(), op.scale(),
+                        [&](Action action, const Scalar* x, Scalar* y, double factor, Context& own) {
+                          op.apply(action, x, y, own, factor);
+                          --own.info().products;  // The outer operator has counted it.
+                          krylov.leave_locked(Eigen::Map<Vector<Scalar>>(y, action.transpose ? op.cols() : op.rows()));
+                        });
   const double unit = task.recurrence.sign * op.scale();
-  ThickRestart<Scalar> iteration(krylov, task.k, unit, context);
-  if (!iteration.solve()) return {};
+  ThickRestart<Scalar> iteration(krylov, task.k, unit, task.may_end_early, context);
+  if (!iteration.solve()) {
+    const auto [count, error] = iteration.early();
+    if (count == 0) return {};
+    Leading<Scalar> first{.values = {}, .norm = iteration.norm()};
+    form_vectors(first, krylov, iteration.leading(count), task.is_tall, context);
+    if (!(sampled_residual(first, rest, task.recurrence, context) <=
+          allowed_share(n, context.options().tol) * iteration.residual_scale(count))) {
+      throw LostOrthogonality();
+    }
+    context.info().error_estimate += error;
+    return first;
+  }
   Leading<Scalar> found{.values = iteration.values(), .norm = iteration.norm()};
   // Each restart adds errors that the recurrence does not see.
   const bool wants_vectors = context.options().vectors;
@@ -155,9 +174,9 @@ std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const Lea
     form_vectors(found, krylov, iteration.leading(task.k), task.is_tall, context);
     const double relative = allowed_share(n, context.options().tol);
     const double allowed =
-        std::max(relative * found.norm, wants_vectors ? 0 : 2 * iteration.allowance());
-    const double residual = needs_refining ? refine_values(found, op, task.recurrence, context)
-                                           : sampled_residual(found, op, task.recurrence, context);
+        std::max(relative * iteration.residual_scale(task.k), wants_vectors ? 0 : 2 * iteration.allowance());
+    const double residual = needs_refining ? refine_values(found, rest, task.recurrence, context)
+                                           : sampled_residual(found, rest, task.recurrence, context);
     if (!(residual <= allowed)) {
       if (iteration.restarts() <= 8) throw LostOrthogonality();
       throw ConvergenceError(

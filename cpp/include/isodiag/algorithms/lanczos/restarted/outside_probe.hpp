@@ -144,6 +144,7 @@ class OutsideProbe {
 
   double cleaned_size(Index step, double diagonal, double before) {
     const VectorRef<Scalar> y = vector(step + 1);
+    krylov_->leave_locked(y);
     double size = length(step + 1);
     // After a cancellation, rounding errors along the last two vectors would build up.
     if (4 * size < std::abs(diagonal) + before) {

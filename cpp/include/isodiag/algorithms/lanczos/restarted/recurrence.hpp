@@ -32,6 +32,9 @@ struct Recurrence {
   Index border = 0;  // The row that is left out.
   // If the Hermitian matrix is A A^H, and the values wanted are those of A: the columns of A.
   Index long_side = 0;
+  // Its norm before any vectors were taken out of it, and the error of a product if that matters.
+  double whole_norm = 0;
+  double noise = 0;
 
   [[nodiscard]] Index sides() const { return symmetry == Symmetry::none ? 2 : 1; }
   [[nodiscard]] bool is_linear() const { return symmetry == Symmetry::hermitian; }

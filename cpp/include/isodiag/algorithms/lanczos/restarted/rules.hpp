@@ -38,7 +38,7 @@ class RecurrenceRules {
 
   // What tolerances are relative to. An error in a square is one in its root times that root.
   [[nodiscard]] double yardstick(double last, double norm) const {
-    return has_range() ? std::sqrt(norm * std::max(last, least_square(norm))) : norm;
+    return has_range() ? std::sqrt(whole(norm) * std::max(last, least_square(norm))) : norm;
   }
 
   // The values of the caller's matrix, and their error, from those of the Ritz values.
@@ -49,14 +49,43 @@ class RecurrenceRules {
     if (!has_range()) return error;
     // With a loose tolerance, the rounding of the squares can exceed the share set aside for it.
     const double least = std::sqrt(last);
-    const double covered = rounding_error(n_) / 2 * std::sqrt(norm);
-    return error / least + std::max(8 * epsilon * norm / least - covered, 0.0);
+    const double covered = rounding_error(n_) / 2 * std::sqrt(whole(norm));
+    return error / least + std::max(rounding(norm) / least - covered, 0.0);
+  }
+
+  // The first pairs that have converged on their own, and the error of their values.
+  struct Converged {
+    Index count = 0;
+    double error = 0;
+  };
+  [[nodiscard]] Converged converged_among(const Vector<double>& ranks, const Vector<double>& residuals,
+                                          double norm) const {
+    Index count = 0;
+    double share = 0;
+    for (; count + 1 < ranks.size() && !is_out_of_range(ranks[count], norm); ++count) {
+      const double more = std::hypot(share, residuals[count] / yardstick(ranks[count], norm));
+      if (!(more <= residual_tolerance(n_, tol_) / 8 && residuals[count] < 1e-6 * ranks[count])) break;
+      share = more;
+    }
+    return {count, share * (has_range() ? std::sqrt(whole(norm)) : norm)};
+  }
+
+  // Whether so many dwarf the others, which are then better found without them. Going over to
+  // squares for that pays only below a gap, such as that above noise.
+  [[nodiscard]] bool are_dominant(const Vector<double>& ranks, Index count) const {
+    const Vector<double> values = original(ranks);
+    return values[0] >= 8 * values[count] && (has_range() || values[count - 1] >= 3 * values[count]);
   }
 
  private:
+  [[nodiscard]] double whole(double norm) const { return std::max(norm, recurrence_.whole_norm); }
+  // That of a square.
+  [[nodiscard]] double rounding(double norm) const {
+    return 8 * (epsilon * std::sqrt(whole(norm) * norm) + recurrence_.noise);
+  }
   // The least square whose tolerance is still above the rounding of the largest.
   [[nodiscard]] double least_square(double norm) const {
-    return abs2(8 * epsilon / residual_tolerance(n_, tol_)) * norm;
+    return norm > 0 ? abs2(rounding(norm) / residual_tolerance(n_, tol_)) / whole(norm) : 0;
   }
 
   Recurrence recurrence_;

@@ -37,20 +37,22 @@ namespace isodiag::detail {
 template <class Scalar>
 class ThickRestart {
  public:
-  // `unit` takes values back to those of the caller's matrix.
-  ThickRestart(Krylov<Scalar>& krylov, Index k, double unit, Context& context)
+  // `unit` takes values back to those of the caller's matrix. One that may end early does so when
+  // some values have converged that are in the way of the others.
+  ThickRestart(Krylov<Scalar>& krylov, Index k, double unit, bool may_end_early, Context& context)
       : krylov_(&krylov),
         context_(&context),
         k_(k),
         n_(std::max({krylov.length(0), krylov.length(1), krylov.recurrence().long_side})),
         rules_(krylov.recurrence(), n_, context.options().tol),
         unit_(unit),
+        may_end_early_(may_end_early),
         needs_vectors_(context.options().vectors),
         uses_gap_(!needs_vectors_) {}
 
-  // False if the rules of a special recurrence stop it.
+  // False if it ends early, or the rules of a special recurrence stop it.
   bool solve() {
-    if (!starts_in_range()) return false;
+    if (!start()) return false;
     Outcome outcome = Outcome::goes_on;
     while (outcome == Outcome::goes_on) {
       if (!converge(k_)) return false;
@@ -70,6 +72,12 @@ class ThickRestart {
     return corrected(ritz_, count, *krylov_, norm_, quiet);
   }
 
+  // Those with which it has ended early, if it has.
+  [[nodiscard]] const RecurrenceRules::Converged& early() const { return early_; }
+  // What residuals are relative to.
+  [[nodiscard]] double residual_scale(Index count) const {
+    return std::max(norm_, rules_.yardstick(ritz_.values[count - 1], norm_));
+  }
   [[nodiscard]] Vector<double> values() const { return ritz_.values.head(k_); }
   // Those of the caller's matrix, for an error's report.
   [[nodiscard]] Vector<double> partial() const {
@@ -137,16 +145,34 @@ class ThickRestart {
     return (ritz_.ranks.array() > level).count() > (locked_.array() > level).count();
   }
 
-  // Small coefficients before the k-th show early that the values which remain are too small.
-  bool starts_in_range() {
+  // The steps before there are k values. Small coefficients show early that those which remain are
+  // too small.
+  bool start() {
     const auto& [alpha, beta] = krylov_->coefficients();
-    for (Index j = 0; j < k_ && rules_.has_range(); ++j) {
+    Index next_look = 12 * krylov_->sides();
+    for (Index j = 0; j < k_ * krylov_->sides() && (may_end_early_ || rules_.has_range()); ++j) {
       krylov_->step();
       context_->poll();
       norm_ = std::max(norm_, std::abs(alpha[j]));
-      if (j > 0 && rules_.is_out_of_range(std::abs(alpha[j]) + 4 * (beta[j - 1] + beta[j]), norm_))
-        return false;
+      const bool is_stuck =
+          j > 0 && rules_.is_out_of_range(std::abs(alpha[j]) + 4 * (beta[j - 1] + beta[j]), norm_);
+      if (!is_stuck && (j + 1 < next_look || j + 1 >= k_ * krylov_->sides())) continue;
+      next_look = round_up(next_look * 4 / 3, 2);
+      update_ritz(false);
+      if (ends_early(is_stuck) || is_stuck) return false;
     }
+    return true;
+  }
+
+  // A recurrence that is stuck hands on whatever has converged.
+  bool ends_early(bool is_stuck) {
+    if (!may_end_early_ || restarts_ > 0) return false;
+    const Vector<double> sizes = residuals(ritz_.values.size());
+    const auto converged = rules_.converged_among(ritz_.ranks, sizes, norm_);
+    if (converged.count == 0 || converged.count >= k_) return false;
+    const bool is_nearly_done = sizes.size() > k_ && sizes[k_ - 1] < 1e-3 * ritz_.ranks[k_ - 1];
+    if (!is_stuck && (is_nearly_done || !rules_.are_dominant(ritz_.ranks, converged.count))) return false;
+    early_ = converged;
     return true;
   }
 
@@ -163,7 +189,7 @@ class ThickRestart {
   bool converge(Index count, Index least_products = 0) {
     Schedule schedule;
     const Index least = rules_.steps_for(count);
-    if (krylov_->steps() < least || ritz_.values.size() == 0) {
+    if (krylov_->steps() < least || ritz_.values.size() < count) {
       advance_to(least + static_cast<Index>(
                              std::sqrt(rules_.check_work(least) * static_cast<double>(least))));
     }
@@ -176,8 +202,10 @@ class ThickRestart {
       const Vector<double> sizes = residuals(count);
       if (rules_.is_out_of_range(last(), norm_) &&
           (krylov_->steps() >= 2 * k_ + 8 || sizes.norm() <= target())) {
+        ends_early(true);
         return false;
       }
+      if (sizes.norm() > target() && ends_early(false)) return false;
       if (sizes.norm() <= target() &&
           (context_->info().products >= least_products || has_gained())) {
         if (!needs_vectors_ || ritz_.left.rows() == krylov_->steps()) return true;
@@ -277,6 +305,8 @@ class ThickRestart {
   Index n_;
   RecurrenceRules rules_;
   double unit_;
+  bool may_end_early_;
+  RecurrenceRules::Converged early_;
   bool needs_vectors_;
   bool uses_gap_;
   RitzPairs<Scalar> ritz_;
