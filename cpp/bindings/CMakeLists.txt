@@ -16,6 +16,8 @@ endif()
 # The signal tools have plain loops of their own, which need more optimisation.
 add_library(isodiag_signal OBJECT signal.cpp)
 target_link_libraries(isodiag_signal PRIVATE isodiag_unit pybind11::module)
+# Before 3.13, Python takes bytes with their length as an argument only under this name.
+target_compile_definitions(isodiag_signal PRIVATE PY_SSIZE_T_CLEAN)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(isodiag_signal PRIVATE $<$<CONFIG:Release>:-O2>)
 endif()

@@ -14,6 +14,7 @@
 #include "isodiag/kernels/dense/vectors.hpp"
 #include "isodiag/kernels/product/convolution.hpp"
 #include "isodiag/kernels/product/lag_product.hpp"
+#include "isodiag/kernels/product/norm_bound.hpp"
 #include "isodiag/kernels/tridiagonal/bidiagonal_qr.hpp"
 #include "isodiag/kernels/tridiagonal/bordered_svd.hpp"
 #include "isodiag/kernels/tridiagonal/complex_orthogonal_qr.hpp"

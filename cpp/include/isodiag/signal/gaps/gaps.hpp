@@ -13,12 +13,6 @@ namespace isodiag::detail {
 // The share of a wave that the gaps must move to another frequency to count as long or recurring.
 inline constexpr double regular_leak = 0.15;
 
-// A bound on the 2-norm of the trajectory matrix: that of the circulant round it.
-template <class Scalar>
-double largest_gain(const Vector<Scalar>& x, const Frame& frame) {
-  return std::sqrt(power_of(x, frame).maxCoeff());
-}
-
 // The array is of order one, and its gaps hold the mean of their channel.
 template <class Scalar>
 struct Gaps {

@@ -221,7 +221,7 @@ class FillingSearch {
     return cause;
   }
 
-  // How far fresh noise moves the filling. One draw is enough only if that is tiny.
+  // How far fresh noise moves the filling. The nearer that is to what is tolerated, the more draws it takes to tell.
   double scatter_by_noise() {
     Random random(0);
     double squares = 0;
@@ -231,7 +231,8 @@ class FillingSearch {
       shaken.approach(limit_, {}, {});
       squares += abs2(best().distance(shaken));
       const double moved = std::sqrt(squares / draws);
-      if (draws == 4 || moved < tolerated_from(best()) / 8) return moved;
+      const double share = moved / tolerated_from(best());
+      if (draws == 8 || 16 * share < 2 * draws - 1 || (draws >= 4 && share > 1.5)) return moved;
     }
   }
 

@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <vector>
 
 #include "isodiag/signal/trajectory/arrays.hpp"
 #include "isodiag/signal/trajectory/frame.hpp"
@@ -71,23 +72,23 @@ bool is_slow(const Scalar* x, Index size) {
 // The unit vector that an array mostly follows along an axis: a power step from its longest line.
 template <class Scalar>
 Vector<Scalar> profile_of(const Scalar* x, const Along& along) {
-  const auto at = [&](Index start, Index t) { return x[start + t * along.inner]; };
-  Index longest = 0;
-  double most = -1;
-  for (Index line = 0; line < along.lines(); ++line) {
-    const Index start = along.start(line);
-    double square = 0;
-    for (Index t = 0; t < along.extent; ++t) square += abs2(at(start, t));
-    if (square > most) longest = start;
-    most = std::max(most, square);
-  }
+  // Calls body(line, position on it, entry), in the order of memory.
+  const auto for_entries = [&](const auto& body) {
+    const Scalar* entry = x;
+    for (Index first = 0; first < along.lines(); first += along.inner) {
+      for (Index t = 0; t < along.extent; ++t)
+        for (Index i = 0; i < along.inner; ++i) body(first + i, t, *entry++);
+    }
+  };
+  std::vector<double> squares(along.lines());
+  for_entries([&](Index line, Index /*t*/, Scalar entry) { squares[line] += abs2(entry); });
+  const Scalar* longest = x + along.start(std::ranges::max_element(squares) - squares.begin());
+  std::vector<Scalar> weights(along.lines());
+  for_entries([&](Index line, Index t, Scalar entry) {
+    weights[line] += times(longest[t * along.inner], conj(entry));
+  });
   Vector<Scalar> profile = Vector<Scalar>::Zero(along.extent);
-  for (Index line = 0; line < along.lines(); ++line) {
-    const Index start = along.start(line);
-    Scalar weight = 0;
-    for (Index t = 0; t < along.extent; ++t) weight += times(at(longest, t), conj(at(start, t)));
-    for (Index t = 0; t < along.extent; ++t) profile[t] += times(weight, at(start, t));
-  }
+  for_entries([&](Index line, Index t, Scalar entry) { profile[t] += times(weights[line], entry); });
   const double length = std::sqrt(energy_of(profile));
   return length > 0 ? divided(profile, length) : profile;
 }
