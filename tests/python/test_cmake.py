@@ -5,9 +5,12 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import isodiag as iso
+from isodiag import signal
 
 ROOT = Path(__file__).parents[2]
 CONSUMER = ROOT / "tests" / "cpp" / "consumer"
@@ -143,15 +146,66 @@ def test_as_a_subdirectory(tmp_path):
     check_consumer(tmp_path, f"-DISODIAG_SOURCE={ROOT}")
 
 
-def test_code_blocks_of_the_manual(tmp_path):
-    page = (ROOT / "docs" / "cpp.md").read_text()
-    for language, name in (("cmake", "CMakeLists.txt"), ("cpp", "program.cpp")):
-        (block,) = re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
-        (tmp_path / name).write_text(block)
-    # A second translation unit shows that no header defines anything twice.
-    (tmp_path / "second.cpp").write_text("#include <isodiag/isodiag.hpp>\n")
-    with (tmp_path / "CMakeLists.txt").open("a") as project:
-        project.write("target_sources(program PRIVATE second.cpp)\n")
-    configure(tmp_path, tmp_path / "build", f"-Disodiag_DIR={iso.get_cmake_dir()}")
-    run("cmake", "--build", tmp_path / "build")
-    assert run(tmp_path / "build" / "program") == "32 32\n"
+MANUAL = (ROOT / "docs" / "cpp.md").read_text()
+
+
+def output_of(program, folder, *headers):
+    """Builds it by the manual's project, with a second translation unit that has these headers."""
+    (project,) = re.findall(r"```cmake\n(.*?)```", MANUAL, re.DOTALL)
+    (folder / "CMakeLists.txt").write_text(project + "target_sources(program PRIVATE second.cpp)")
+    (folder / "program.cpp").write_text(program)
+    (folder / "second.cpp").write_text("".join(f"#include <isodiag/{h}>\n" for h in headers))
+    configure(folder, folder / "build", f"-Disodiag_DIR={iso.get_cmake_dir()}")
+    run("cmake", "--build", folder / "build")
+    return run(folder / "build" / "program")
+
+
+@pytest.mark.parametrize(
+    ("place", "header", "output"),
+    [
+        (0, "isodiag.hpp", "32 32\n"),
+        (1, "signal.hpp", "the noise fell over fivefold\n3.0 Hz and 11.0 Hz\n"),
+    ],
+)
+def test_code_blocks_of_the_manual(place, header, output, tmp_path):
+    programs = re.findall(r"```cpp\n(.*?)```", MANUAL, re.DOTALL)
+    assert len(programs) == 2
+    # The second translation unit shows that no header defines anything twice.
+    assert output_of(programs[place], tmp_path, header) == output
+
+
+def test_the_signal_tools_give_the_same_answers_in_both_languages(tmp_path):
+    lines = output_of((CONSUMER / "signal_answers.cpp").read_text(), tmp_path).splitlines()
+    found = {name: np.array(numbers, float) for name, *numbers in map(str.split, lines)}
+    x, table, image = found.pop("x"), found["table"].reshape(-1, 2), found["table"].reshape(20, 12)
+    parts, joint = signal.ssa(x, 5), signal.mssa(table, 4, 30)
+    fit, waves = signal.esprit(x, 5, 50, 0.5), signal.esprit(image, 2, (8, 5))
+    realized, identified = signal.era(table[:, :, None], 4, dt=0.5), signal.ssi(table, 4, 10)
+    expected = {
+        "table": table,
+        "values": parts.singular_values,
+        "shares": parts.variance_share,
+        "group": parts.reconstruct([1, 2]),
+        "components": parts.components(),
+        "wcorr": parts.wcorr(),
+        "first_members": [group[0] for group in parts.groups()],
+        "recurrent": parts.forecast(7),
+        "vector": joint.forecast(7, method="vector"),
+        "frequencies": fit.frequencies,
+        "dampings": fit.dampings,
+        "amplitudes": fit.amplitudes.view(float),
+        "model": fit.model([0, 4]),
+        "wavenumbers": waves.frequencies.T,
+        "passes": signal.cadzow(image, 2, (8, 5), 3),
+        "denoised": signal.cadzow(x, 5, 40),
+        "filled": signal.fill_gaps(np.where(np.arange(x.size) // 7 == 9, np.nan, x), 5),
+        "responses": realized.impulse_response(9)[8],
+        "era_frequencies": realized.frequencies,
+        "covariances": identified.covariances,
+        "ssi_dampings": identified.damping_ratios,
+        "reduced": identified.reduced(2).frequencies,
+        "stabilization": identified.stabilization().frequency,
+    }
+    assert found.keys() == expected.keys()
+    for name, numbers in expected.items():
+        assert_allclose(found[name], np.ravel(numbers), rtol=1e-8, atol=1e-9, err_msg=name)

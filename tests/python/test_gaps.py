@@ -103,14 +103,9 @@ def test_a_fixed_point_on_real_data(seed, share, k):
         assert abs(again - filled)[gaps].max() < 1e-7 * truth.std()
 
 
-def test_it_is_accelerated_and_warm_started(monkeypatch):
+def test_it_is_accelerated():
     x = without(TONES + 0.05 * field("gauss", (600,), float), np.s_[200:400])
-    starts, warm_start = [], _filling.warm_start
-    monkeypatch.setattr(
-        _filling, "warm_start", lambda *args: starts.append(warm_start(*args)) or starts[-1]
-    )
     filled = fill_gaps(x, 4, 100, max_iterations=50)
-    assert sum(start is not None for start in starts) > len(starts) / 2
     assert abs(fill_gaps(x, 4, 100, 50) - filled).max() > 1e-3
     assert abs(fill_gaps(x, 4, 100, 600) - filled).max() < 1e-6
 

@@ -28,13 +28,17 @@ def imports(path):
 def test_folders_and_cycles():
     page = (ROOT / "docs" / "architecture.md").read_text().split("| Package |")[1].split("##")[0]
     order = re.findall(r"^\| `(\w+)`", page, re.MULTILINE)
-    graph = {path: set(imports(path)) for path in PACKAGE.glob("*/*.py")}
-    assert {path.parent.name for path in graph} == set(order)
+    graph = {path: set(imports(path)) for path in PACKAGE.glob("*/**/*.py")}
+
+    def package(path):
+        return path.relative_to(PACKAGE).parts[0]
+
+    assert set(map(package, graph)) == set(order)
     assert [path.name for path in PACKAGE.glob("*.py")] == ["__init__.py"]
     assert PACKAGE / "_core" / "memory.py" in graph[PACKAGE / "_solvers" / "routes.py"]
     for path, targets in graph.items():
         for target in targets:
-            assert order.index(target.parent.name) <= order.index(path.parent.name), (path, target)
+            assert order.index(package(target)) <= order.index(package(path)), (path, target)
     graphlib.TopologicalSorter(graph).prepare()
 
 

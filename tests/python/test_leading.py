@@ -101,7 +101,7 @@ def test_values_inside_the_noise(dtype, level, extra):
 @pytest.mark.parametrize("dtype", [float, complex])
 @pytest.mark.parametrize("level", [3, 0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-6, 0])
 def test_one_long_side_at_any_range_of_the_values(dtype, level):
-    # The squares serve at the first levels, and give way at the others.
+    # The squares take more stages as the level falls, and give way at the last.
     x = lines_in_noise(6000, dtype, level)
     for rows in (200, 5801):
         a = H(x, rows)
@@ -113,6 +113,38 @@ def test_one_long_side_at_any_range_of_the_values(dtype, level):
             error = abs(result.S - reference[:24]).max()
             allowed = max(tol or 0, allowed_error(5801)) * reference[0]
             assert error <= result.info.error_estimate <= allowed
+
+
+@pytest.mark.parametrize("name", SERIES)
+@pytest.mark.parametrize("dtype", [float, complex])
+def test_stages_on_every_family(name, dtype):
+    x = series(name, 4500, dtype, 1)
+    for rows, level in ((150, 0), (4351, 1e-3), (160, 1e-7)):
+        a = H(x + level * abs(x).max() * series("gauss", 4500, dtype), rows)
+        dense = a.toarray()
+        reference = singular_reference(dense)
+        for vectors in (True, False):
+            result = iso.svd(a, 30, vectors=vectors, method="lanczos", max_products=10**5)
+            assert_within(svd_ratios(dense, result, reference))
+
+
+@pytest.mark.parametrize("k", [5, 9, 30])
+def test_copies_of_a_locked_value(k):
+    # Over whole periods, lines of one amplitude have exactly one singular value.
+    t = np.arange(4800 + 240 - 1)
+    x = sum(np.cos(2 * np.pi * j * t / 24) for j in (1, 2, 5, 7))
+    a = H(x + 1e-3 * sum(np.cos(2 * np.pi * j * t / 240) / j for j in range(81, 99)), 240)
+    result = iso.svd(a, k, method="lanczos")
+    assert_within(svd_ratios(a.toarray(), result, lapack_svdvals(a.toarray())))
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize("rows", [2000, 5000, 10_000])
+@pytest.mark.parametrize("level", [0.1, 1e-5])
+def test_locking_the_lines_spares_the_basis_of_the_noise(dtype, rows, level):
+    info = iso.svd(H(lines_in_noise(20_003, dtype, level), rows), 40, method="lanczos").info
+    assert info.restarts == 0
+    assert info.reorthogonalizations < info.products / 6
 
 
 @pytest.mark.parametrize("tol", [1e-11, 1e-9, 1e-7, 1e-5])

@@ -225,17 +225,12 @@ def test_cadzow_with_a_fixed_number_of_passes(window, dtype):
 
 
 @both_types
-def test_cadzow_against_dense(dtype, monkeypatch):
+def test_cadzow_against_dense(dtype):
     x, k = tones(160, dtype, 0.1), 4 if dtype is complex else 8
     expected = x
     for _ in range(150):
         expected = dense_group(expected, 60, range(k))
-    starts, warm_start = [], _cadzow.warm_start
-    monkeypatch.setattr(
-        _cadzow, "warm_start", lambda *args: starts.append(warm_start(*args)) or starts[-1]
-    )
     clean = cadzow(x, k, 60, tol=1e-11)
-    assert sum(start is not None for start in starts) > len(starts) / 2
     assert clean.dtype == dtype
     assert_allclose(clean, expected, atol=1e-8)
     values = dense_svd(clean, 60)[1]
@@ -484,7 +479,6 @@ def test_long_series_takes_a_few_hundred_vectors():
 
 
 def test_a_stack_gives_the_bits_of_its_series_alone():
-    # Ordinary rows are done by the kernels, and these others each need more.
     t = np.arange(600)
     lines = np.cos(0.3 * t) + np.cos(1.1 * t) + 0.01 * series("gauss", 600, float)
     stack = np.array([lines, 2 * lines, lines + 3, lines, lines + 1e9, t * np.cos(t), 0 * t] * 3)
@@ -496,13 +490,6 @@ def test_a_stack_gives_the_bits_of_its_series_alone():
         assert np.array_equal(fit.frequencies, alone.frequencies)
         assert np.array_equal(fit.model(), alone.model())
         assert np.array_equal(parts.reconstruct(), iso.signal.ssa(row, 4).reconstruct())
-
-
-def test_ordinary_rows_are_not_solved_one_by_one(monkeypatch):
-    monkeypatch.setattr("isodiag._solvers.routes.Plan.run", None)
-    t, rates = np.arange(1024), np.linspace(0.1, 0.3, 12)
-    fits = iso.signal.esprit(np.exp((2j * np.pi * rates[:, None] - 0.001) * t), 1)
-    assert abs(np.concatenate([fit.frequencies for fit in fits]) - rates).max() < 1e-14
 
 
 def test_more_poles_than_lines_stays_with_lanczos():

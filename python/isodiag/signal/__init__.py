@@ -1,5 +1,6 @@
 """SSA, ESPRIT, denoising, gap filling and system identification: series, channels and images."""
 
+from . import _labels  # noqa: F401
 from ._cadzow import cadzow
 from ._era import ERAResult, era
 from ._esprit import ESPRITResult, esprit

@@ -117,4 +117,5 @@ def era(
     given.warn_of_doubts()
     # After a doubt about the data, the likely cause of a misfit has been named.
     kernel = partial(core.era, blocks.reshape(-1), blocks.shape, count, down, not given.doubts)
-    return ERAResult(*identified(kernel, solver, interval), markov=data.copy())
+    fields = [*identified(kernel, solver, interval), data.copy()]
+    return ERAResult(*fields)

@@ -138,5 +138,5 @@ def ssi(
     *fields, lags, triangle, shifted = identified(
         partial(core.ssi, data, count, down), solver, interval
     )
-    covariances = lags.reshape(-1, channels, channels)
-    return SSIResult(*fields, covariances=covariances, _triangle=triangle, _shifted=shifted)
+    fields += [lags.reshape(-1, channels, channels), triangle, shifted]
+    return SSIResult(*fields)

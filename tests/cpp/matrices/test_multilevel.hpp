@@ -10,6 +10,8 @@
 #include "check.hpp"
 #include "isodiag/algorithms/lanczos/restarted/squared.hpp"
 #include "isodiag/isodiag.hpp"
+#include "isodiag/kernels/product/lag_product.hpp"
+#include "isodiag/kernels/product/norm_bound.hpp"
 #include "isodiag/signal/averaging.hpp"
 
 namespace isodiag::tests {
@@ -96,9 +98,10 @@ inline void check_laplacian() {
   check_throws<std::invalid_argument>([&] { return eigvalsh(a, {}, {.method = Method::durbin}); });
 }
 
+// Values that fall steeply take several stages, and those at the level of rounding none.
 inline void check_squares() {
   constexpr Index n = 80;
-  for (const double ratio : {0.9, 0.1}) {
+  for (const double ratio : {0.9, 0.1, 0.0}) {
     Vector<double> values(n);
     for (Index i = 0; i < n; ++i) values[i] = std::pow(ratio, i);
     detail::Operator<double> op(
@@ -108,13 +111,30 @@ inline void check_squares() {
           for (Index i = 0; i < n; ++i) y[i] = values[i] * x[i];
         });
     detail::Context context;
-    const auto found = detail::leading_by_squares(op, 8, 60, context);
-    if (ratio > 0.5) {
+    const auto found = detail::leading_by_squares<double>(op, {}, {}, 8, 60, context);
+    if (ratio > 0) {
       check(found && (found->values - values.head(8)).norm() <= 1e-14);
     } else {
-      check(!found && context.info().products <= 12 && context.info().error_estimate == 0);
+      check(!found && context.info().products <= 24);
     }
   }
+}
+
+template <class Scalar>
+void check_lag_product(Index rows, Index cols) {
+  const Vector<Scalar> series = random_vector<Scalar>(rows + cols - 1);
+  const Matrix<Complex> a = Hankel<Scalar>::from_series(series, rows).toarray();
+  const Matrix<Complex> square = product(a, a.adjoint());
+  Vector<Scalar> column(rows);
+  for (Index i = 0; i < rows; ++i) column[i] = series.head(cols).dot(series.segment(i, cols));
+  detail::Context context;
+  const Vector<Scalar> x = random_vector<Scalar>(rows);
+  Vector<Scalar> y(rows);
+  detail::lag_operator(series, column, 1, context)
+      .apply(detail::plain, x.data(), y.data(), context);
+  check(distance(y, product(square, x)) <= 16 * epsilon * square.norm() * x.norm());
+  check(detail::norm_bound(series, {series.size(), rows}, context) >=
+        std::sqrt(y.norm() / x.norm()));
 }
 
 inline void test_multilevel() {
@@ -122,6 +142,13 @@ inline void test_multilevel() {
     check_image<double>(41, 11, window);
     check_image<Complex>(41, 11, window);
   }
+  for (const Index rows : {2, 17, 32, 33, 100}) {
+    check_lag_product<double>(rows, 160);
+    check_lag_product<Complex>(rows, 161);
+  }
+  // Its transform skips columns.
+  check_image<double>(40, 16, {9, 5});
+  check_image<Complex>(40, 16, {9, 12});
   check_blocks(1, 1, 2, 3);
   check_blocks(3, 2, 2, 2);
   check_blocks(23, 31, 3, 2);

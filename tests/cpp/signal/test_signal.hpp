@@ -1,15 +1,17 @@
-// ESPRIT's fit and the averaging of anti-diagonals, against closed forms and plain sums.
+// The signal tools, against closed forms and plain sums. The Python tests compare both languages.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <complex>
+#include <functional>
+#include <limits>
 #include <numbers>
 #include <stdexcept>
 
 #include "check.hpp"
 #include "isodiag/isodiag.hpp"
-#include "isodiag/signal/averaging.hpp"
-#include "isodiag/signal/esprit.hpp"
+#include "isodiag/signal.hpp"
 
 namespace isodiag::tests {
 
@@ -53,7 +55,87 @@ inline void check_fit() {
       [&] { return signal::fit_exponentials(line, Matrix<double>(2 * u)); });
 }
 
+template <class Scalar>
+void check_dense_svd(Index rows, Index cols, Index rank, double scale) {
+  detail::Context context;
+  const Matrix<Scalar> a = detail::product_of<Scalar>(random_matrix<Scalar>(rows, rank),
+                                                      random_matrix<Scalar>(rank, cols), context);
+  const auto [u, values, vh, info] =
+      detail::dense_svd<Scalar>(a * scale, std::min(rows, cols), context);
+  check(distance(expand(u, values / scale, vh.transpose()), a) <= 50 * epsilon * a.norm());
+  check(loss_of_orthogonality(u) + loss_of_orthogonality(vh.transpose()) <=
+        10 * epsilon * (rows + cols));
+  check(std::is_sorted(values.begin(), values.end(), std::greater()));
+}
+
+inline Vector<double> two_tones(Index length, double noise) {
+  Vector<double> x = noise * random_vector<double>(length);
+  for (Index t = 0; t < length; ++t) x[t] += std::cos(0.3 * t) + 0.6 * std::sin(1.1 * t);
+  return x;
+}
+
+// Most passes update the last triplets, so that few decompositions start afresh.
+inline void check_warm_starts() {
+  Vector<double> x = two_tones(600, 0.05);
+  Index fresh = 0;
+  detail::Services services;
+  services.host.announce = [&](double /*seconds*/) { ++fresh; };
+  detail::Session session({.method = Method::lanczos, .tol = 1e-8}, services);
+  const detail::Frame frame({600}, {200});
+  detail::cadzow(x, 4, frame, {.iterations = 30}, session);
+  check(fresh >= 1 && fresh < 15);
+  x.segment(200, 100).setConstant(std::numeric_limits<double>::quiet_NaN());
+  check_throws<ConvergenceError>(
+      [&] { return signal::fill_gaps(x, 4, 200, {.max_iterations = 7}); });
+  fresh = 0;
+  check(distance(detail::fill_gaps(x, 4, frame, {}, session).values, two_tones(600, 0)) < 1.5);
+  check(fresh >= 1 && fresh < 7);
+}
+
+inline void check_tools() {
+  const Vector<double> whole = two_tones(130, 0).array() + 1e6;
+  const Vector<double> x = whole.head(120);
+  for (const Method method : {Method::lanczos, Method::dense}) {
+    Index done = 0;
+    const auto parts = signal::ssa(
+        x, 5, 50, {.method = method, .progress = [&](Index now, Index) { done = now; }});
+    check(parts.info.method == method && done == 100 && distance(parts.reconstruct(), x) < 1e-8);
+    const auto [ahead, warning] = parts.forecast(10);
+    check(distance(ahead, whole.tail(10)) < 1e-7 && warning.empty());
+  }
+  check(std::abs(signal::esprit(x, 5, {}, 0.5).frequencies()(4) - 1.1 / std::numbers::pi) < 1e-11);
+  const auto growing = signal::era(Vector<double>{{0, 1, 2, 4, 8, 16, 32}}, 2);
+  check(growing.order() == 1 && growing.warnings.size() == 2 && !growing.is_stable());
+  check(std::abs(growing.impulse_response(9)[8](0) - 128) < 1e-11);
+
+  const auto refuses = [](const auto& call) { check_throws<std::invalid_argument>(call); };
+  const Matrix<double> table = x;
+  refuses([&] { return signal::ssa(Vector<double>(), 1); });
+  refuses([&] { return signal::ssa(x, 0); });
+  refuses([&] { return signal::ssa(x, 61); });
+  refuses([&] { return signal::ssa(x, 2, 121); });
+  refuses([&] { return signal::ssa(x, 2, {{11, 11}, {3, 3}}); });
+  refuses([&] { return signal::ssa(x, 2, {}, {.method = Method::durbin}); });
+  refuses([&] { return signal::ssa(x, 2).reconstruct({0, 0}); });
+  refuses([&] { return signal::ssa(x, 2).reconstruct(2); });
+  refuses([&] { return signal::ssa(x, 2).forecast(-1); });
+  refuses([&] { return signal::esprit(x, 2, 2); });
+  refuses([&] { return signal::esprit(x, 2, {}, 0); });
+  refuses([&] { return signal::cadzow(x, 2, {}, {1, 1}); });
+  refuses([&] { return signal::fill_gaps(Vector<double>(x / 0.0), 2); });
+  refuses([&] { return signal::era(x, 70); });
+  refuses([&] { return signal::ssi(table, 2, 61); });
+}
+
 inline void test_signal() {
+  for (const auto& [rows, cols] : {std::pair{1, 1}, {1, 7}, {9, 1}, {16, 17}, {40, 6}, {25, 25}}) {
+    for (const Index rank : {1, 30}) {
+      check_dense_svd<double>(rows, cols, rank, 1e-200);
+      check_dense_svd<Complex>(rows, cols, rank, 1e200);
+    }
+  }
+  check_warm_starts();
+  check_tools();
   for (const Index rows : {1, 5, 64, 333}) {
     check_averaging<double>(rows, 70);
     check_averaging<Complex>(rows, 70);

@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._labels import _ZonedTimes
+from ..._core.labels import ZonedTimes
 from .reading import Series
 
 _T = TypeVar("_T")
@@ -21,7 +21,7 @@ def pandas() -> Any:
 
 def index_of(times: Any) -> Any:
     """Return the labels of the samples as pandas takes them."""
-    if isinstance(times, _ZonedTimes):
+    if isinstance(times, ZonedTimes):
         return pandas().DatetimeIndex(times.utc, tz="UTC").tz_convert(times.zone)
     return times
 

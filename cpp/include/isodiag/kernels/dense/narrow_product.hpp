@@ -28,14 +28,16 @@ void multiply_strip(Columns<double> c, Index height, const Lanes* strip, Columns
 #pragma GCC unroll 1
   for (Index l = 0; l < depth; ++l, strip += strip_vectors) {
     std::array<Lanes, strip_vectors> column;
-    for (int i = 0; i < strip_vectors; ++i) column[i] = load_once(reinterpret_cast<const double*>(strip + i));
+    for (int i = 0; i < strip_vectors; ++i)
+      column[i] = load_once(reinterpret_cast<const double*>(strip + i));
     for (int j = 0; j < Width; ++j) {
       const Lanes factor(b(l, j));
       for (int i = 0; i < strip_vectors; ++i) sums[j * strip_vectors + i] += column[i] * factor;
     }
   }
   std::array<double, strip_height * Width> spare;
-  const Columns<double> to = height == strip_height ? c : Columns<double>{spare.data(), strip_height};
+  const Columns<double> to =
+      height == strip_height ? c : Columns<double>{spare.data(), strip_height};
 #pragma GCC unroll 12
   for (int i = 0; i < strip_vectors * Width; ++i)
     sums[i].store_unaligned(&to(i % strip_vectors * lane_count, i / strip_vectors));
@@ -54,7 +56,8 @@ void pack_column(const double* column, Index height, Lanes* strip, Index step) {
     }
     for (int i = 0; i < strip_vectors; ++i) {
       strip[i] = Lanes::load_unaligned(from + i * lane_count);
-      if constexpr (is_complex<Scalar>) strip[strip_vectors + i] = swap_parts(strip[i] * alternating_signs());
+      if constexpr (is_complex<Scalar>)
+        strip[strip_vectors + i] = swap_parts(strip[i] * alternating_signs());
     }
   }
 }
@@ -68,14 +71,17 @@ void multiply_narrow(MatrixRef<Scalar> c, const ConstMatrixRef<Scalar>& a,
   const Index strips = std::min(std::max<Index>(cached_doubles / (depth + 1) / strip_height, 4),
                                 ceil_div(rows, strip_height));
   const Index step = strip_vectors * depth;
-  const Columns<const double> left{reinterpret_cast<const double*>(a.data()), parts<Scalar> * a.outerStride()};
-  const Columns<const double> right{reinterpret_cast<const double*>(b.data()), parts<Scalar> * b.outerStride()};
+  const Columns<const double> left{reinterpret_cast<const double*>(a.data()),
+                                   parts<Scalar> * a.outerStride()};
+  const Columns<const double> right{reinterpret_cast<const double*>(b.data()),
+                                    parts<Scalar> * b.outerStride()};
   const Columns<double> out{reinterpret_cast<double*>(c.data()), parts<Scalar> * c.outerStride()};
   Buffer<Lanes> panel(strips * step);
   for (Index first = 0; first < rows; first += strips * strip_height) {
     const Index height = std::min(strips * strip_height, rows - first);
     for (Index l = 0; l < b.rows(); ++l) {
-      for (Index row = 0; row < height && l + 2 < b.rows(); row += 8) prefetch(&left(first + row, l + 2));
+      for (Index row = 0; row < height && l + 2 < b.rows(); row += 8)
+        prefetch(&left(first + row, l + 2));
       pack_column<Scalar>(&left(first, l), height, &panel[l * parts<Scalar> * strip_vectors], step);
     }
     for_column_blocks<4>(0, b.cols(), [&]<int Width>(Index column) {

@@ -26,11 +26,12 @@ Matrix<Scalar> inner_narrow(const ConstMatrixRef<Scalar>& a, const ConstMatrixRe
   Matrix<Scalar> h(a.cols(), b.cols());
   for_column_blocks<4 / parts<Scalar>>(0, b.cols(), [&]<int Count>(Index column) {
     const Index count = is_gram ? column + Count : a.cols();
-    for_column_blocks<Count == 4 ? 3 : kernel_width<Scalar, Count>>(0, count, [&]<int Width>(Index first) {
-      inner_product_kernel<Scalar, Width, Count>(
-          a.rows(), columns_of(a).from(0, first), columns_of(b).from(0, column),
-          columns_of(h).from(first, column), Pairing::hermitian);
-    });
+    for_column_blocks<Count == 4 ? 3 : kernel_width<Scalar, Count>>(
+        0, count, [&]<int Width>(Index first) {
+          inner_product_kernel<Scalar, Width, Count>(
+              a.rows(), columns_of(a).from(0, first), columns_of(b).from(0, column),
+              columns_of(h).from(first, column), Pairing::hermitian);
+        });
   });
   for (Index j = 0; is_gram && j < h.cols(); ++j) {
     for (Index i = 0; i < j; ++i) h(j, i) = conj(h(i, j));

@@ -52,8 +52,9 @@ inline FftGrid choose_fft_grid(Index length, Index line = 0) {
          cols != sides.end() && rows * *cols <= 2 * length + unit * unit; ++cols) {
       constexpr double other_passes = 2.5;
       const double share = line > 0 && *cols % line == 0 ? 0.6 : 1;
-      const double cost = static_cast<double>(rows * *cols) *
-                          (share * (fft_cost(rows) + other_passes / 2) + fft_cost(*cols) + other_passes / 2);
+      const double cost =
+          static_cast<double>(rows * *cols) *
+          (share * (fft_cost(rows) + other_passes / 2) + fft_cost(*cols) + other_passes / 2);
       if (cost < least) {
         least = cost;
         best = {.rows = rows, .cols = *cols};

@@ -201,14 +201,15 @@ class FftPlan {
           imag[lane] = root.imag();
         }
         twiddles_[offset / stride_ * table_size() + i] = {Lanes::load_unaligned(real.data()),
-                                 Lanes::load_unaligned(imag.data())};
+                                                          Lanes::load_unaligned(imag.data())};
       }
     });
   }
 
   // Those of a task's groups, up to the last that is.
   static Index occupied_among(const Occupied& occupied, Index first, Index groups) {
-    while (!occupied.empty() && groups > 0 && occupied[first / lane_count + groups - 1] == 0) --groups;
+    while (!occupied.empty() && groups > 0 && occupied[first / lane_count + groups - 1] == 0)
+      --groups;
     return groups;
   }
 
@@ -289,8 +290,8 @@ class FftPlan {
   LaneFft column_plan_;
   LaneFft row_plan_;
   Vector<Complex> row_weights_;  // exp(-2 pi i s r / rows)
-  // For each group of rows, exp(-2 pi i (frequency(r) + s) c / M): less one for the first few c, and
-  // then itself at the multiples of those.
+  // For each group of rows, exp(-2 pi i (frequency(r) + s) c / M): less one for the first few c,
+  // and then itself at the multiples of those.
   Scratch twiddles_;
 };
 

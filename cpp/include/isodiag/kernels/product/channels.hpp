@@ -29,12 +29,14 @@ struct Packing {
   static constexpr Index longest_run = 128;
 
   template <class Scalar>
-  Packing(const Levels& levels, const Extents& extents, const FftPlan<Scalar>& plan) : Packing(levels, extents) {
+  Packing(const Levels& levels, const Extents& extents, const FftPlan<Scalar>& plan)
+      : Packing(levels, extents) {
     if (levels.line() == 0 || plan.cols() % levels.line() != 0 || runs.empty()) return;
     occupied.resize(plan.cols() / lane_count);
     for (const Run& run : runs) {
       const Index first = run.in_sequence % plan.cols();
-      std::fill(occupied.begin() + first / lane_count, occupied.begin() + ceil_div(first + run.size, lane_count), 1);
+      std::fill(occupied.begin() + first / lane_count,
+                occupied.begin() + ceil_div(first + run.size, lane_count), 1);
     }
   }
 
@@ -62,7 +64,7 @@ struct Packing {
   std::vector<Index> channels{0};  // Where each starts in the array.
   std::vector<Run> runs;           // None if the array is the one sequence.
   Index step = 1;
-  Index length;  // Of a sequence, up to its last entry.
+  Index length;                // Of a sequence, up to its last entry.
   std::vector<char> occupied;  // The columns of the plan's grid, as it takes them.
 
  private:
@@ -108,7 +110,8 @@ class Channels {
     });
     const Scalar* from = packing.runs.empty() ? x : sequences_.data();
     for_channels(context, [&](Index c, Context& inner) {
-      plan_->transform_columns(from + c * stride, packing.length, conjugate, grids_[c], inner, packing.occupied);
+      plan_->transform_columns(from + c * stride, packing.length, conjugate, grids_[c], inner,
+                               packing.occupied);
     });
   }
 
@@ -117,7 +120,8 @@ class Channels {
     const Index stride = make_room(packing);
     Scalar* to = packing.runs.empty() ? y : sequences_.data();
     for_channels(context, [&](Index c, Context& inner) {
-      plan_->restore_columns(grids_[c], to + c * stride, packing.length, conjugate, factor, inner, packing.occupied);
+      plan_->restore_columns(grids_[c], to + c * stride, packing.length, conjugate, factor, inner,
+                             packing.occupied);
     });
     for_runs(packing, context, [&](const Packing::Run& run, Index in_array, Scalar* sequence) {
       for (Index t = 0; t < run.size; ++t) y[in_array + t * packing.step] = sequence[t];

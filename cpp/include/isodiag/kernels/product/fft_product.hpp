@@ -26,12 +26,14 @@ class FftProduct {
 
   FftProduct(const Vector<Scalar>& h, const Levels& levels, Context& context)
       : plan_(levels.length(), context, levels.line()),
-        packings_{Packing(levels, levels.extents(0), plan_), Packing(levels, levels.extents(1), plan_)},
+        packings_{Packing(levels, levels.extents(0), plan_),
+                  Packing(levels, levels.extents(1), plan_)},
         spectra_(plan_, levels.channels(0) * levels.channels(1)) {
     spectra_.load(Packing(levels, levels.shape()), h.data(), true, context);
     spectra_.shrink();
     plan_.for_row_groups(context, spectra_.count(), [&](Index offset) {
-      for (Index pair = 0; pair < spectra_.count(); ++pair) plan_.finish_spectrum(spectra_[pair], offset);
+      for (Index pair = 0; pair < spectra_.count(); ++pair)
+        plan_.finish_spectrum(spectra_[pair], offset);
     });
   }
   FftProduct(const FftProduct&) = delete;

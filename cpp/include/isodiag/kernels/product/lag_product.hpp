@@ -56,7 +56,8 @@ class LagProduct {
     plan_.for_row_groups(context, 2, [&](Index offset) {
       plan_.transform_rows(second_, offset);
       for (Index c = offset; c < offset + cols; ++c) {
-        second_[c] = LanePoint{first_[c].real, -first_[c].imag} * lags_[c] - second_[c] * wrapped_[c];
+        second_[c] =
+            LanePoint{first_[c].real, -first_[c].imag} * lags_[c] - second_[c] * wrapped_[c];
       }
       plan_.restore_rows(second_, offset);
     });
@@ -78,8 +79,8 @@ class LagProduct {
 
 // That of A A^H. It counts as the two products that it stands for.
 template <class Scalar>
-Operator<Scalar> lag_operator(const Vector<Scalar>& series, const Vector<Scalar>& column, double scale,
-                              Context& context) {
+Operator<Scalar> lag_operator(const Vector<Scalar>& series, const Vector<Scalar>& column,
+                              double scale, Context& context) {
   return {column.size(), column.size(), scale,
           [product = std::make_shared<LagProduct<Scalar>>(series, column, context)](
               Action /*hermitian*/, const Scalar* x, Scalar* y, double /*one*/, Context& own) {

@@ -18,7 +18,10 @@ namespace isodiag::detail {
 template <class Scalar>
 Leading<Scalar> leading_for(Operator<Scalar> op, Recurrence recurrence, const Job& job,
                             Context& context, bool may_end_early = false) {
-  const LeadingTask task{.recurrence = recurrence, .k = std::abs(depth_of(job)), .capacity = basis_vectors(job), .may_end_early = may_end_early};
+  const LeadingTask task{.recurrence = recurrence,
+                         .k = std::abs(depth_of(job)),
+                         .capacity = basis_vectors(job),
+                         .may_end_early = may_end_early};
   return leading_values(op, task, context, bearable_overlap(job.tol)).value_or(Leading<Scalar>{});
 }
 
@@ -42,7 +45,7 @@ std::optional<Leading<Scalar>> leading_with_border(const Hankel<Scalar>& a, cons
        .k = job.count,
        .capacity = basis_vectors(job),
        .is_tall = a.rows() > n,
- .may_end_early = may_end_early},
+       .may_end_early = may_end_early},
       context, bearable_overlap(job.tol));
 }
 
@@ -69,8 +72,8 @@ SVDResult<Scalar> as_triplets(Leading<Scalar> found, Context& context) {
 
 // The square of a Hankel matrix on its short side, if that has quicker products of its own.
 template <class Scalar>
-std::optional<Operator<Scalar>> quick_square(const Hankel<Scalar>* a, Operator<Scalar>& op, const Job& job,
-                                             Context& context) {
+std::optional<Operator<Scalar>> quick_square(const Hankel<Scalar>* a, Operator<Scalar>& op,
+                                             const Job& job, Context& context) {
   if (a == nullptr || 2 * job.long_side < 3 * job.short_side) return {};
   const Vector<Scalar> series = divided(a->series(), op.scale());
   Vector<Scalar> column(job.short_side);
@@ -81,11 +84,12 @@ std::optional<Operator<Scalar>> quick_square(const Hankel<Scalar>* a, Operator<S
 // The triplets of an operator, which may be that of a Hankel matrix. The squares take over from
 // the first recurrence if that ends early, and hand back to it if they fail.
 template <class Scalar>
-SVDResult<Scalar> restarted_triplets(Operator<Scalar> op, const Hankel<Scalar>* a, bool is_symmetric,
-                                   const Job& job, Context& context) {
+SVDResult<Scalar> restarted_triplets(Operator<Scalar> op, const Hankel<Scalar>* a,
+                                     bool is_symmetric, const Job& job, Context& context) {
   const auto by_recurrence = [&](bool may_end_early) {
     std::optional<Leading<Scalar>> found;
-    if (suits_border(job) && a != nullptr) found = leading_with_border(*a, job, may_end_early, context);
+    if (suits_border(job) && a != nullptr)
+      found = leading_with_border(*a, job, may_end_early, context);
     const Recurrence recurrence{is_symmetric ? Symmetry::symmetric : Symmetry::none};
     return found ? *std::move(found) : leading_for(op, recurrence, job, context, may_end_early);
   };
@@ -93,8 +97,8 @@ SVDResult<Scalar> restarted_triplets(Operator<Scalar> op, const Hankel<Scalar>* 
   Leading<Scalar> first;
   if (is_symmetric || !suits_squares(job)) first = by_recurrence(allows_squares(job));
   if (first.values.size() == job.count) return as_triplets(std::move(first), context);
-  auto found = leading_by_squares(op, quick_square(a, op, job, context), std::move(first), job.count,
-                                  short_basis_vectors(job), context);
+  auto found = leading_by_squares(op, quick_square(a, op, job, context), std::move(first),
+                                  job.count, short_basis_vectors(job), context);
   if (!found) context.info().error_estimate = error;
   return as_triplets(found ? *std::move(found) : by_recurrence(false), context);
 }
@@ -111,7 +115,8 @@ SVDResult<Scalar> RestartedMethod<Scalar>::svd(const AnyMatrix<Scalar>& a, const
                                                Context& context) {
   begin(job, context);
   return on_hankel_form(a, [&](const AnyMatrix<Scalar>& b) {
-    return restarted_triplets(b.make_operator(), b.template as<Hankel>(), b.is_symmetric(), job, context);
+    return restarted_triplets(b.make_operator(), b.template as<Hankel>(), b.is_symmetric(), job,
+                              context);
   });
 }
 

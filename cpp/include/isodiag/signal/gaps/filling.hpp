@@ -170,7 +170,8 @@ class Filling {
     const bool is_steep =
         std::max<Index>(rank, has_offset(x_, frame()) ? 1 : 0) < triplets_.large();
     if (admission_ == Admission::in_tiers && !is_steep) {
-      error = gaps_->leak * norm_bound(difference(x_, explained), frame().levels, session().context);
+      error =
+          gaps_->leak * norm_bound(difference(x_, explained), frame().levels, session().context);
       const bool matters = error > 0.1 * triplets_.last_value();
       for (Index j = rank; matters && j < k_ && 4 * values[j] > error; ++j)
         if (gaps_->known_share(triplets_, j) < 0.7) error = 4 * values[j];
@@ -206,8 +207,9 @@ class Filling {
     const double energy = energy_of(average_);
     const double factor =
         energy > 0 ? std::real(dot<Scalar>(average_, x_, session().context)) / energy : 0;
-    const double beyond = std::abs(factor) * off_structure(triplets_, average_) +
-                          norm_bound(added(x_, -factor, average_), frame().levels, session().context);
+    const double beyond =
+        std::abs(factor) * off_structure(triplets_, average_) +
+        norm_bound(added(x_, -factor, average_), frame().levels, session().context);
     if (auto warm = warm_start(x_, triplets_, beyond, moved_ / 4, most_warm_steps, session())) {
       triplets_ = *std::move(warm);
       return;

@@ -221,7 +221,8 @@ class FillingSearch {
     return cause;
   }
 
-  // How far fresh noise moves the filling. The nearer that is to what is tolerated, the more draws it takes to tell.
+  // How far fresh noise moves the filling. The nearer that is to what is tolerated, the more draws
+  // it takes to tell.
   double scatter_by_noise() {
     Random random(0);
     double squares = 0;

@@ -88,7 +88,8 @@ Vector<Scalar> profile_of(const Scalar* x, const Along& along) {
     weights[line] += times(longest[t * along.inner], conj(entry));
   });
   Vector<Scalar> profile = Vector<Scalar>::Zero(along.extent);
-  for_entries([&](Index line, Index t, Scalar entry) { profile[t] += times(weights[line], entry); });
+  for_entries(
+      [&](Index line, Index t, Scalar entry) { profile[t] += times(weights[line], entry); });
   const double length = std::sqrt(energy_of(profile));
   return length > 0 ? divided(profile, length) : profile;
 }

@@ -142,16 +142,20 @@ inline double allowed_share(Index n, double tol) {
 
 template <class Scalar>
 std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const LeadingTask& task,
-                                                 double bearable, Context& context, const Matrix<Scalar>* locked = nullptr) {
+                                                 double bearable, Context& context,
+                                                 const Matrix<Scalar>* locked = nullptr) {
   const Index n = std::max(op.rows(), op.cols());
   const Index room = task.recurrence.sides() == 1 ? n : 2 * (std::min(op.rows(), op.cols()) - 1);
-  Krylov<Scalar> krylov(op, task.recurrence, std::min(task.capacity, room), bearable, context, locked);
-  Operator<Scalar> rest(op.rows(), op.cols(), op.scale(),
-                        [&](Action action, const Scalar* x, Scalar* y, double factor, Context& own) {
-                          op.apply(action, x, y, own, factor);
-                          --own.info().products;  // The outer operator has counted it.
-                          krylov.leave_locked(Eigen::Map<Vector<Scalar>>(y, action.transpose ? op.cols() : op.rows()));
-                        });
+  Krylov<Scalar> krylov(op, task.recurrence, std::min(task.capacity, room), bearable, context,
+                        locked);
+  Operator<Scalar> rest(
+      op.rows(), op.cols(), op.scale(),
+      [&](Action action, const Scalar* x, Scalar* y, double factor, Context& own) {
+        op.apply(action, x, y, own, factor);
+        --own.info().products;  // The outer operator has counted it.
+        krylov.leave_locked(
+            Eigen::Map<Vector<Scalar>>(y, action.transpose ? op.cols() : op.rows()));
+      });
   const double unit = task.recurrence.sign * op.scale();
   ThickRestart<Scalar> iteration(krylov, task.k, unit, task.may_end_early, context);
   if (!iteration.solve()) {
@@ -173,10 +177,11 @@ std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const Lea
   if (wants_vectors || needs_refining) {
     form_vectors(found, krylov, iteration.leading(task.k), task.is_tall, context);
     const double relative = allowed_share(n, context.options().tol);
-    const double allowed =
-        std::max(relative * iteration.residual_scale(task.k), wants_vectors ? 0 : 2 * iteration.allowance());
-    const double residual = needs_refining ? refine_values(found, rest, task.recurrence, context)
-                                           : sampled_residual(found, rest, task.recurrence, context);
+    const double allowed = std::max(relative * iteration.residual_scale(task.k),
+                                    wants_vectors ? 0 : 2 * iteration.allowance());
+    const double residual = needs_refining
+                                ? refine_values(found, rest, task.recurrence, context)
+                                : sampled_residual(found, rest, task.recurrence, context);
     if (!(residual <= allowed)) {
       if (iteration.restarts() <= 8) throw LostOrthogonality();
       throw ConvergenceError(

@@ -58,13 +58,14 @@ class RecurrenceRules {
     Index count = 0;
     double error = 0;
   };
-  [[nodiscard]] Converged converged_among(const Vector<double>& ranks, const Vector<double>& residuals,
-                                          double norm) const {
+  [[nodiscard]] Converged converged_among(const Vector<double>& ranks,
+                                          const Vector<double>& residuals, double norm) const {
     Index count = 0;
     double share = 0;
     for (; count + 1 < ranks.size() && !is_out_of_range(ranks[count], norm); ++count) {
       const double more = std::hypot(share, residuals[count] / yardstick(ranks[count], norm));
-      if (!(more <= residual_tolerance(n_, tol_) / 8 && residuals[count] < 1e-6 * ranks[count])) break;
+      if (!(more <= residual_tolerance(n_, tol_) / 8 && residuals[count] < 1e-6 * ranks[count]))
+        break;
       share = more;
     }
     return {count, share * (has_range() ? std::sqrt(whole(norm)) : norm)};
@@ -74,7 +75,8 @@ class RecurrenceRules {
   // squares for that pays only below a gap, such as that above noise.
   [[nodiscard]] bool are_dominant(const Vector<double>& ranks, Index count) const {
     const Vector<double> values = original(ranks);
-    return values[0] >= 8 * values[count] && (has_range() || values[count - 1] >= 3 * values[count]);
+    return values[0] >= 8 * values[count] &&
+           (has_range() || values[count - 1] >= 3 * values[count]);
   }
 
  private:

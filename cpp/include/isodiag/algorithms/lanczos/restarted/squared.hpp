@@ -118,7 +118,8 @@ bool run_stages(Leading<Scalar>& all, Operator<Scalar>& op, std::optional<Operat
     // A random vector may not show the worst error, and values alone get no check.
     if (quick && !context.options().vectors) recurrence.noise += epsilon * recurrence.whole_norm;
     auto stage = leading_with_loss(
-        squared, {.recurrence = recurrence, .k = k - known, .capacity = capacity, .may_end_early = true},
+        squared,
+        {.recurrence = recurrence, .k = k - known, .capacity = capacity, .may_end_early = true},
         bearable, context, &all.left);
     if (!stage && !quick) return false;
     if (!stage) quick.reset();
@@ -130,18 +131,22 @@ bool run_stages(Leading<Scalar>& all, Operator<Scalar>& op, std::optional<Operat
 // `all` has any triplets that another recurrence has locked. Nothing if the values span too wide a
 // range.
 template <class Scalar>
-std::optional<Leading<Scalar>> leading_by_squares(Operator<Scalar>& op, std::optional<Operator<Scalar>> quick,
+std::optional<Leading<Scalar>> leading_by_squares(Operator<Scalar>& op,
+                                                  std::optional<Operator<Scalar>> quick,
                                                   Leading<Scalar> all, Index k, Index capacity,
                                                   Context& context) {
-  if (short_side_of(op) == 0 && all.right.size() > 0) all.left = Matrix<Scalar>(transposed_view(all.right));
+  if (short_side_of(op) == 0 && all.right.size() > 0)
+    all.left = Matrix<Scalar>(transposed_view(all.right));
   all.right = RowMajorMatrix<Scalar>();
   all.values = all.values.cwiseAbs();
   const Index restarts = context.info().restarts;
   try {
     if (run_stages(all, op, std::move(quick), k, capacity, context)) {
-      if (!context.options().vectors) return Leading<Scalar>{.values = all.values, .norm = all.norm};
+      if (!context.options().vectors)
+        return Leading<Scalar>{.values = all.values, .norm = all.norm};
       add_long_side(all, op, context);
-      const double allowed = allowed_share(std::max(op.rows(), op.cols()), context.options().tol) * all.norm;
+      const double allowed =
+          allowed_share(std::max(op.rows(), op.cols()), context.options().tol) * all.norm;
       if (sampled_residual(all, op, {}, context) <= allowed) return all;
     }
     context.info().restarts = restarts;

@@ -171,7 +171,8 @@ class ThickRestart {
     const auto converged = rules_.converged_among(ritz_.ranks, sizes, norm_);
     if (converged.count == 0 || converged.count >= k_) return false;
     const bool is_nearly_done = sizes.size() > k_ && sizes[k_ - 1] < 1e-3 * ritz_.ranks[k_ - 1];
-    if (!is_stuck && (is_nearly_done || !rules_.are_dominant(ritz_.ranks, converged.count))) return false;
+    if (!is_stuck && (is_nearly_done || !rules_.are_dominant(ritz_.ranks, converged.count)))
+      return false;
     early_ = converged;
     return true;
   }
