@@ -184,7 +184,7 @@ def test_workers_limit_lapack(monkeypatch):
     with threadpool_limits(2):
         for workers in (1, 2, 9):
             iso.svd(hankel(300), method="dense", workers=workers)
-        iso.signal.ssa(series("gauss", 99), 2, method="dense", workers=1)
+        iso.signal.ssa(series("gauss", 599), 2, method="dense", workers=1)
         assert seen == [{1}, {2}, {2}, {1}]
 
         # Calls that overlap, of which the first ends first.

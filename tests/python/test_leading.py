@@ -128,6 +128,30 @@ def test_stages_on_every_family(name, dtype):
             assert_within(svd_ratios(dense, result, reference))
 
 
+@pytest.mark.parametrize(("rows", "k"), [(50, 12), (64, 18), (90, 30)])
+def test_a_stage_that_fills_the_space_outside_the_locked_vectors(rows, k):
+    a = H(np.cos(0.3 * np.arange(6000)) + 0.01 * series("gauss", 6000, float), rows)
+    result = iso.svd(a, k, method="lanczos")
+    assert_within(svd_ratios(a.toarray(), result, lapack_svdvals(a.toarray())))
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+def test_stages_under_an_offset_of_any_size(dtype):
+    for seed, offset in enumerate(10 ** np.arange(5, 14, 0.25)):
+        x = offset + series("gauss", 5000, dtype, seed)
+        result = iso.svd(H(x, 150), 10, method="lanczos")
+        assert value_ratio(result.S, lapack_svdvals(H(x, 150).toarray())[:10], 4851) <= 1
+        assert result.info.products < 1000
+
+
+def test_a_stage_that_gives_up_reports_the_locked_values_too():
+    a = H(lines_in_noise(20_000, float), 4000)
+    with pytest.raises(iso.ConvergenceError, match="the 40 wanted values") as caught:
+        iso.svd(a, 40, method="lanczos", max_products=200)
+    assert caught.value.partial.size == 40
+    assert value_ratio(caught.value.partial[:10], iso.svdvals(a, 10), 16_001) <= 1
+
+
 @pytest.mark.parametrize("k", [5, 9, 30])
 def test_copies_of_a_locked_value(k):
     # Over whole periods, lines of one amplitude have exactly one singular value.
@@ -139,7 +163,7 @@ def test_copies_of_a_locked_value(k):
 
 
 @pytest.mark.parametrize("dtype", [float, complex])
-@pytest.mark.parametrize("rows", [2000, 5000, 10_000])
+@pytest.mark.parametrize("rows", [2000, 5000, 9000])
 @pytest.mark.parametrize("level", [0.1, 1e-5])
 def test_locking_the_lines_spares_the_basis_of_the_noise(dtype, rows, level):
     info = iso.svd(H(lines_in_noise(20_003, dtype, level), rows), 40, method="lanczos").info

@@ -137,3 +137,8 @@ def test_large_dense_steps_go_to_lapack_if_it_works(dtype, window, fails, monkey
     ratios = [np.sort(abs(each[0] / each[1])) for each in (model.mode_shapes, shapes)]
     assert_allclose(*ratios, rtol=1e-8)
     assert calls == {"svd", "eig", "eigvals"}
+
+
+def test_rounding_makes_no_groups():
+    constant = ssa(np.ones(40), 19, 20)
+    assert constant.groups() == [[i] for i in range(19)]

@@ -169,3 +169,12 @@ MARKOV = field("gauss", (20, 2, 3), float)
 def test_bad_input(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.parametrize(("growth", "length"), [(1.05, 1000), (2, 60), (1.1 + 0.5j, 300)])
+@pytest.mark.parametrize("rows", [3, None])
+def test_era_of_a_response_that_grows_by_many_digits(growth, length, rows):
+    response = np.multiply.outer(growth ** np.arange(float(length)), [[1, 2], [-3, -6]])
+    with pytest.warns(UserWarning, match="unstable"):
+        model = era(response, 1, rows)
+    assert_allclose(model.impulse_response(), response, rtol=1e-11)

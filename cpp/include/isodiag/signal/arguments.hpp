@@ -3,6 +3,7 @@
 
 #include <initializer_list>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
@@ -61,8 +62,13 @@ inline Frame frame_of(const signal::Window& window, Index size, Index k, Index s
 inline std::vector<Index> numbers_of(const signal::Indices& indices, Index count) {
   if (!indices.numbers) return first_numbers(count);
   const std::vector<Index>& numbers = *indices.numbers;
+  for (const Index number : numbers) {
+    if (number < 0 || number >= count)
+      throw std::invalid_argument(
+          text("index is ", number, ", but there are ", count, " components"));
+  }
   require(std::ssize(numbers) + std::ssize(others_than(numbers, count)) == count,
-          "the indices must be numbers of components, and name none twice");
+          "the indices name a component twice");
   return numbers;
 }
 

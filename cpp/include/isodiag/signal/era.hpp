@@ -92,8 +92,16 @@ signal::ERAResult<Scalar> era(const Vector<Scalar>& markov, const Extents& shape
           .times(antilinear, scaled_columns(factors.v, factors.roots, -1), context);
   signal::ERAResult<Scalar> model;
   model.A = scaled_rows(inner_matrix<Scalar>(factors.u, later, context), factors.roots, -1);
-  model.B = factors.inputs();
-  model.C = factors.outputs();
+  // The first block column and row give these to their own rounding, even if the responses grow.
+  const Matrix<Scalar> column =
+      transpose_of<Scalar>(matrix_of(&markov[block], shape[2], factors.frame.rows()));
+  const Index across = factors.frame.places()[0];
+  const Matrix<Scalar> row = matrix_of(
+      gathered(&markov[block], places_in_order({across, shape[1], shape[2]}, {1, 0, 2})).data(),
+      factors.frame.cols(), shape[1]);
+  model.B = scaled_rows(inner_matrix<Scalar>(factors.u, column, context), factors.roots, -1);
+  model.C = scaled_columns(transpose_of<Scalar>(inner_matrix<Scalar>(factors.v, row, context)),
+                           factors.roots, -1);
   model.D = transpose_of<Scalar>(matrix_of(markov.data(), shape[2], shape[1]));
   model.singular_values = factors.found.S;
   model.info = factors.found.info;

@@ -55,7 +55,7 @@ inline ExponentialTerms terms_of(ExponentialSum sum, Index length, double size, 
                         sum.peaks);
     sum.rates = stacked(slow, sum.rates);
   }
-  if (!std::isfinite(largest_modulus(sum.peaks) * size))
+  if (!is_finite(sum.peaks) || !std::isfinite(largest_modulus(sum.peaks) * size))
     throw std::overflow_error("the amplitudes exceed the range of a double; scale the series down");
   for (Matrix<Complex>* numbers : {&sum.peaks, &sum.polynomial})
     for (Index i = 0; i < numbers->size(); ++i) (*numbers)(i) *= size;
@@ -83,12 +83,12 @@ EspritFit esprit(const Vector<Scalar>& given, Index k, const Frame& frame, Sessi
   require_finite(given, "x");
   const double size = size_of(given);
   const Vector<Scalar> x = divided(given, size);
-  SVDResult<Scalar> found = leading_triplets(x, k, frame, session.aim, session);
+  const SVDResult<Scalar> found = leading_triplets(x, k, frame, session.aim, session);
   const Triplets<Scalar> triplets(frame, found);
-  found = at_size(std::move(found), size);
+  const SVDResult<Scalar> summary = at_size<Scalar>({{}, found.S, {}, found.info}, size);
   const Extents lengths = frame.lengths();
-  EspritFit fit{found.S,
-                found.info,
+  EspritFit fit{summary.S,
+                summary.info,
                 terms_of(fit_sum(x, triplets.first(triplets.rank(x, session.aim.tol)), session),
                          lengths[0], size, session),
                 {}};

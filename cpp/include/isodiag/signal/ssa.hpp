@@ -98,7 +98,7 @@ inline std::vector<std::vector<Index>> groups_of(const Matrix<double>& correlati
     for (Index i = 0; i < j; ++i) {
       const Index high = std::max(labels[i], labels[j]);
       const Index low = std::min(labels[i], labels[j]);
-      if (std::abs(correlations(i, j)) > threshold)
+      if (high != low && std::abs(correlations(i, j)) > threshold)
         std::replace(labels.begin(), labels.end(), high, low);
     }
   }

@@ -186,8 +186,8 @@ signal::SSIResult<Scalar> ssi(Matrix<Scalar> y, Index order, Index rows, Session
   model.singular_values = balanced.found.S;
   model.info = balanced.found.info;
   model.A = model.factors.transition(model.singular_values, u.cols(), session);
-  model.C = balanced.outputs();
-  model.G = balanced.inputs();
+  model.C = scaled_columns<Scalar>(u.topRows(channels), balanced.roots);
+  model.G = scaled_rows(transpose_of<Scalar>(balanced.v.topRows(channels)), balanced.roots);
   model.warnings = warnings_among(
       {balanced.warning,
        instability_of(

@@ -93,14 +93,6 @@ struct BalancedFactors {
                    kept.count(), "; the model has only ", kept.count(), " states");
   }
 
-  // The first block of either factor: C, and B or G.
-  [[nodiscard]] Matrix<Scalar> outputs() const {
-    return scaled_columns<Scalar>(u.topRows(frame.shape()[1]), roots);
-  }
-  [[nodiscard]] Matrix<Scalar> inputs() const {
-    return scaled_rows(transpose_of<Scalar>(v.topRows(frame.shape()[2])), roots);
-  }
-
   Frame frame;
   SVDResult<Scalar> found;
   Matrix<Scalar> u;

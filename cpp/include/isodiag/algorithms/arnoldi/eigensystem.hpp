@@ -2,11 +2,9 @@
 #pragma once
 
 #include <Eigen/Eigenvalues>
-#include <algorithm>
-#include <cmath>
+#include <optional>
 
 #include "isodiag/algorithms/arnoldi/ordered_schur.hpp"
-#include "isodiag/core/errors.hpp"
 #include "isodiag/core/scalars.hpp"
 #include "isodiag/core/scaling.hpp"
 #include "isodiag/core/units.hpp"
@@ -20,12 +18,13 @@ struct Eigensystem {
   Matrix<Complex> vectors;  // Of length one, or none.
 };
 
+// Nothing if the iteration does not converge.
 template <class Scalar>
-Eigensystem dense_eigensystem(const Matrix<Scalar>& a, bool wants_vectors) {
+std::optional<Eigensystem> dense_eigensystem(const Matrix<Scalar>& a, bool wants_vectors) {
   Eigensystem found;
   if constexpr (is_complex<Scalar>) {
     const Eigen::ComplexSchur<Matrix<Complex>> schur(a, wants_vectors);
-    if (schur.info() != Eigen::Success) throw ConvergenceError("the poles did not converge");
+    if (schur.info() != Eigen::Success) return {};
     found.values = schur.matrixT().diagonal();
     if (!wants_vectors) return found;
     const double noise = epsilon * binary_scale(largest_part(a.data(), a.size()));
@@ -34,7 +33,7 @@ Eigensystem dense_eigensystem(const Matrix<Scalar>& a, bool wants_vectors) {
         product_of<Complex>(schur.matrixU(), triangle_vectors(schur.matrixT(), noise), context);
   } else {
     const Eigen::EigenSolver<Matrix<double>> solver(a, wants_vectors);
-    if (solver.info() != Eigen::Success) throw ConvergenceError("the poles did not converge");
+    if (solver.info() != Eigen::Success) return {};
     found.values = solver.eigenvalues();
     if (wants_vectors) found.vectors = solver.eigenvectors();
   }

@@ -63,8 +63,7 @@ inline bool allows_squares(const Job& job) {
 inline bool suits_squares(const Job& job) {
   const bool is_cramped =
       basis_vectors(job) < 2 * std::min(roomy_capacity(job.count), job.short_side);
-  return allows_squares(job) && !suits_border(job) &&
-         (job.long_side >= 2 * job.short_side || is_cramped);
+  return allows_squares(job) && (job.long_side >= 2 * job.short_side || is_cramped);
 }
 
 // The vectors that it may then hold, in the same memory.

@@ -16,7 +16,7 @@ namespace isodiag::detail {
 
 // For any recurrence without a border.
 template <class Scalar>
-Leading<Scalar> leading_for(Operator<Scalar> op, Recurrence recurrence, const Job& job,
+Leading<Scalar> leading_for(Operator<Scalar>& op, Recurrence recurrence, const Job& job,
                             Context& context, bool may_end_early = false) {
   const LeadingTask task{.recurrence = recurrence,
                          .k = std::abs(depth_of(job)),
@@ -29,7 +29,7 @@ Leading<Scalar> leading_for(Operator<Scalar> op, Recurrence recurrence, const Jo
 // recurrence starts from that line, so it is added at the end where the series is larger.
 template <class Scalar>
 std::optional<Leading<Scalar>> leading_with_border(const Hankel<Scalar>& a, const Job& job,
-                                                   bool may_end_early, Context& context) {
+                                                   Context& context) {
   const Vector<Scalar>& series = a.series();
   const Index n = job.short_side;
   const double scale = Access::scale(a);
@@ -44,8 +44,7 @@ std::optional<Leading<Scalar>> leading_with_border(const Hankel<Scalar>& a, cons
       {.recurrence = {.symmetry = Symmetry::bordered, .border = is_in_front ? 0 : n},
        .k = job.count,
        .capacity = basis_vectors(job),
-       .is_tall = a.rows() > n,
-       .may_end_early = may_end_early},
+       .is_tall = a.rows() > n},
       context, bearable_overlap(job.tol));
 }
 
@@ -81,33 +80,27 @@ std::optional<Operator<Scalar>> quick_square(const Hankel<Scalar>* a, Operator<S
   return lag_operator(series, column, op.scale(), context);
 }
 
-// The triplets of an operator, which may be that of a Hankel matrix. The squares take over from
-// the first recurrence if that ends early, and hand back to it if they fail.
+// The triplets of an operator without symmetry, which may be that of a Hankel matrix. The squares
+// take over from Golub and Kahan's recurrence if that ends early, and hand back if they fail.
 template <class Scalar>
-SVDResult<Scalar> restarted_triplets(Operator<Scalar> op, const Hankel<Scalar>* a,
-                                     bool is_symmetric, const Job& job, Context& context) {
-  const auto by_recurrence = [&](bool may_end_early) {
-    std::optional<Leading<Scalar>> found;
-    if (suits_border(job) && a != nullptr)
-      found = leading_with_border(*a, job, may_end_early, context);
-    const Recurrence recurrence{is_symmetric ? Symmetry::symmetric : Symmetry::none};
-    return found ? *std::move(found) : leading_for(op, recurrence, job, context, may_end_early);
-  };
+Leading<Scalar> leading_without_symmetry(Operator<Scalar>& op, const Hankel<Scalar>* a,
+                                         const Job& job, Context& context) {
   const double error = context.info().error_estimate;
   Leading<Scalar> first;
-  if (is_symmetric || !suits_squares(job)) first = by_recurrence(allows_squares(job));
-  if (first.values.size() == job.count) return as_triplets(std::move(first), context);
+  if (!suits_squares(job)) first = leading_for(op, {}, job, context, allows_squares(job));
+  if (first.values.size() == job.count) return first;
   auto found = leading_by_squares(op, quick_square(a, op, job, context), std::move(first),
                                   job.count, short_basis_vectors(job), context);
-  if (!found) context.info().error_estimate = error;
-  return as_triplets(found ? *std::move(found) : by_recurrence(false), context);
+  if (found) return *std::move(found);
+  context.info().error_estimate = error;
+  return leading_for(op, {}, job, context);
 }
 
 template <class Scalar>
 SVDResult<Scalar> RestartedMethod<Scalar>::triplets(Operator<Scalar> op, const Job& job,
                                                     double /*squares*/, Context& context) {
   begin(job, context);
-  return restarted_triplets<Scalar>(std::move(op), nullptr, false, job, context);
+  return as_triplets(leading_without_symmetry<Scalar>(op, nullptr, job, context), context);
 }
 
 template <class Scalar>
@@ -115,8 +108,15 @@ SVDResult<Scalar> RestartedMethod<Scalar>::svd(const AnyMatrix<Scalar>& a, const
                                                Context& context) {
   begin(job, context);
   return on_hankel_form(a, [&](const AnyMatrix<Scalar>& b) {
-    return restarted_triplets(b.make_operator(), b.template as<Hankel>(), b.is_symmetric(), job,
-                              context);
+    const Hankel<Scalar>* plain_form = b.template as<Hankel>();
+    std::optional<Leading<Scalar>> found;
+    if (suits_border(job) && plain_form != nullptr)
+      found = leading_with_border(*plain_form, job, context);
+    if (found) return as_triplets(*std::move(found), context);
+    Operator<Scalar> op = b.make_operator();
+    return as_triplets(b.is_symmetric() ? leading_for(op, {Symmetry::symmetric}, job, context)
+                                        : leading_without_symmetry(op, plain_form, job, context),
+                       context);
   });
 }
 
@@ -124,7 +124,8 @@ template <class Scalar>
 TakagiResult RestartedMethod<Scalar>::takagi(const AnyMatrix<Scalar>& a, const Job& job,
                                              Context& context) {
   begin(job, context);
-  Leading<Scalar> found = leading_for(a.make_operator(), {Symmetry::symmetric}, job, context);
+  Operator<Scalar> op = a.make_operator();
+  Leading<Scalar> found = leading_for(op, {Symmetry::symmetric}, job, context);
   reorder_columns<Scalar>(found.left, sort_by_modulus(found.values));
   return takagi_of(found.values, std::move(found.left));
 }
@@ -135,7 +136,8 @@ Eigenpairs<Scalar> RestartedMethod<Scalar>::eigh(const AnyMatrix<Scalar>& a, con
   begin(job, context);
   const Index k = depth_of(job);
   const double sign = k > 0 ? 1 : -1;
-  Leading<Scalar> found = leading_for(a.make_operator(), {Symmetry::hermitian, sign}, job, context);
+  Operator<Scalar> op = a.make_operator();
+  Leading<Scalar> found = leading_for(op, {Symmetry::hermitian, sign}, job, context);
   return {.values = sign * found.values,
           .vectors = std::move(found.left),
           .first = k > 0 ? a.rows() - k : 0,

@@ -74,11 +74,11 @@ class Continuation {
         has_first_(chosen[0] == 0),
         large_(std::ranges::count_if(chosen, [&](Index i) { return i < all.large(); })) {
     const Frame& given = all.frame();
-    const Places samples = places_in_order(given.shape(), order_);
+    const Offsets samples = places_in_order(given.shape(), order_);
     x_ = gathered(x.data(), samples);
     fit_ = gathered(all.series(chosen, session.context).data(), samples);
-    const Places down = places_in_order(given.window(), order_);
-    const Places along = places_in_order(given.places(), order_);
+    const Offsets down = places_in_order(given.window(), order_);
+    const Offsets along = places_in_order(given.places(), order_);
     SVDResult<Scalar> terms{.U = Matrix<Scalar>(given.rows(), std::ssize(chosen)),
                             .S = gathered(all.values().data(), chosen),
                             .Vh = RowMajorMatrix<Scalar>(std::ssize(chosen), given.cols()),

@@ -41,7 +41,7 @@ class KnownPlaces {
       std::vector<Index> usual;
       for (auto first = counts.begin(); first != counts.end(); first += period)
         usual.push_back(std::max_element(first, first + period) - counts.begin());
-      Places kept;
+      Offsets kept;
       for (const Index place : places_)
         if (bin(place) == usual[place / length_]) kept.push_back(place);
       const Index strays = std::ssize(places_) - std::ssize(kept);
@@ -92,7 +92,7 @@ class KnownPlaces {
   Extents lengths_;
   Index length_;
   Index channels_;
-  Places places_;
+  Offsets places_;
 };
 
 inline void require_known_in_each_channel(const Vector<double>& known, Index k,

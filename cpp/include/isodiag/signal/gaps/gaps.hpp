@@ -74,7 +74,7 @@ struct Gaps {
   double known_norm;
   Trajectory<double> pattern;
   Vector<Scalar> level;
-  Places places;
+  Offsets places;
   double spread = 0;
   // For each gap: the deviation and the largest distance from the mean in its channel, and how
   // often the matrix holds it.

@@ -60,7 +60,7 @@ Matrix<Scalar> bridged(const Matrix<Scalar>& x, const Matrix<double>& known, con
   Vector<double> weight = Vector<double>::Zero(x.size());
   for (Index axis = 1; axis < std::ssize(shape); ++axis) {
     const Along along(shape, axis);
-    const Places steps = offsets_of({{along.extent, along.inner}});
+    const Offsets steps = offsets_of({{along.extent, along.inner}});
     for (Index line = 0; line < along.lines(); ++line) {
       const Index start = along.start(line);
       Vector<Scalar> values = gathered(x.data() + start, steps);
@@ -89,7 +89,7 @@ struct WholePatches {
     for (Axes growing = others_than({0}, std::ssize(shape)); !growing.empty();) {
       const Index axis = *std::ranges::min_element(growing, {}, [&](Index a) { return patch[a]; });
       const Along along(shape, axis);
-      Places fewer;
+      Offsets fewer;
       for (const Index place : places) {
         if (place / along.inner % along.extent + 1 < along.extent &&
             is_clear[place + along.inner] != 0)
@@ -110,7 +110,7 @@ struct WholePatches {
   }
 
   Extents patch;
-  Places places;
+  Offsets places;
 };
 
 // The inverse of their covariance, which runs forwards and backwards. Empty if there is none.
@@ -118,7 +118,7 @@ template <class Scalar>
 Matrix<Scalar> precision_of_patches(const Matrix<Scalar>& x, const Extents& shape,
                                     WholePatches whole, Session& session) {
   constexpr Index most_patches = 4096;
-  const Places within = places_of_part(shape, whole.patch);
+  const Offsets within = places_of_part(shape, whole.patch);
   const Index size = std::ssize(within);
   if (size == 1) return {};
   Random random(0);
@@ -194,7 +194,7 @@ Matrix<Scalar> like_whole_patches(const Matrix<Scalar>& x, const Matrix<double>&
     kernel(place) += precision(i);
   }
   const Matrix<double> gain = converted<double>(transformed(kernel, grid));
-  const Places inside = places_of_part(padded, shape);
+  const Offsets inside = places_of_part(padded, shape);
   Matrix<Complex> y = zeros<Complex>(kernel.size(), x.cols());
   Matrix<double> is_free = Matrix<double>::Ones(y.rows(), y.cols());
   for (Index i = 0; i < x.size(); ++i) {

@@ -16,7 +16,7 @@ namespace isodiag::detail {
 
 using Axes = std::vector<Index>;
 // Positions in a flat array.
-using Places = std::vector<Index>;
+using Offsets = std::vector<Index>;
 
 inline bool contains(const std::vector<Index>& set, Index member) {
   return std::find(set.begin(), set.end(), member) != set.end();
@@ -62,31 +62,31 @@ struct Along {
 };
 
 // Those of the part of an array that has these extents and starts at this place.
-inline Places places_of_part(const Extents& shape, const Extents& part, Index first = 0) {
+inline Offsets places_of_part(const Extents& shape, const Extents& part, Index first = 0) {
   std::vector<Stride> box;
   for (Index axis = 0; axis < std::ssize(shape); ++axis)
     box.push_back({part[axis], Along(shape, axis).inner});
-  Places places = offsets_of(box);
+  Offsets places = offsets_of(box);
   for (Index& place : places) place += first;
   return places;
 }
 
 // Those of an array's entries, when its axes are taken in this order.
-inline Places places_in_order(const Extents& shape, const Axes& order) {
+inline Offsets places_in_order(const Extents& shape, const Axes& order) {
   std::vector<Stride> box;
   for (const Index axis : order) box.push_back({shape[axis], Along(shape, axis).inner});
   return offsets_of(box);
 }
 
 template <class Scalar>
-Vector<Scalar> gathered(const Scalar* x, const Places& places) {
+Vector<Scalar> gathered(const Scalar* x, const Offsets& places) {
   Vector<Scalar> part(std::ssize(places));
   for (Index i = 0; i < part.size(); ++i) part[i] = x[places[i]];
   return part;
 }
 
 template <class Scalar>
-Matrix<Scalar> gathered_rows(const ConstMatrixRef<Scalar>& x, const Places& places) {
+Matrix<Scalar> gathered_rows(const ConstMatrixRef<Scalar>& x, const Offsets& places) {
   Matrix<Scalar> part(std::ssize(places), x.cols());
   for (Index c = 0; c < x.cols(); ++c)
     for (Index i = 0; i < part.rows(); ++i) part(i, c) = x.data()[c * x.outerStride() + places[i]];
@@ -94,7 +94,7 @@ Matrix<Scalar> gathered_rows(const ConstMatrixRef<Scalar>& x, const Places& plac
 }
 
 template <class Scalar>
-void scatter(const Scalar* part, const Places& places, Scalar* x) {
+void scatter(const Scalar* part, const Offsets& places, Scalar* x) {
   for (Index i = 0; i < std::ssize(places); ++i) x[places[i]] = part[i];
 }
 
@@ -269,7 +269,7 @@ class Groups {
  private:
   Index count_ = 1;
   Stride line_{1, 0};
-  Places firsts_;  // The group in which each line starts.
+  Offsets firsts_;  // The group in which each line starts.
 };
 
 }  // namespace isodiag::detail

@@ -5,14 +5,15 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "isodiag/algorithms/arnoldi/eigensystem.hpp"
 #include "isodiag/kernels/dense/lu.hpp"
 #include "isodiag/kernels/dense/projection.hpp"
-#include "isodiag/kernels/dense/svd.hpp"
 #include "isodiag/kernels/dense/tall_products.hpp"
+#include "isodiag/kernels/tridiagonal/dense_svd.hpp"
 #include "isodiag/signal/trajectory/arrays.hpp"
 #include "isodiag/signal/trajectory/session.hpp"
 
@@ -203,15 +204,22 @@ Eigensystem eig_of(const Matrix<Scalar>& a, bool wants_vectors, Session& session
   const Index n = a.rows();
   if (n == 0) return {};
   if (!is_finite(a)) throw ConvergenceError("the poles have left the range of a double");
-  if (n >= least_for_lapack && session.services.lapack) {
+  const auto by_lapack = [&]() -> std::optional<Eigensystem> {
+    if (!session.services.lapack) return {};
     const std::vector<double> answer =
         ask_lapack(wants_vectors ? Driver::eigenvectors : Driver::eigenvalues, a, n, session);
     const auto* numbers = reinterpret_cast<const Complex*>(answer.data());
-    if (!answer.empty())
-      return {vector_of(numbers, n), matrix_of(numbers + n, n, wants_vectors ? n : 0)};
-  }
+    if (answer.empty()) return {};
+    return Eigensystem{vector_of(numbers, n), matrix_of(numbers + n, n, wants_vectors ? n : 0)};
+  };
   session.context.poll();
-  return dense_eigensystem(a, wants_vectors);
+  // Each stands in for the other if that fails.
+  std::optional<Eigensystem> found;
+  if (n >= least_for_lapack) found = by_lapack();
+  if (!found) found = dense_eigensystem(a, wants_vectors);
+  if (!found && n < least_for_lapack) found = by_lapack();
+  if (!found) throw ConvergenceError("the poles did not converge");
+  return *std::move(found);
 }
 
 }  // namespace isodiag::detail

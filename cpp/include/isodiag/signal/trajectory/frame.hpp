@@ -123,7 +123,7 @@ struct Frame {
     }
   }
 
-  [[nodiscard]] Places channel_places() const {
+  [[nodiscard]] Offsets channel_places() const {
     return places_in_order(shape(), concatenated(channels, moving));
   }
 
@@ -167,8 +167,8 @@ class Trajectory {
 
 template <class Scalar>
 Matrix<Scalar> dense_trajectory(const Vector<Scalar>& x, const Levels& levels) {
-  const Places down = offsets_of(levels.box(0));
-  const Places along = offsets_of(levels.box(1));
+  const Offsets down = offsets_of(levels.box(0));
+  const Offsets along = offsets_of(levels.box(1));
   Matrix<Scalar> a(levels.count(0), levels.count(1));
   for (Index j = 0; j < a.cols(); ++j)
     for (Index i = 0; i < a.rows(); ++i) a(i, j) = x[down[i] + along[j]];

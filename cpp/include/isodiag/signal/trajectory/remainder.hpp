@@ -28,7 +28,7 @@ Shaped<Scalar> smooth_part(const Vector<Scalar>& x, const Frame& frame, Context&
   std::vector<Matrix<double>> bases;
   for (const Index axis : frame.tied) {
     const Index extent = frame.shape()[axis];
-    Places places = first_numbers(std::min(extent, samples));
+    Offsets places = first_numbers(std::min(extent, samples));
     for (Index& place : places)
       place = place * (extent - 1) / std::max<Index>(std::ssize(places) - 1, 1);
     const Index degree =
@@ -86,7 +86,7 @@ Sides<Scalar> low_rank_factors(const Shaped<Scalar>& smooth, const Vector<Scalar
     Shaped<Scalar> partner = smooth;
     for (const Index axis : frame.tied)
       partner.multiply(axis, tables[axis][term / Along(degrees, axis).inner % degrees[axis]]);
-    const Places constants = places_of_part(smooth.shape, offsets);
+    const Offsets constants = places_of_part(smooth.shape, offsets);
     for (Index i = 0; term == 0 && i < level.size(); ++i) partner.entries[constants[i]] += level[i];
     factors[1 - side].col(term) = samples_of(std::move(unit), bare, frame);
     factors[side].col(term) = samples_of(std::move(partner), weighted, frame);

@@ -85,6 +85,10 @@ SVDResult<Scalar> next_triplets(const Vector<Scalar>& x, const Frame& frame,
       rest == nullptr ? dense_trajectory(x, frame.levels) : rest->dense(frame, session.context), k,
       session);
   result.info.error_estimate = allowed_error(std::max(frame.rows(), frame.cols())) * result.S[0];
+  if (rest != nullptr && 2 * result.S[0] <= rest->noise) {
+    result.S.setZero();
+    result.info.error_estimate = rest->noise;
+  }
   return result;
 }
 

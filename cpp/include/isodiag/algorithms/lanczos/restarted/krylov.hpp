@@ -67,7 +67,8 @@ class Krylov {
   [[nodiscard]] double coupling() const { return t_.beta[steps_ - 1]; }
   [[nodiscard]] double bearable() const { return bearable_; }
   // Whether the basis spans the whole space.
-  [[nodiscard]] bool is_complete() const { return steps_ == sides() * length(0); }
+  [[nodiscard]] bool is_complete() const { return steps_ == sides() * length(0) - locked_count(); }
+  [[nodiscard]] Index locked_count() const { return locked_ == nullptr ? 0 : locked_->cols(); }
   // The error of the recurrence in any one direction.
   [[nodiscard]] double noise() const {
     return (epsilon * norm_ + recurrence_.noise / 4) * root(1 + restarts_) + defect_;
@@ -80,7 +81,9 @@ class Krylov {
 
   // It belongs after the recurrence's other terms, whose rounding errors would grow there too.
   void leave_locked(VectorRef<Scalar> x) {
-    if (locked_ != nullptr) project_out<Scalar>(*locked_, x, *context_);
+    // A pass leaves the rounding of what it removes, which the next product magnifies.
+    for (int pass = 0; pass < 2 && locked_count() > 0; ++pass)
+      if (take_out<Scalar>(*locked_, x, *context_).norm() <= norm_) return;
   }
 
   void step() {
@@ -224,7 +227,8 @@ class Krylov {
   void renew() {
     VectorRef<Scalar> next = vector(steps_);
     double size = 0;
-    while (size == 0) {
+    for (int tries = 0; size == 0; ++tries) {
+      if (tries == 8) throw LostOrthogonality();
       context_->poll();
       context_->random().template fill<Scalar>(next);
       if (recurrence_.symmetry == Symmetry::bordered) next[recurrence_.border] = 0;

@@ -145,7 +145,8 @@ std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const Lea
                                                  double bearable, Context& context,
                                                  const Matrix<Scalar>* locked = nullptr) {
   const Index n = std::max(op.rows(), op.cols());
-  const Index room = task.recurrence.sides() == 1 ? n : 2 * (std::min(op.rows(), op.cols()) - 1);
+  const Index room = task.recurrence.sides() == 1 ? n - (locked == nullptr ? 0 : locked->cols())
+                                                  : 2 * (std::min(op.rows(), op.cols()) - 1);
   Krylov<Scalar> krylov(op, task.recurrence, std::min(task.capacity, room), bearable, context,
                         locked);
   Operator<Scalar> rest(
@@ -158,7 +159,9 @@ std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const Lea
       });
   const double unit = task.recurrence.sign * op.scale();
   ThickRestart<Scalar> iteration(krylov, task.k, unit, task.may_end_early, context);
-  if (!iteration.solve()) {
+  const bool is_solved = iteration.solve();
+  const double loss = bearable > bearable_overlap(0) ? 16 * abs2(bearable) * iteration.norm() : 0;
+  if (!is_solved) {
     const auto [count, error] = iteration.early();
     if (count == 0) return {};
     Leading<Scalar> first{.values = {}, .norm = iteration.norm()};
@@ -167,7 +170,7 @@ std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const Lea
           allowed_share(n, context.options().tol) * iteration.residual_scale(count))) {
       throw LostOrthogonality();
     }
-    context.info().error_estimate += error;
+    context.info().error_estimate += error + loss;
     return first;
   }
   Leading<Scalar> found{.values = iteration.values(), .norm = iteration.norm()};
@@ -191,8 +194,7 @@ std::optional<Leading<Scalar>> leading_with_loss(Operator<Scalar>& op, const Lea
     }
     if (!wants_vectors) found = {.values = found.values, .norm = found.norm};
   }
-  context.info().error_estimate +=
-      iteration.error() + (bearable > bearable_overlap(0) ? 16 * abs2(bearable) * found.norm : 0);
+  context.info().error_estimate += iteration.error() + loss;
   return found;
 }
 

@@ -68,7 +68,8 @@ class RecurrenceRules {
         break;
       share = more;
     }
-    return {count, share * (has_range() ? std::sqrt(whole(norm)) : norm)};
+    if (count == 0 || !has_range()) return {count, share * norm};
+    return {count, share * std::sqrt(whole(norm)) + original_error(0, ranks[count - 1], norm)};
   }
 
   // Whether so many dwarf the others, which are then better found without them. Going over to

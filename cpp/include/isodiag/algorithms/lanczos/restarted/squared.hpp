@@ -78,7 +78,8 @@ void add_long_side(Leading<Scalar>& found, Operator<Scalar>& op, Context& contex
   orthonormalize_ritz_vectors<Scalar>(sides[1 - side], context);
 }
 
-// Adds the singular values of a stage, and any vectors. False if the first k may be other ones.
+// Adds the singular values of a stage, and any vectors. False if they may not be the last of the
+// first k.
 template <class Scalar>
 bool add_stage(Leading<Scalar>& all, Leading<Scalar> stage, Context& context) {
   const Index known = all.values.size();
@@ -123,22 +124,21 @@ bool run_stages(Leading<Scalar>& all, Operator<Scalar>& op, std::optional<Operat
         bearable, context, &all.left);
     if (!stage && !quick) return false;
     if (!stage) quick.reset();
-    if (stage && !add_stage(all, *std::move(stage), context)) return false;
+    if (stage && !add_stage(all, *std::move(stage), context) && all.values.size() == k)
+      return false;
   }
   return true;
 }
 
-// `all` has any triplets that another recurrence has locked. Nothing if the values span too wide a
-// range.
+// `all` has any triplets that Golub and Kahan's recurrence has locked. Nothing if the values span
+// too wide a range.
 template <class Scalar>
 std::optional<Leading<Scalar>> leading_by_squares(Operator<Scalar>& op,
                                                   std::optional<Operator<Scalar>> quick,
                                                   Leading<Scalar> all, Index k, Index capacity,
                                                   Context& context) {
-  if (short_side_of(op) == 0 && all.right.size() > 0)
-    all.left = Matrix<Scalar>(transposed_view(all.right));
+  if (short_side_of(op) == 0) all.left = Matrix<Scalar>(transposed_view(all.right));
   all.right = RowMajorMatrix<Scalar>();
-  all.values = all.values.cwiseAbs();
   const Index restarts = context.info().restarts;
   try {
     if (run_stages(all, op, std::move(quick), k, capacity, context)) {
@@ -152,6 +152,10 @@ std::optional<Leading<Scalar>> leading_by_squares(Operator<Scalar>& op,
     context.info().restarts = restarts;
   } catch (const LostOrthogonality&) {
     ++context.info().restarts;
+  } catch (const ConvergenceError& error) {
+    Vector<double> partial(all.values.size() + error.partial().size());
+    partial << all.values * op.scale(), error.partial();
+    throw ConvergenceError(error.what(), std::move(partial));
   }
   return {};
 }

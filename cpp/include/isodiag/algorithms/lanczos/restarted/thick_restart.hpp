@@ -240,7 +240,8 @@ class ThickRestart {
   // unreported.
   Index report(double residual) {
     const Index given = context_->options().max_products;
-    const Index limit = given > 0 ? given : 500 * restarted_capacity(k_);
+    const Index wanted = k_ + krylov_->locked_count();
+    const Index limit = given > 0 ? given : 500 * restarted_capacity(wanted);
     const Index products = context_->info().products;
     const auto within = [limit](double budget) {
       return 1 + static_cast<Index>(std::min(budget, static_cast<double>(limit)));
@@ -250,7 +251,7 @@ class ThickRestart {
           return pace_.will_exceed(within(budget));
         })) {
       throw ConvergenceError(
-          "the " + std::to_string(k_) + " wanted values did not converge in " +
+          "the " + std::to_string(wanted) + " wanted values did not converge in " +
               std::to_string(std::min(products, limit)) +
               " products, because other values lie close to them; loosen tol, raise max_products, "
               "ask for more values, or use another method",

@@ -59,7 +59,7 @@ Matrix<Scalar> tamed_tall_form(const Matrix<Scalar>& a, double scale) {
   auto* const all = reinterpret_cast<double*>(tall.data());
   for (Index i = 0; i < parts<Scalar> * tall.size(); ++i) {
     const double part = all[i] / scale;
-    all[i] = std::abs(part) < 0x1p-80 ? 0 : part;
+    all[i] = std::abs(part) < 0x1p-400 ? 0 : part;
   }
   return tall;
 }
