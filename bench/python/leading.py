@@ -67,7 +67,7 @@ def triplets(job, length, kind, parts):
     judge = partial(residual, operator)
     ours = measure(partial(by_isodiag, x, rows, k), judge, 3)
     solvers = ("propack", "arpack")[:: -1 if kind == "complex" and count == 10 else 1]
-    title = f"{job}, N = {length:,}, {kind}" + (", window N / 4" if parts == 4 else "")
+    title = f"{job}, N = {length:,}, {kind}" + (f", window N / {parts}" if parts > 2 else "")
     compare(title, ours, *fastest_svds(operator, k, solvers))
 
 
@@ -142,6 +142,8 @@ def run():
             triplets(job, length, kind, 2)
         if not is_clear:
             triplets(job, 10**5, kind, 4)
+        if not is_clear and kind == "real":
+            triplets(job, 10**5, kind, 10)
     short_window()
     for n in (3000, 50_000, 10**6):
         slepian(n)

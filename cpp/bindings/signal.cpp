@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "matrices.hpp"
 #include "reports.hpp"
 #include "session.hpp"
 

@@ -2,7 +2,9 @@
 // distributions, it gives the same numbers on every platform.
 #pragma once
 
+#include <complex>
 #include <cstdint>
+#include <numbers>
 
 #include "isodiag/core/scalars.hpp"
 
@@ -21,6 +23,9 @@ class Random {
 
   // Uniform on [-1, 1).
   double uniform() { return static_cast<double>(static_cast<std::int64_t>(bits())) * 0x1p-63; }
+
+  // Uniform on the unit circle.
+  Complex direction() { return std::polar(1.0, std::numbers::pi * uniform()); }
 
   template <class Scalar>
   void fill(VectorRef<Scalar> x) {

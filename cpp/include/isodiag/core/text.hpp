@@ -14,7 +14,7 @@ inline void append(std::string& message, const char* words) { message += words; 
 inline void append(std::string& message, const std::string& words) { message += words; }
 inline void append(std::string& message, Index count) { message += std::to_string(count); }
 inline void append(std::string& message, const std::vector<Index>& tuple) {
-  message += "(";
+  message += '(';
   for (Index i = 0; i < std::ssize(tuple); ++i) {
     if (i > 0) message += ", ";
     append(message, tuple[i]);

@@ -13,6 +13,7 @@
 namespace isodiag {
 namespace signal {
 
+// NOLINTBEGIN(misc-explicit-constructor): a number or a list stands for either.
 // The window of a trajectory matrix: by default half a series; or so many of its samples; or these
 // extents on an array of that shape, which is given flat and in C order.
 struct Window {
@@ -34,6 +35,8 @@ struct Indices {
 
   std::optional<std::vector<Index>> numbers;
 };
+
+// NOLINTEND(misc-explicit-constructor)
 
 // Exactly `iterations` plain passes; or else as many as convergence takes, up to `max_iterations`.
 struct Passes {

@@ -70,8 +70,9 @@ class CadzowPasses {
       beyond += frame_->norm(difference(x_, average));
     }
     auto warm = warm_start(x_, triplets_, beyond, allowed_, most_warm_steps, *session_);
-    if (warm) triplets_ = *std::move(warm);
-    return warm.has_value();
+    if (!warm) return false;
+    triplets_ = *std::move(warm);
+    return true;
   }
 
   Vector<Scalar> x_;

@@ -99,7 +99,7 @@ inline std::vector<std::vector<Index>> groups_of(const Matrix<double>& correlati
       const Index high = std::max(labels[i], labels[j]);
       const Index low = std::min(labels[i], labels[j]);
       if (high != low && std::abs(correlations(i, j)) > threshold)
-        std::replace(labels.begin(), labels.end(), high, low);
+        std::ranges::replace(labels, high, low);
     }
   }
   std::vector<std::vector<Index>> groups(labels.size());

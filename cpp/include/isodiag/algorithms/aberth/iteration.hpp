@@ -14,7 +14,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 #include <optional>
 #include <utility>
@@ -53,7 +52,7 @@ class AberthIteration {
     if (!open.empty()) {
       // Elimination is slower, but has no trouble with roots that are graded or close.
       uses_roots_ = false;
-      for (const Index i : open) set_value(i, value(i) + radius * direction());
+      for (const Index i : open) set_value(i, value(i) + radius * context_->random().direction());
       iterate(open, accuracy, 1);
       open = doubted(open, radius, 1);
     }
@@ -111,15 +110,13 @@ class AberthIteration {
     std::iota(all.begin(), all.end(), 0);
     return all;
   }
-  Complex direction() { return std::polar(1.0, std::numbers::pi * context_->random().uniform()); }
-
   // Puts the values near those of so many blocks.
   void start(Index blocks) {
     const Index n = blocks * symbol_->period();
     Vector<Complex> guesses(n);
     Matrix<Complex> roots = Matrix<Complex>::Zero(uses_roots_ ? symbol_->width() : 0, n);
     if (blocks == 1) {
-      for (Complex& guess : guesses) guess = size_ * direction();
+      for (Complex& guess : guesses) guess = size_ * context_->random().direction();
     } else {
       // That at the end of a curve. Values that start much closer take many sweeps to part.
       const double least_spacing = 4 * size_ / abs2(static_cast<double>(n));
@@ -133,7 +130,7 @@ class AberthIteration {
       });
       for (Index i = 0; i < n; ++i) {
         // Without the twist, the values of a real matrix could neither leave the axis nor reach it.
-        const Complex twist = (i % 2 == 0 ? 1.0 : -1.0) + 0.2 * direction();
+        const Complex twist = (i % 2 == 0 ? 1.0 : -1.0) + 0.2 * context_->random().direction();
         const Complex spacing = spacings[i / 2];
         guesses[i] = value(i / 2) + twist * (spacing + least_spacing * phase(spacing)) / 4.0;
         roots.col(i) = roots_.col(i / 2);
@@ -242,7 +239,8 @@ class AberthIteration {
         entry *= 1 + epsilon * context_->random().uniform();
       std::vector<Probe> probes;
       probes.reserve(open.size());
-      for (const Index i : open) probes.push_back({.point = value(i) + radius * direction()});
+      for (const Index i : open)
+        probes.push_back({.point = value(i) + radius * context_->random().direction()});
       measure(moved, open.data(), probes);
       for (Index j = 0; j < std::ssize(open); ++j)
         fails[j] = fails[j] || !(abs2(4 * radius * probes[j].misfit) <= 1);

@@ -10,7 +10,6 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <numbers>
 #include <utility>
 
 #include "isodiag/algorithms/arnoldi/ordered_schur.hpp"
@@ -94,10 +93,6 @@ class KrylovSchur {
   }
 
  private:
-  Complex random_weight() {
-    return std::polar(1.0, std::numbers::pi * context_->random().uniform());
-  }
-
   // A pass of Gram-Schmidt is repeated if its result overlaps a random combination of the basis.
   void extend() {
     const Index j = size_++;
@@ -108,7 +103,7 @@ class KrylovSchur {
     if (!std::isfinite(given)) throw ConvergenceError("the inverse overflowed; move sigma");
     double size = given;
     bool is_kept = false;
-    subtract_multiple<Complex>(sketch_, random_weight(), basis_.col(j), *context_);
+    subtract_multiple<Complex>(sketch_, context_->random().direction(), basis_.col(j), *context_);
     for (int pass = 0; pass < 3 && !is_kept && size > epsilon * given; ++pass) {
       h_.col(j).head(j + 1) += take_out<Complex>(basis_.leftCols(j + 1), w, *context_);
       size = norm<Complex>(w, *context_);
@@ -154,7 +149,7 @@ class KrylovSchur {
     }
     size_ = count;
     Matrix<Complex> weights(count, 1);
-    for (Complex& weight : weights.reshaped()) weight = random_weight();
+    for (Complex& weight : weights.reshaped()) weight = context_->random().direction();
     sketch_.setZero();
     subtract_combinations<Complex>(sketch_, basis_.leftCols(count), weights, *context_);
     ++context_->info().restarts;

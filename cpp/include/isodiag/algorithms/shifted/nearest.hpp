@@ -65,8 +65,7 @@ inline EstimatedPairs eigenpairs_near(const SquareSeries& a, Complex point, Inde
   }
   throw ConvergenceError(
       "the matrix less sigma is too near to singular, also for shifts beside it, as its "
-      "eigenvalues "
-      "there are clustered or ill-conditioned; move sigma, or use method='auto'");
+      "eigenvalues there are clustered or ill-conditioned; move sigma, or use method='auto'");
 }
 
 }  // namespace isodiag::detail

@@ -104,8 +104,8 @@ SVDResult<Scalar> dense_svd(const Matrix<Scalar>& a, Index k, Context& context) 
                            .S = bidiagonal_qr(diagonal, superdiagonal, x, y, quiet).head(k),
                            .Vh = RowMajorMatrix<Scalar>(k, a.cols()),
                            .info = {.method = Method::dense}};
-  const std::array<MatrixRef<Scalar>, 2> sides{result.U, transposed_view(result.Vh)};
-  MatrixRef<Scalar> short_side = sides[m == a.rows() ? 1 : 0];
+  std::array<MatrixRef<Scalar>, 2> sides{result.U, transposed_view(result.Vh)};
+  MatrixRef<Scalar>& short_side = sides[m == a.rows() ? 1 : 0];
   left.expand(x, 0, sides[m == a.rows() ? 0 : 1], context);
   right.expand(y, 1, short_side, context);
   if constexpr (is_complex<Scalar>) short_side = short_side.conjugate();

@@ -218,8 +218,8 @@ inline Order order_of(const Matrix<Complex>& rates) {
     for (const Complex rate : rates.row(j)) keys[j].push_back(-rate.real());
   }
   Order order = first_numbers(rates.rows());
-  std::sort(order.begin(), order.end(),
-            [&](Index a, Index b) { return keys[a] == keys[b] ? a < b : keys[a] < keys[b]; });
+  std::ranges::sort(
+      order, [&](Index a, Index b) { return keys[a] == keys[b] ? a < b : keys[a] < keys[b]; });
   return order;
 }
 

@@ -27,8 +27,8 @@ class KnownPlaces {
 
   // Leaves out samples off a lattice, if they are too few to choose among k aliases.
   void drop_strays(Index k) {
-    std::vector<Index> periods;
-    for (Index axis = 0; axis < std::ssize(lengths_); ++axis) periods.push_back(usual_step(axis));
+    std::vector<Index> periods(lengths_.size());
+    for (Index axis = 0; axis < std::ssize(lengths_); ++axis) periods[axis] = usual_step(axis);
     for (Index axis = 0; axis < std::ssize(lengths_); ++axis) {
       const Index period = periods[axis];
       if (period == 1) continue;
@@ -105,9 +105,9 @@ inline void require_known_in_each_channel(const Vector<double>& known, Index k,
     const auto fewest = static_cast<Index>(counts[worst]);
     if (fewest >= k) continue;
     const Extents extents = extents_along(frame.shape(), side);
-    std::vector<Index> place;
+    std::vector<Index> place(side.size());
     for (Index i = 0; i < std::ssize(side); ++i)
-      place.push_back(worst / Along(extents, i).inner % extents[i]);
+      place[i] = worst / Along(extents, i).inner % extents[i];
     throw std::invalid_argument(text("channel ",
                                      side.size() > 1 ? text(place, " along axes ", side)
                                                      : text(place[0], " along axis ", side[0]),

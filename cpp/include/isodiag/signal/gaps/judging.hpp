@@ -221,9 +221,9 @@ class FillingSearch {
     return cause;
   }
 
-  // How far the filling would move if other noise took the place of the data's own, which has twice
-  // the variance of adding some. The nearer that is to what is tolerated, the more draws it takes
-  // to tell.
+  // How far fresh noise moves the filling. One realisation can be well above the root mean square,
+  // so that counts a third more. The nearer it is to what is tolerated, the more
+  // draws it takes to tell.
   double scatter_by_noise() {
     Random random(0);
     double squares = 0;
@@ -232,7 +232,7 @@ class FillingSearch {
                              Admission::at_once);
       shaken.approach(limit_, {}, {});
       squares += abs2(best().distance(shaken));
-      const double moved = std::sqrt(2 * squares / draws);
+      const double moved = 4 * std::sqrt(squares / draws) / 3;
       const double share = moved / tolerated_from(best());
       const bool is_clear = share * (2 * draws + 14) < 2 * draws - 1 || (draws >= 4 && share > 1.5);
       if (is_clear || draws == 16) return moved;

@@ -19,7 +19,7 @@ using Axes = std::vector<Index>;
 using Offsets = std::vector<Index>;
 
 inline bool contains(const std::vector<Index>& set, Index member) {
-  return std::find(set.begin(), set.end(), member) != set.end();
+  return std::ranges::find(set, member) != set.end();
 }
 
 inline std::vector<Index> first_numbers(Index count) { return offsets_of({{count, 1}}); }
@@ -63,9 +63,9 @@ struct Along {
 
 // Those of the part of an array that has these extents and starts at this place.
 inline Offsets places_of_part(const Extents& shape, const Extents& part, Index first = 0) {
-  std::vector<Stride> box;
+  std::vector<Stride> box(shape.size());
   for (Index axis = 0; axis < std::ssize(shape); ++axis)
-    box.push_back({part[axis], Along(shape, axis).inner});
+    box[axis] = {part[axis], Along(shape, axis).inner};
   Offsets places = offsets_of(box);
   for (Index& place : places) place += first;
   return places;

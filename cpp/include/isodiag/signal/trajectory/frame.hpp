@@ -77,11 +77,11 @@ struct Frame {
     if (k > rank()) {
       const bool is_wide = rows() < cols();
       const Extents& other = is_wide ? places() : window();
-      throw std::invalid_argument(text(
-          "k is ", k, ", but the window ", window(), " on the shape ", shape(),
-          " gives a matrix of only ", rank(),
-          is_wide ? " rows; lower k, or lengthen" : " columns; lower k, or shorten",
-          " the window along axis ", std::max_element(other.begin(), other.end()) - other.begin()));
+      throw std::invalid_argument(
+          text("k is ", k, ", but the window ", window(), " on the shape ", shape(),
+               " gives a matrix of only ", rank(),
+               is_wide ? " rows; lower k, or lengthen" : " columns; lower k, or shorten",
+               " the window along axis ", std::ranges::max_element(other) - other.begin()));
     }
     for (const Index axis : moving) {
       const Index left = rows() - spare_rows * rows() / window()[axis];
@@ -117,7 +117,7 @@ struct Frame {
     for (Index axis = levels.axes() - 1, known = 1; axis >= 0; known *= shape()[axis--]) {
       for (Index t = 1; t < shape()[axis]; ++t) {
         const auto count =
-            static_cast<double>(std::min(std::min(t + 1, shape()[axis] - t), short_side(axis)));
+            static_cast<double>(std::min({t + 1, shape()[axis] - t, short_side(axis)}));
         for (Index i = 0; i < known; ++i) counts_[t * known + i] = count * counts_[i];
       }
     }

@@ -62,6 +62,7 @@ class Report {
 // The tolerance of one step, and where it reports.
 struct Aim {
   double tol = 0;
+  // NOLINTNEXTLINE(readability-redundant-member-init): an initialiser list may then leave it out.
   Report report = {};
 };
 
