@@ -98,10 +98,11 @@ inline void check_laplacian() {
   check_throws<std::invalid_argument>([&] { return eigvalsh(a, {}, {.method = Method::durbin}); });
 }
 
-// Values that fall steeply take several stages, and those at the level of rounding none.
+// Values that fall steeply take several stages. If they leave the range before any has converged,
+// it gives way at once.
 inline void check_squares() {
   constexpr Index n = 80;
-  for (const double ratio : {0.9, 0.1, 0.0}) {
+  for (const double ratio : {0.9, 0.3, 0.1}) {
     Vector<double> values(n);
     for (Index i = 0; i < n; ++i) values[i] = std::pow(ratio, i);
     detail::Operator<double> op(
@@ -112,10 +113,10 @@ inline void check_squares() {
         });
     detail::Context context;
     const auto found = detail::leading_by_squares<double>(op, {}, {}, 8, 60, context);
-    if (ratio > 0) {
+    if (ratio > 0.2) {
       check(found && (found->values - values.head(8)).norm() <= 1e-14);
     } else {
-      check(!found && context.info().products <= 24);
+      check(!found && context.info().products <= 12 && context.info().error_estimate == 0);
     }
   }
 }
