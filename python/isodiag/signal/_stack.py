@@ -57,12 +57,11 @@ def _run_rows(job: Job, solver: Solver, line: str, task: tuple[int, Array]) -> l
         with limited_blas(solver.settings.workers):
             kernel(rows, job.frame, solver, answers, job.k, *extra)
     except (ConvergenceError, ValueError, OverflowError, MemoryError) as error:
-        message = f"{line} {first + len(answers)} of x: {error}" if line else str(error)
         last = error.partial if isinstance(error, ConvergenceError) else None
         if last is not None and last.size == rows.shape[1]:
             vars(error)["partial"] = last.reshape(job.frame.shape)
-        if type(error).__module__ in ("builtins", ConvergenceError.__module__):
-            error.args = (message,)
+        if line:
+            error.args = (f"{line} {first + len(answers)} of x: {error}",)
         raise
     return answers
 

@@ -1,6 +1,6 @@
 // The leading singular triplets of a small dense matrix, by Golub and Kahan's reduction with
 // reflectors and their QR iteration. O(m n^2) operations, and O(m n) for each vector. Eigen's own
-// SVD finds all vectors or none, and takes longer to compile than all the signal tools.
+// SVD finds all vectors or none, and cannot be cancelled.
 #pragma once
 
 #include <Eigen/Householder>
