@@ -2,7 +2,9 @@
 // is real or complex by the type of its first.
 #include "isodiag/signal.hpp"
 
+#include <array>
 #include <exception>
+#include <functional>
 #include <optional>
 #include <string>
 #include <utility>
@@ -58,28 +60,35 @@ struct Answered {
   std::string fallback;
 };
 
+// The fields of `Choice`, or None if the caller gave the number.
+py::object as_object(signal::Choice& choice) {
+  if (choice.candidates.empty()) return py::none();
+  return py::make_tuple(choice.count, to_list(choice.candidates), to_list(choice.scores),
+                        to_numpy(std::move(choice.singular_values)));
+}
+
+// Each of these ends with its choice and its warning.
 template <class Scalar>
-py::object as_object(Answered<SVDResult<Scalar>>& found) {
-  auto& [u, values, vh, info] = found.answer;
+py::object as_object(Answered<detail::Leading<Scalar>>& found) {
+  auto& [u, values, vh, info] = found.answer.triplets;
   return py::make_tuple(to_numpy(std::move(values)), to_numpy(std::move(u)),
-                        to_numpy(std::move(vh)), fields_of(info, found.fallback));
+                        to_numpy(std::move(vh)), fields_of(info, found.fallback),
+                        as_object(found.answer.choice), found.answer.choice.warning);
 }
 
 py::object as_object(Answered<detail::EspritFit>& found) {
-  auto& [values, info, terms, warning] = found.answer;
+  auto& [values, info, terms, warning, choice] = found.answer;
   return py::make_tuple(to_numpy(std::move(values)), fields_of(info, found.fallback),
                         to_numpy(std::move(terms.rates)), to_numpy(std::move(terms.peaks)),
-                        to_list(terms.trend), to_numpy(std::move(terms.polynomial)), warning);
+                        to_list(terms.trend), to_numpy(std::move(terms.polynomial)),
+                        as_object(choice), warning.empty() ? choice.warning : warning);
 }
 
 template <class Scalar>
-py::object as_object(Answered<Vector<Scalar>>& found) {
-  return to_numpy(std::move(found.answer));
-}
-
-template <class Scalar>
-py::object as_object(Answered<signal::Estimate<Scalar>>& found) {
-  return py::make_tuple(to_numpy(std::move(found.answer.values)), found.answer.warning);
+py::object as_object(Answered<signal::Processed<Scalar>>& found) {
+  auto& answer = found.answer;
+  return py::make_tuple(to_numpy(std::move(answer.values)), to_list(answer.window),
+                        as_object(answer.choice), answer.warning);
 }
 
 // Appends the answer of tool(x, frame, session) for each row of the stack. After an error the list
@@ -111,12 +120,12 @@ void for_each_row(Object stack, Object extents, Object solver, py::list& answers
   });
 }
 
+std::optional<Index> to_count(Object given) {
+  return given.is_none() ? std::nullopt : std::optional(given.cast<Index>());
+}
+
 signal::Passes to_passes(Object passes) {
-  const auto count = [&](int place) {
-    const py::object given = passes[py::int_(place)];
-    return given.is_none() ? std::nullopt : std::optional(given.cast<Index>());
-  };
-  return {count(0), count(1)};
+  return {to_count(passes[py::int_(0)]), to_count(passes[py::int_(1)])};
 }
 
 // The estimated time of one decomposition like that of x.
@@ -140,8 +149,7 @@ py::object with_triplets(const py::tuple& result, Object solver, const Work& wor
     const Columns<Scalar> u(result[3]);
     const Columns<Scalar> v(result[4]);
     const Triplets<Scalar> triplets(frame, u.data(), to_vector<double>(result[2]), v.data());
-    detail::require(x.size() == frame.size() && triplets.count() > 0 &&
-                        u.size() == triplets.count() * frame.rows() &&
+    detail::require(x.size() == frame.size() && u.size() == triplets.count() * frame.rows() &&
                         v.size() == triplets.count() * frame.cols(),
                     "the vectors do not fit the series and its window");
     const auto data = [&] { return detail::vector_of(x.data(), frame.size()); };
@@ -153,9 +161,9 @@ py::object with_triplets(const py::tuple& result, Object solver, const Work& wor
 constexpr auto as_array = [](auto x) { return to_numpy(std::move(x)); };
 
 void bind_ssa(py::module_& module) {
-  module.def("ssa", [](Object stack, Object frame, Object solver, py::list answers, Index k) {
+  module.def("ssa", [](Object stack, Object frame, Object solver, py::list answers, Object count) {
     for_each_row(stack, frame, solver, answers,
-                 [&](const auto& x, const Frame& own, Session& session) {
+                 [k = to_count(count)](const auto& x, const Frame& own, Session& session) {
                    return detail::ssa(x, k, own, session);
                  });
   });
@@ -204,65 +212,92 @@ void bind_ssa(py::module_& module) {
       return py::make_tuple(to_numpy(std::move(ahead.values)), ahead.warning);
     });
   });
+  module.def("forecast_interval", [](const py::tuple& result, Object indices, Index steps,
+                                     bool by_vectors, double level, Object solver) {
+    const auto method = by_vectors ? signal::Forecast::vector : signal::Forecast::recurrent;
+    const auto work = [&, chosen = to_extents(indices)](auto& data, auto& triplets,
+                                                        Session& session) {
+      return detail::forecast_interval(data(), triplets, chosen, steps, level, method, session);
+    };
+    return with_triplets(result, solver, work, [](auto bounds) {
+      return py::make_tuple(to_numpy(std::move(bounds.low)), to_numpy(std::move(bounds.high)),
+                            bounds.warning);
+    });
+  });
+}
+
+// From (rates, peaks, the terms of the trend, its polynomial).
+detail::ExponentialTerms to_terms(const py::tuple& fit) {
+  return {to_matrix<Complex>(fit[0]), to_matrix<Complex>(fit[1]), to_extents(fit[2]),
+          to_matrix<Complex>(fit[3])};
 }
 
 void bind_fits(py::module_& module) {
-  module.def("esprit", [](Object stack, Object frame, Object solver, py::list answers, Index k) {
-    for_each_row(stack, frame, solver, answers,
-                 [&](const auto& x, const Frame& own, Session& session) {
-                   return detail::esprit(x, k, own, session);
-                 });
-  });
+  module.def(
+      "esprit", [](Object stack, Object frame, Object solver, py::list answers, Object count) {
+        for_each_row(stack, frame, solver, answers,
+                     [k = to_count(count)](const auto& x, const Frame& own, Session& session) {
+                       return detail::esprit(x, k, own, session);
+                     });
+      });
   module.def("amplitudes", [](Object rates, Object peaks, Object lengths) {
     return to_numpy(detail::amplitudes_of(to_matrix<Complex>(rates), to_matrix<Complex>(peaks),
                                           to_extents(lengths)));
   });
-  // From (rates, peaks, the terms of the trend, its polynomial).
+  module.def("rate_errors", [](Object x, const py::tuple& fit, Object extents, Object solver) {
+    return by_type_of(x, [&]<class Scalar>(Scalar /*type*/) {
+      return to_numpy(result_of(solver, [data = to_vector<Scalar>(x), terms = to_terms(fit),
+                                         frame = to_frame(extents)](Session& session) {
+        return detail::rate_errors(data, terms, frame, session);
+      }));
+    });
+  });
   module.def(
       "sum_of_terms", [](const py::tuple& fit, Object indices, Object extents, Object solver) {
-        const detail::ExponentialTerms terms{to_matrix<Complex>(fit[0]), to_matrix<Complex>(fit[1]),
-                                             to_extents(fit[2]), to_matrix<Complex>(fit[3])};
+        const detail::ExponentialTerms terms = to_terms(fit);
         const Frame frame = to_frame(extents);
         return to_numpy(result_of(solver, [&, chosen = to_extents(indices)](Session& session) {
           return terms.model<Complex>(chosen, frame, session.context);
         }));
       });
-  module.def("cadzow", [](Object stack, Object frame, Object solver, py::list answers, Index k,
+  module.def("cadzow", [](Object stack, Object frame, Object solver, py::list answers, Object count,
                           Object counts) {
-    for_each_row(
-        stack, frame, solver, answers,
-        [&, passes = to_passes(counts)](const auto& x, const Frame& own, Session& session) {
-          return detail::cadzow(x, k, own, passes, session);
-        });
+    for_each_row(stack, frame, solver, answers,
+                 [&, k = to_count(count), passes = to_passes(counts)](
+                     const auto& x, const Frame& own, Session& session) {
+                   return detail::cadzow(x, k, own, passes, session);
+                 });
   });
-  module.def("fill_gaps", [](Object stack, Object frame, Object solver, py::list answers, Index k,
-                             Object counts) {
-    for_each_row(
-        stack, frame, solver, answers,
-        [&, passes = to_passes(counts)](const auto& x, const Frame& own, Session& session) {
-          return detail::fill_gaps(x, k, own, passes, session);
-        });
+  module.def("fill_gaps", [](Object stack, Object frame, Object solver, py::list answers,
+                             Object count, Object counts, bool is_window_open) {
+    for_each_row(stack, frame, solver, answers,
+                 [&, k = to_count(count), passes = to_passes(counts)](
+                     const auto& x, const Frame& own, Session& session) {
+                   return detail::fill_gaps(x, k, own, is_window_open, passes, session);
+                 });
   });
 }
 
-// Its A, C, singular values, report and warnings, and then the other matrices.
+// Its A, C, singular values, report, choice and warnings, and then the other matrices.
 template <class Scalar, class... Others>
 py::tuple as_tuple(signal::StateSpace<Scalar>& model, const std::string& fallback,
                    Others&... others) {
   return py::make_tuple(to_numpy(std::move(model.A)), to_numpy(std::move(model.C)),
                         to_numpy(std::move(model.singular_values)), fields_of(model.info, fallback),
-                        to_list(model.warnings), to_numpy(std::move(others))...);
+                        as_object(model.choice), to_list(model.warnings),
+                        to_numpy(std::move(others))...);
 }
 
 void bind_models(py::module_& module) {
-  module.def("era", [](Object markov, Object shape, Index order, Index rows, bool checks_fit,
+  module.def("era", [](Object markov, Object shape, Object count, Index rows, bool checks_fit,
                        Object solver) {
     return by_type_of(markov, [&]<class Scalar>(Scalar /*type*/) {
-      auto [model, fallback] = result_of(solver, [&, data = to_vector<Scalar>(markov),
-                                                  extents = to_extents(shape)](Session& session) {
-        return Answered<signal::ERAResult<Scalar>>{
-            detail::era(data, extents, order, rows, checks_fit, session), session.fallback};
-      });
+      auto [model, fallback] =
+          result_of(solver, [&, data = to_vector<Scalar>(markov), order = to_count(count),
+                             extents = to_extents(shape)](Session& session) {
+            return Answered<signal::ERAResult<Scalar>>{
+                detail::era(data, extents, order, rows, checks_fit, session), session.fallback};
+          });
       return as_tuple(model, fallback, model.B, model.D);
     });
   });
@@ -275,15 +310,16 @@ void bind_models(py::module_& module) {
       }));
     });
   });
-  module.def("ssi", [](Object y, Index order, Index rows, Object solver) {
+  module.def("ssi", [](Object y, Object count, Object down, Object solver) {
     return by_type_of(y, [&]<class Scalar>(Scalar /*type*/) {
       Matrix<Scalar> data = to_matrix<Scalar>(y);
-      auto [model, fallback] = result_of(solver, [&](Session& session) {
-        return Answered<signal::SSIResult<Scalar>>{
-            detail::ssi(std::move(data), order, rows, session), session.fallback};
-      });
+      auto [model, fallback] =
+          result_of(solver, [&, order = to_count(count), rows = to_count(down)](Session& session) {
+            return Answered<signal::SSIResult<Scalar>>{
+                detail::ssi(std::move(data), order, rows, session), session.fallback};
+          });
       return as_tuple(model, fallback, model.G, model.covariances, model.factors.triangle,
-                      model.factors.shifted);
+                      model.factors.shifted, model.widest_c);
     });
   });
   module.def(
@@ -322,13 +358,73 @@ void bind_models(py::module_& module) {
   });
   module.def("modes", [](Object a, Object c, double dt, Object solver) {
     return by_type_of(a, [&]<class Scalar>(Scalar /*type*/) {
-      auto [frequencies, dampings, shapes] = result_of(
+      auto [frequencies, dampings, shapes, vectors, poles] = result_of(
           solver, [&, own = to_matrix<Scalar>(a), seen = to_matrix<Scalar>(c)](Session& session) {
             return detail::modes_of(own, seen, dt, session);
           });
       return py::make_tuple(to_numpy(std::move(frequencies)), to_numpy(std::move(dampings)),
                             to_numpy(std::move(shapes)));
     });
+  });
+}
+
+// A row (frequency, damping ratio, shape, support) for each mode that work(session) finds.
+py::object modes_from(Object solver,
+                      const std::function<std::vector<signal::Mode>(Session&)>& work) {
+  py::list table;
+  for (auto& [frequency, damping, shape, support] : result_of(solver, work))
+    table.append(py::make_tuple(frequency, damping, to_numpy(std::move(shape)), support));
+  return table;
+}
+
+void bind_modes(py::module_& module) {
+  module.def("modes_of_responses", [](Object a, Object c, Object markov, Object shape, double dt,
+                                      double most, Object solver) {
+    return by_type_of(a, [&]<class Scalar>(Scalar /*type*/) {
+      return modes_from(solver, [&, own = to_matrix<Scalar>(a), seen = to_matrix<Scalar>(c),
+                                 data = to_vector<Scalar>(markov),
+                                 extents = to_extents(shape)](Session& session) {
+        return detail::modes_of_responses(own, seen, data, extents, dt, most, session);
+      });
+    });
+  });
+  module.def("modes_of_covariances", [](Object covariances, Index channels, Index samples,
+                                        Index order, double dt, double most, Object solver) {
+    return by_type_of(covariances, [&]<class Scalar>(Scalar /*type*/) {
+      return modes_from(solver, [&, data = to_vector<Scalar>(covariances)](Session& session) {
+        return detail::modes_of_covariances(data, channels, samples, order, dt, most, session);
+      });
+    });
+  });
+  module.def(
+      "balanced_modes", [](Object a, Object c, Index clear, double dt, double most, Object solver) {
+        return modes_from(
+            solver, [&, own = to_matrix<double>(a), seen = to_matrix<double>(c)](Session& session) {
+              return detail::balanced_modes(own, seen, clear, dt, most, session);
+            });
+      });
+}
+
+void bind_identify(py::module_& module) {
+  module.def("identify", [](Object u, Object y, Object count, Object solver) {
+    std::array data{to_matrix<double>(u), to_matrix<double>(y)};
+    signal::IdentifyResult model =
+        result_of(solver, [&, order = to_count(count)](Session& session) {
+          return detail::identify(std::move(data[0]), std::move(data[1]), order, session);
+        });
+    return as_tuple(model, {}, model.B, model.D, model.offset, model.initial_state,
+                    model.explained_share) +
+           py::make_tuple(model.clear_order);
+  });
+  // From (A, B, C, D, offset).
+  module.def("simulate", [](const py::tuple& model, Object first, Object u, Object solver) {
+    const std::array given{to_matrix<double>(model[0]), to_matrix<double>(model[1]),
+                           to_matrix<double>(model[2]), to_matrix<double>(model[3]),
+                           to_matrix<double>(first),    to_matrix<double>(u)};
+    return to_numpy(result_of(solver, [&, offset = to_vector<double>(model[4])](Session& session) {
+      return detail::finite_responses(detail::simulated(
+          given[0], given[1], given[2], given[3], offset, given[4], given[5], session.context));
+    }));
   });
 }
 
@@ -344,6 +440,8 @@ void bind_signal(py::module_& module) {
   bind_ssa(module);
   bind_fits(module);
   bind_models(module);
+  bind_modes(module);
+  bind_identify(module);
 }
 
 }  // namespace isodiag::bindings

@@ -6,5 +6,6 @@
 #include "isodiag/signal/era.hpp"
 #include "isodiag/signal/esprit.hpp"
 #include "isodiag/signal/fill_gaps.hpp"
+#include "isodiag/signal/identify.hpp"
 #include "isodiag/signal/ssa.hpp"
 #include "isodiag/signal/ssi.hpp"

@@ -2,17 +2,21 @@
 
 from . import _labels  # noqa: F401
 from ._cadzow import cadzow
+from ._chosen import ChosenArray
 from ._era import ERAResult, era
 from ._esprit import ESPRITResult, esprit
 from ._fill_gaps import fill_gaps
+from ._identify import IdentifyResult, identify
 from ._pisarenko import PisarenkoResult, pisarenko
 from ._ssa import SSAResult, mssa, ssa
 from ._ssi import SSIResult, ssi
 from ._tables.labelling import LabelledList
 
 __all__ = [
+    "ChosenArray",
     "ERAResult",
     "ESPRITResult",
+    "IdentifyResult",
     "LabelledList",
     "PisarenkoResult",
     "SSAResult",
@@ -21,6 +25,7 @@ __all__ = [
     "era",
     "esprit",
     "fill_gaps",
+    "identify",
     "mssa",
     "pisarenko",
     "ssa",

@@ -8,7 +8,16 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._core.backend import core
-from .._core.validation import Extents, Integer, Real, as_integer, as_real, as_window, is_sequence
+from .._core.validation import (
+    Extents,
+    Integer,
+    Real,
+    RealArray,
+    as_integer,
+    as_real,
+    as_window,
+    is_sequence,
+)
 from .._matrices.multilevel import moving_axes
 
 Indices: TypeAlias = Integer | slice | Iterable[Integer | np.bool_] | None
@@ -33,6 +42,45 @@ class Frame(NamedTuple):
         return moving_axes(self.shape, self.window)
 
 
+class Choice(NamedTuple):
+    """How the data chose k or an order. Results keep it as a plain tuple."""
+
+    kept: int
+    candidates: list[int]
+    scores: list[float]
+    # The leading singular values, beyond those that were kept.
+    values: RealArray
+
+
+def choice_in(fields: tuple[Any, ...] | None) -> Choice | None:
+    """Return that of a result, if its data chose."""
+    return None if fields is None else Choice(*fields)
+
+
+def words_for(choice: tuple[Any, ...] | None, name: str = "k") -> str:
+    """Return what a repr says of it."""
+    if choice is None:
+        return ""
+    return f"; {name} chosen from the data" + ("" if choice[0] else ", which look like noise")
+
+
+def as_count(name: str, count: object) -> int | None:
+    """Return a number of components or states, or None if the data are to choose it."""
+    return None if count is None else as_integer(name, count, 1, 2**62)
+
+
+def listed(frequencies: RealArray) -> str:
+    """Write the first few for a repr, with as many digits as tell them apart."""
+    shown = frequencies[:6].reshape(min(len(frequencies), 6), -1)
+    for digits in (4, 6, 8):
+        words = [", ".join(f"{f:.{digits}g}" for f in row) for row in shown]
+        if len(set(words)) == len(words):
+            break
+    words = [f"({word})" for word in words] if shown.shape[1] > 1 else words
+    more = f" and {len(frequencies) - len(shown)} more" * (len(frequencies) > len(shown))
+    return f"frequenc{'ies' if words[1:] else 'y'} {', '.join(words)}{more}"
+
+
 def _series_frame(shape: Extents, k: int, window: object, spare_rows: int) -> Frame:
     length, needed = shape[-1], 2 * k - 1 + spare_rows
     hint = ", or pass x.T or axis if they run the other way" if len(shape) == 2 else ""
@@ -53,7 +101,7 @@ def choose_frame(shape: Extents, k: object, window: object, *, spare_rows: int =
 
     A shift of the rows needs a spare one along each moving axis.
     """
-    count = as_integer("k", k, 1, 2**62)
+    count = as_count("k", k) or 1
     if not is_sequence(window):
         return _series_frame(shape, count, window, spare_rows)
     own = shape[len(shape) - len(window) :]

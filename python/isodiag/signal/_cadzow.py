@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Integer, Real, Sizes
-from ._arguments import as_passes, choose_frame
+from ._arguments import as_count, as_passes, choose_frame
+from ._chosen import as_chosen
 from ._solver import make_solver
 from ._stack import Job, SignalKeywords, answers_for
+from ._tables.forms import dressed
 from ._tables.labelling import as_given
 from ._tables.reading import ManySeries, OneSeries, Reader
 
@@ -62,20 +65,24 @@ def cadzow(
 @overload
 def cadzow(
     x: ArrayLike | ManySeries,
-    k: Integer,
-    window: Integer | None = None,
+    k: Integer | None = None,
+    window: Sizes | None = None,
     iterations: Integer | None = None,
+    *,
+    stack_axis: Integer | None = None,
+    labels: bool = False,
     **keywords: Unpack[_Keywords],
 ) -> Any: ...
 def cadzow(
     x: ArrayLike | ManySeries,
-    k: Integer,
+    k: Integer | None = None,
     window: Sizes | None = None,
     iterations: Integer | None = None,
     *,
     axis: Integer | None = None,
     max_iterations: Integer | None = None,
     stack_axis: Integer | None = None,
+    labels: bool = False,
     method: str = "auto",
     tol: Real | None = None,
     workers: Integer | None = None,
@@ -96,13 +103,15 @@ def cadzow(
         It stops when a pass changes the trajectory matrix by less than this, relative to its
         Frobenius norm without an offset or a slow trend; 1e-8 by default. With `iterations` it is
         the accuracy of each pass, as for `ssa`.
+    labels
+        Whether to answer in the type of `x`, with its labels. A stack then stays one table.
     max_iterations
         The passes after which it gives up; 5000 by default. The other keywords are those of `ssa`.
 
     Returns
     -------
     numpy.ndarray or list of numpy.ndarray
-        A list for a stack.
+        A list for a stack. If the data chose k, each array is a `ChosenArray`, which says so.
 
     Raises
     ------
@@ -121,6 +130,18 @@ def cadzow(
     passes = as_passes(iterations, max_iterations)
     tol = 1e-8 if tol is None and iterations is None else tol
     solver = make_solver(method, tol, workers, progress, rng, max_products)
-    job = Job("cadzow", frame, int(k), passes, 40 if passes[0] is None else passes[0])
+    job = Job("cadzow", frame, as_count("k", k), (passes,), 40 if passes[0] is None else passes[0])
     answers = answers_for(job, series, solver, executor)
-    return as_given([answer.reshape(frame.shape) for answer in answers], series)
+    arrays = [answer[0].reshape(frame.shape) for answer in answers]
+    if labels and series.form:
+        counts = [answer[2][0] for answer in answers if answer[2]]
+        notes = {"k": counts if series.line else counts[0]} if counts else {}
+        whole = np.stack(arrays, series.stack_axis) if series.line else arrays[0]
+        return dressed(series.form, whole, **notes)
+    if k is None:
+        signals = series.values.reshape(-1, *frame.shape)
+        arrays = [
+            as_chosen(array, "cadzow", [answer], signal, series.times)
+            for array, answer, signal in zip(arrays, answers, signals, strict=True)
+        ]
+    return as_given(arrays, series)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +13,8 @@ from .._core import memory
 from .._core.backend import core
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Integer, Real, as_integer
-from ._arguments import Interval, as_interval
-from ._plots.modal import plot_era
+from ._arguments import Interval, as_interval, choice_in
+from ._plots.modal import Spectrum, plot_era
 from ._solver import make_solver
 from ._statespace import StateSpace, identified
 from ._tables.reading import Reader
@@ -45,6 +45,14 @@ class ERAResult(StateSpace):
     D: Array
     markov: Array
 
+    def _physical_modes(self, max_damping: float) -> list[Any]:
+        data, shape = self.markov.reshape(-1), (len(self.markov), *self.D.shape)
+        solver = make_solver()
+        return core.modes_of_responses(self.A, self.C, data, shape, self.dt, max_damping, solver)
+
+    def _spectrum(self) -> Spectrum:
+        return Spectrum(self.singular_values, self.poles, choice_in(self._choice))
+
     def impulse_response(self, samples: Integer | None = None) -> Array:
         """Return D, C B, C A B, ... in the layout of `markov`; by default as many as that has."""
         count = len(self.markov) if samples is None else as_integer("samples", samples, 0, 2**62)
@@ -55,14 +63,12 @@ class ERAResult(StateSpace):
 
     def plot(self) -> Figure:
         """Draw the singular values, the poles, and the strongest response with the model's."""
-        return plot_era(
-            self.markov, self.impulse_response(), self.dt, self.singular_values, self.poles
-        )
+        return plot_era(self._spectrum(), self.markov, self.impulse_response(), self.dt)
 
 
 def era(
     markov: ArrayLike,
-    order: Integer,
+    order: Integer | None = None,
     rows: Integer | None = None,
     dt: Interval = 1.0,
     *,
@@ -81,9 +87,9 @@ def era(
         The responses to a unit sample: (N, outputs, inputs), (N, outputs) for one input, or (N,).
         Sample 0 is D. Time may be any axis that is labelled with times.
     order
-        The states; an oscillation takes two. Above the numerical rank, the model has only that
-        many, and a warning says so. Another reports a model that misses the data, or is
-        unstable.
+        The states; an oscillation takes two. By default they are as many as stand out of the noise.
+        Above the numerical rank, the model has only that many, and a warning says so. Another
+        reports a model that misses the data, or is unstable.
     rows
         The block rows of the Hankel matrix; ``(N - 1) // 2`` by default. It has ``N - 1 - rows``
         block columns.
@@ -112,10 +118,11 @@ def era(
         f", for {down} block rows of {p} outputs and {length - 1 - down} block columns of {q} "
         "inputs; time runs along axis 0 of markov"
     )
-    count = as_integer("order", order, 1, min(down * p, (length - 1 - down) * q), meaning)
+    most = min(down * p, (length - 1 - down) * q)
+    count = None if order is None else as_integer("order", order, 1, most, meaning)
     solver = make_solver(method, tol, workers, progress, rng, max_products)
     given.warn_of_doubts()
     # After a doubt about the data, the likely cause of a misfit has been named.
     kernel = partial(core.era, blocks.reshape(-1), blocks.shape, count, down, not given.doubts)
-    fields = [*identified(kernel, solver, interval), data.copy()]
-    return ERAResult(*fields)
+    fields, others, choice = identified(kernel, solver, interval)
+    return ERAResult(*[*fields, *others, data.copy()])._with(choice)

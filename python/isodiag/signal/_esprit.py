@@ -6,27 +6,40 @@ import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.backend import core
-from .._core.notices import warn
 from .._core.results import Info
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Extents, Integer, Real, RealArray, Sizes, is_sequence
 from .._core.versioned import Versioned
-from ._arguments import Frame, Indices, Interval, as_indices, as_interval, choose_frame
-from ._plots.series import plot_esprit
+from ._arguments import (
+    Frame,
+    Indices,
+    Interval,
+    as_count,
+    as_indices,
+    as_interval,
+    choice_in,
+    choose_frame,
+    listed,
+    words_for,
+)
+from ._plots.series import Lines, plot_esprit
 from ._solver import make_solver
 from ._stack import Job, SignalKeywords, answers_for
 from ._tables.labelling import as_given, labelled
 from ._tables.reading import ManySeries, OneSeries, Reader
 
 if TYPE_CHECKING:
+    from functools import cached_property
+
     from matplotlib.figure import Figure
-    from typing_extensions import Unpack
+from typing_extensions import Unpack
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,14 +74,31 @@ class ESPRITResult(Versioned):
     _name = None
     # That of an array with several axes.
     _window: Extents | None = None
+    # That of a series. An earlier release did not keep it, and it then counts as the default.
+    _rows: int | None = None
+    _choice: tuple[Any, ...] | None = None
 
     def __repr__(self) -> str:
         size = " x ".join(map(str, self.series.shape))
-        return f"<ESPRITResult: {len(self._rates)} components of {size} samples>"
+        found = self.frequencies
+        if self.series.dtype.kind == "f":  # A real wave counts once.
+            rows = found.reshape(self.k, len(self._frame.moving))
+            found = found[rows[range(self.k), (rows != 0).argmax(axis=1)] >= 0]
+        lines = f", at the {listed(found)}" if len(found) else ""
+        chosen = words_for(self._choice)
+        return f"<ESPRITResult: {self.k} components of {size} samples{lines}{chosen}>"
+
+    @property
+    def k(self) -> int:
+        """The number of components. It is zero if the data chose it, and are only noise."""
+        return len(self._rates)
 
     @property
     def _frame(self) -> Frame:
-        return Frame(self.series.shape, self._window or (1,))
+        return Frame(
+            self.series.shape,
+            self._window or (self._rows or max((len(self.series) + 1) // 2, self.k + 1),),
+        )
 
     @property
     def _terms(self) -> tuple[Array, Array, frozenset[int], Array]:
@@ -90,6 +120,27 @@ class ESPRITResult(Versioned):
         """Rates of decay per unit of `dt`; negative for a growing component."""
         dampings: RealArray = -self._rates.real / self.dt
         return dampings
+
+    @cached_property
+    def _rate_errors(self) -> Array:
+        errors = core.rate_errors(self.series.reshape(-1), self._terms, self._frame, make_solver())
+        return errors.reshape(self._rates.shape)
+
+    @property
+    def frequency_errors(self) -> RealArray:
+        """The standard errors of the frequencies.
+
+        They assume that the fit has all the lines, and that the rest is noise, which may be
+        coloured. The first use of these or of `damping_errors` takes the time of some 70 fits.
+        """
+        errors: RealArray = self._rate_errors.imag / (2 * np.pi * self.dt)
+        return errors
+
+    @property
+    def damping_errors(self) -> RealArray:
+        """The standard errors of the dampings, on the terms of `frequency_errors`."""
+        errors: RealArray = self._rate_errors.real / self.dt
+        return errors
 
     @property
     def amplitudes(self) -> Array:
@@ -118,7 +169,8 @@ class ESPRITResult(Versioned):
         """Draw the data, the fit and the residual, in time and in frequency."""
         frame = self._frame
         times = (self._times, self._name, None)[min(frame.moving[0], 2)]
-        return plot_esprit(self.series, self.model(), frame, self.dt, self.frequencies, times)
+        lines = Lines(self.frequencies, self.dt, choice_in(self._choice))
+        return plot_esprit(self.series, self.model(), frame, lines, times)
 
 
 def _as_results(answers: list[Any], signals: Array, frame: Frame, dt: Any) -> list[ESPRITResult]:
@@ -134,8 +186,10 @@ def _as_results(answers: list[Any], signals: Array, frame: Frame, dt: Any) -> li
             peaks.reshape(-1, *channels),
             (frozenset(trend), polynomial.reshape(-1, *channels)) if trend else None,
             window,
+            frame.window[0],
+            choice,
         )
-        for x, (values, report, rates, peaks, trend, polynomial, _) in zip(
+        for x, (values, report, rates, peaks, trend, polynomial, choice, _) in zip(
             signals, answers, strict=True
         )
     ]
@@ -158,7 +212,7 @@ def _as_intervals(dt: Any, frame: Frame) -> Any:
 @overload
 def esprit(
     x: ArrayLike,
-    k: Integer,
+    k: Integer | None = None,
     window: Sizes | None = None,
     dt: Interval | Sequence[Interval] = 1.0,
     *,
@@ -168,7 +222,15 @@ def esprit(
 @overload
 def esprit(
     x: ArrayLike,
-    k: Integer,
+    k: Integer | None,
+    window: Sequence[Integer],
+    dt: Interval | Sequence[Interval] = 1.0,
+    **keywords: Unpack[SignalKeywords],
+) -> ESPRITResult: ...
+@overload
+def esprit(
+    x: ArrayLike,
+    *,
     window: Sequence[Integer],
     dt: Interval | Sequence[Interval] = 1.0,
     **keywords: Unpack[SignalKeywords],
@@ -176,7 +238,7 @@ def esprit(
 @overload
 def esprit(
     x: ManySeries,
-    k: Integer,
+    k: Integer | None = None,
     window: Integer | None = None,
     dt: Interval = 1.0,
     axis: Integer | None = None,
@@ -185,7 +247,7 @@ def esprit(
 @overload
 def esprit(
     x: OneSeries,
-    k: Integer,
+    k: Integer | None = None,
     window: Integer | None = None,
     dt: Interval = 1.0,
     axis: Integer | None = None,
@@ -194,7 +256,7 @@ def esprit(
 @overload
 def esprit(
     x: ArrayLike | ManySeries,
-    k: Integer,
+    k: Integer | None = None,
     window: Integer | None = None,
     dt: Interval = 1.0,
     axis: Integer | None = None,
@@ -202,7 +264,7 @@ def esprit(
 ) -> Any: ...
 def esprit(
     x: ArrayLike | ManySeries,
-    k: Integer,
+    k: Integer | None = None,
     window: Sizes | None = None,
     dt: Interval | Sequence[Interval] = 1.0,
     axis: Integer | None = None,
@@ -225,7 +287,7 @@ def esprit(
         share their poles: ``(window, 1)`` on (N, channels) is Hankel DMD.
     k
         How many exponentials; a real sinusoid takes two. If the numerical rank is lower, the result
-        has only that many.
+        has only that many. By default the data choose it, as for `ssa`.
     dt
         The sampling interval, which sets the units of frequency and damping. A duration counts in
         seconds. With a tuple as `window`, it may be one for each axis. The other
@@ -247,10 +309,6 @@ def esprit(
     frame = choose_frame(series.values.shape, k, window, spare_rows=1)
     intervals = _as_intervals(dt, frame)
     solver = make_solver(method, tol, workers, progress, rng, max_products)
-    answers = answers_for(Job("esprit", frame, int(k)), series, solver, executor)
-    for number, (*_, warning) in enumerate(answers):
-        if warning:
-            warn(f"{series.line} {number} of x: {warning}" if series.line else warning)
-            break
+    answers = answers_for(Job("esprit", frame, as_count("k", k)), series, solver, executor)
     signals = series.values.reshape(-1, *frame.shape)
     return as_given(_as_results(answers, signals, frame, intervals), series)

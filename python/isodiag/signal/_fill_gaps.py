@@ -3,28 +3,57 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.errors import ConvergenceError
-from .._core.notices import warn
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Integer, Real, Sizes, is_sequence
-from ._arguments import as_passes, choose_frame
+from ._arguments import as_count, as_passes, choose_frame
+from ._chosen import as_chosen
 from ._solver import make_solver
-from ._stack import Job, answers_for
+from ._stack import Job, SignalKeywords, answers_for
+from ._tables.forms import Labelled, dressed
 from ._tables.reading import Reader, as_channels
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+
+class _Keywords(SignalKeywords, total=False):
+    axis: Integer | None
+    max_iterations: Integer | None
+
+
+@overload
 def fill_gaps(
     x: ArrayLike,
     k: Integer,
     window: Sizes | None = None,
     iterations: Integer | None = None,
+    **keywords: Unpack[_Keywords],
+) -> Array: ...
+@overload
+def fill_gaps(
+    x: ArrayLike,
+    k: Integer | None = None,
+    window: Sizes | None = None,
+    iterations: Integer | None = None,
+    *,
+    labels: bool = False,
+    **keywords: Unpack[_Keywords],
+) -> Labelled: ...
+def fill_gaps(
+    x: ArrayLike,
+    k: Integer | None = None,
+    window: Sizes | None = None,
+    iterations: Integer | None = None,
     *,
     axis: Integer | None = None,
     max_iterations: Integer | None = None,
+    labels: bool = False,
     method: str = "auto",
     tol: Real | None = None,
     workers: Integer | None = None,
@@ -32,7 +61,7 @@ def fill_gaps(
     rng: RandomSource = None,
     max_products: Integer | None = None,
     executor: Executor | None = None,
-) -> Array:
+) -> Labelled:
     """Return `x` with each NaN or masked entry filled from its k leading components.
 
     The filled values are a fixed point: `ssa` of the result reconstructs them, once each channel is
@@ -43,7 +72,12 @@ def fill_gaps(
     ----------
     x, k, window
         As for `ssa`, except that a table without `axis`, or a tuple as `window`, is read as by
-        `mssa`: its channels are filled jointly. An offset takes one of the k components.
+        `mssa`: its channels are filled jointly. An offset takes one of the k components. Without k,
+        it hides some known samples and takes the k that fills them best; without a window either,
+        it chooses that too.
+    labels
+        Whether to answer in the type of `x`, with its labels. A chosen k and window are then in the
+        ``attrs`` of a pandas or xarray object.
     iterations
         Exactly this many plain passes, from the mean of each channel. The channels are then not
         scaled, and the answer is not judged.
@@ -60,7 +94,7 @@ def fill_gaps(
     Returns
     -------
     numpy.ndarray
-        In the shape of `x`.
+        In the shape of `x`. If the data chose k, it is a `ChosenArray`, which says so.
 
     Raises
     ------
@@ -72,7 +106,8 @@ def fill_gaps(
     Warns
     -----
     UserWarning
-        If the known samples leave the filling open, or it lies far outside their range.
+        If the known samples leave the filling open, or it lies far outside their range; or if
+        interpolation beats every k that was tried.
 
     Examples
     --------
@@ -93,15 +128,19 @@ def fill_gaps(
     passes = as_passes(iterations, max_iterations)
     tol = 1e-8 if tol is None and iterations is None else tol
     solver = make_solver(method, tol, workers, progress, rng, max_products)
-    job = Job("fill_gaps", frame, int(k), passes, passes[0] or 10)
+    job = Job("fill_gaps", frame, as_count("k", k), (passes, window is None), passes[0] or 10)
     try:
         answers = answers_for(job, given, solver, executor)
     except ConvergenceError as error:
         if given.is_turned and error.partial is not None:
             error.partial = error.partial.T
         raise
-    if doubts := [(number, doubt) for number, (_, doubt) in enumerate(answers) if doubt]:
-        where = f"{given.line} {doubts[0][0]} of x: " if given.line else ""
-        warn(where + doubts[0][1] + f". That holds for {len(doubts)} series" * (len(doubts) > 1))
-    result = np.array([filled for filled, _ in answers]).reshape(given.values.shape)
-    return (result.T if given.is_turned else result).reshape(given.shape)
+    result = np.array([answer[0] for answer in answers]).reshape(given.values.shape)
+    result, notes = (result.T if given.is_turned else result).reshape(given.shape), {}
+    if k is None:
+        first = given.values.reshape(-1, *frame.shape)[0]
+        chosen = result = as_chosen(result, "fill_gaps", answers, first, given.times)
+        if sizes is not window:  # That of a table is given as one number.
+            chosen.window = chosen.window[0]
+        notes = {"k": chosen.k, "window": chosen.window}
+    return dressed(given.form | {"axes": ()} if labels and given.form else None, result, **notes)

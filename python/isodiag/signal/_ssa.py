@@ -26,11 +26,12 @@ from .._core.validation import (
     as_real,
 )
 from .._core.versioned import Versioned
-from ._arguments import Frame, Indices, as_indices, choose_frame
+from ._arguments import Frame, Indices, as_count, as_indices, choice_in, choose_frame, words_for
 from ._plots.series import Parts, plot_ssa
 from ._solver import Solver, make_solver
 from ._stack import Job, SignalKeywords, answers_for
-from ._tables.labelling import as_given, index_of, labelled, pandas
+from ._tables.forms import Labelled, continued, dressed
+from ._tables.labelling import as_given, form_in, index_of, labelled, pandas
 from ._tables.reading import ManySeries, OneSeries, Reader, Series, as_channels
 
 if TYPE_CHECKING:
@@ -66,12 +67,19 @@ class SSAResult(Versioned):
     # The labels of the samples and of the series, where the input had them.
     _times = None
     _name = None
+    _form = None
     # That of an array with several axes.
     _window: Extents | None = None
+    _choice: tuple[Any, ...] | None = None
 
     def __repr__(self) -> str:
-        k, size = self.singular_values.size, " x ".join(map(str, self.series.shape))
-        return f"<SSAResult: {k} components of {size} samples, window {self.window}>"
+        size, chosen = " x ".join(map(str, self.series.shape)), words_for(self._choice)
+        return f"<SSAResult: {self.k} components of {size} samples, window {self.window}{chosen}>"
+
+    @property
+    def k(self) -> int:
+        """The number of components. It is zero if the data chose it, and are only noise."""
+        return self.singular_values.size
 
     @property
     def _frame(self) -> Frame:
@@ -98,17 +106,25 @@ class SSAResult(Versioned):
         """Each component's share of the matrix's sum of squares, in which the mean counts too."""
         return core.variance_shares(self._for_kernels, False, make_solver())
 
-    def reconstruct(self, indices: Indices = None) -> Array:
-        """Return the sum of a group of components, in the shape of the data."""
+    @overload
+    def reconstruct(self, indices: Indices = None) -> Array: ...
+    @overload
+    def reconstruct(self, indices: Indices = None, *, labels: bool) -> Labelled: ...
+    def reconstruct(self, indices: Indices = None, *, labels: bool = False) -> Labelled:
+        """Return the sum of a group of components, in the shape of the data.
+
+        With ``labels=True`` it has the type and the labels of the data too.
+        """
         chosen = as_indices(indices, self.singular_values.size)
-        return core.reconstruct(self._for_kernels, chosen, make_solver()).reshape(self.series.shape)
+        total = core.reconstruct(self._for_kernels, chosen, make_solver())
+        return dressed(form_in(self) if labels else None, total.reshape(self.series.shape))
 
     _fitted = reconstruct
 
     def components(self, indices: Indices = None) -> Array:
         """Return the components one by one, along a new first axis."""
         columns = core.components(self._for_kernels, self._held(indices), make_solver())
-        return columns.T.reshape(-1, *self.series.shape)
+        return columns.T.reshape(columns.shape[1], *self.series.shape)
 
     def wcorr(self, indices: Indices = None) -> RealArray:
         """Return the weighted correlations of the components; their moduli for complex data.
@@ -127,26 +143,75 @@ class SSAResult(Versioned):
             raise ValueError(f"threshold is {threshold}, but must be from 0 to 1")
         return core.groups(self.wcorr(), float(threshold))
 
-    def forecast(self, steps: Integer, indices: Indices = None, method: str = "recurrent") -> Array:
+    def _forecast_of(
+        self, steps: Integer, indices: Indices, method: str
+    ) -> tuple[Any, list[int], int, bool]:
+        """Return the checked arguments, as the kernels take them."""
+        count = as_integer("steps", steps, 0, 2**31)
+        as_choice("method", method, ("recurrent", "vector"))
+        if isinstance(indices, str):
+            raise TypeError(f"indices must be numbers; did you mean method={indices!r}?")
+        return self._for_kernels, as_indices(indices, self.k), count, method == "vector"
+
+    def _as_future(self, values: Array, steps: Integer, labels: bool) -> Labelled:
+        axis, shape = self._frame.moving[0], list(self.series.shape)
+        shape[axis] = int(steps)
+        form = form_in(self) if labels else None
+        return dressed(form and continued(form, axis, int(steps)), values.reshape(shape))
+
+    @overload
+    def forecast(
+        self, steps: Integer, indices: Indices = None, method: str = "recurrent"
+    ) -> Array: ...
+    @overload
+    def forecast(
+        self, steps: Integer, indices: Indices = None, method: str = "recurrent", *, labels: bool
+    ) -> Labelled: ...
+    def forecast(
+        self,
+        steps: Integer,
+        indices: Indices = None,
+        method: str = "recurrent",
+        *,
+        labels: bool = False,
+    ) -> Labelled:
         """Return the next `steps` samples of a group; after `mssa`, as (steps, channels).
 
         ``"recurrent"`` continues the reconstruction by the linear recurrence that the group obeys,
         in O(window) operations a sample. ``"vector"`` continues the columns of its matrix and
         averages them, which is steadier far ahead. Components at the level of rounding error are
         left out. The window must move along one axis only. A forecast that leaves the range of the
-        data by far gets a warning, unless the data grow so.
+        data by far gets a warning, unless the data grow so. With ``labels=True`` it has the type of
+        the data, and continues their dates.
         """
-        count = as_integer("steps", steps, 0, 2**31)
-        as_choice("method", method, ("recurrent", "vector"))
-        if isinstance(indices, str):
-            raise TypeError(f"indices must be numbers; did you mean method={indices!r}?")
-        chosen, shape = as_indices(indices, self.singular_values.size), list(self.series.shape)
-        by_vectors = method == "vector"
-        ahead, warning = core.forecast(self._for_kernels, chosen, count, by_vectors, make_solver())
+        ahead, warning = core.forecast(*self._forecast_of(steps, indices, method), make_solver())
         if warning:
             warn(warning)
-        shape[self._frame.moving[0]] = count
-        return ahead.reshape(shape)
+        return self._as_future(ahead, steps, labels)
+
+    def forecast_interval(
+        self,
+        steps: Integer,
+        indices: Indices = None,
+        level: Real = 0.95,
+        *,
+        method: str = "recurrent",
+        labels: bool = False,
+    ) -> tuple[Labelled, Labelled]:
+        """Return bounds (low, high) round `forecast` that hold this share of the future samples.
+
+        They allow for the noise of those samples, and for the error of the forecast itself. They
+        assume that the group goes on as it has, and that the rest of the data is steady, roughly
+        Gaussian noise. For complex data they bound each part. They take the time of some 70
+        calls of `ssa`.
+        """
+        if not 0 < as_real("level", level) < 1:
+            raise ValueError(f"level is {level}, but must be between 0 and 1, such as 0.95")
+        arguments = self._forecast_of(steps, indices, method)
+        low, high, warning = core.forecast_interval(*arguments, float(level), make_solver())
+        if warning:
+            warn(warning)
+        return self._as_future(low, steps, labels), self._as_future(high, steps, labels)
 
     def to_pandas(self, indices: Indices = None) -> Any:
         """Return a DataFrame with the labels of the data.
@@ -160,16 +225,21 @@ class SSAResult(Versioned):
         return frame.rename_axis(columns="component")
 
     def plot(self) -> Figure:
-        """Draw the singular values, the first components and the weighted correlations."""
+        """Draw the singular values, the first components and the weighted correlations.
+
+        If the data chose k, it also draws the score of each k that was tried.
+        """
         shares = core.variance_shares(self._for_kernels, True, make_solver())
-        parts = Parts(self._frame, self.singular_values, shares, self.reconstruct)
+        parts = Parts(
+            self._frame, self.singular_values, shares, self.reconstruct, choice_in(self._choice)
+        )
         return plot_ssa(self.series, parts, self.wcorr(), self._times, self._name)
 
 
 @overload
 def ssa(
     x: ArrayLike,
-    k: Integer,
+    k: Integer | None = None,
     window: Sizes | None = None,
     *,
     stack_axis: Integer,
@@ -178,14 +248,18 @@ def ssa(
 @overload
 def ssa(
     x: ArrayLike,
-    k: Integer,
+    k: Integer | None,
     window: Sequence[Integer],
     **keywords: Unpack[SignalKeywords],
 ) -> SSAResult: ...
 @overload
 def ssa(
+    x: ArrayLike, *, window: Sequence[Integer], **keywords: Unpack[SignalKeywords]
+) -> SSAResult: ...
+@overload
+def ssa(
     x: ManySeries,
-    k: Integer,
+    k: Integer | None = None,
     window: Integer | None = None,
     axis: Integer | None = None,
     **keywords: Unpack[SignalKeywords],
@@ -193,7 +267,7 @@ def ssa(
 @overload
 def ssa(
     x: OneSeries,
-    k: Integer,
+    k: Integer | None = None,
     window: Integer | None = None,
     axis: Integer | None = None,
     **keywords: Unpack[SignalKeywords],
@@ -201,14 +275,14 @@ def ssa(
 @overload
 def ssa(
     x: ArrayLike | ManySeries,
-    k: Integer,
+    k: Integer | None = None,
     window: Integer | None = None,
     axis: Integer | None = None,
     **keywords: Unpack[SignalKeywords],
 ) -> Any: ...
 def ssa(
     x: ArrayLike | ManySeries,
-    k: Integer,
+    k: Integer | None = None,
     window: Sizes | None = None,
     axis: Integer | None = None,
     *,
@@ -229,7 +303,8 @@ def ssa(
         A real or complex series, or a stack of them; with a tuple as `window`, any array. It is not
         centred.
     k
-        How many components. Those beyond the numerical rank are zero.
+        How many components. Those beyond the numerical rank are zero. By default they are as many
+        as stand out of the noise, and none for noise alone.
     window
         The rows of the trajectory matrix; half the series by default. A tuple has one entry for
         each axis of `x`, all of which is then one signal with the matrix of `MultilevelHankel`.
@@ -263,22 +338,22 @@ def ssa(
 
 
 def _decompose(
-    series: Series, k: Integer, window: object, solver: Solver, executor: Executor | None
+    series: Series, k: Integer | None, window: object, solver: Solver, executor: Executor | None
 ) -> Any:
     frame = choose_frame(series.values.shape, k, window)
-    answers = answers_for(Job("ssa", frame, int(k)), series, solver, executor)
+    answers = answers_for(Job("ssa", frame, as_count("k", k)), series, solver, executor)
     signals = series.values.reshape(-1, *frame.shape)
     sizes = frame.window if frame.window[1:] else None
     results = [
-        SSAResult(x.copy(), values, u, vh, Info(*report), sizes)
-        for x, (values, u, vh, report) in zip(signals, answers, strict=True)
+        SSAResult(x.copy(), values, u, vh, Info(*report), sizes, choice)
+        for x, (values, u, vh, report, choice, _) in zip(signals, answers, strict=True)
     ]
     return as_given(results, series)
 
 
 def mssa(
     x: ArrayLike,
-    k: Integer,
+    k: Integer | None = None,
     window: Integer | None = None,
     *,
     method: str = "auto",

@@ -13,7 +13,7 @@ from .._core import memory
 from .._core.backend import core
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Integer, Real, as_integer, as_real
-from ._arguments import Interval, as_interval
+from ._arguments import Interval, as_count, as_interval, choice_in
 from ._plots.modal import plot_ssi
 from ._solver import make_solver
 from ._statespace import StateSpace, identified
@@ -45,7 +45,7 @@ class SSIResult(StateSpace):
     dt
         The sampling interval.
     singular_values
-        The largest of the covariances' Hankel matrix, as many as the order that was asked for.
+        The largest of the covariances' Hankel matrix, at least as many as the order.
     info
         The report of the SVD.
     """
@@ -55,17 +55,33 @@ class SSIResult(StateSpace):
     # With Q R the left vectors less their last block: R, and Q^H times those less their first.
     _triangle: Array
     _shifted: Array
+    # C of the highest order that was examined, and the samples of the data.
+    _widest_c = None
+    _samples = 0
+    _max_damping = 0.1
+
+    @property
+    def rows(self) -> int:
+        """The block rows of the Hankel matrix."""
+        return len(self.covariances) // 2
+
+    def _physical_modes(self, max_damping: float) -> list[Any]:
+        # An earlier release did not keep the samples, which then count as ample.
+        data = self.covariances.reshape(-1), len(self.C)
+        samples = self._samples or 150 * self.rows * len(self.C)
+        solver = make_solver()
+        return core.modes_of_covariances(*data, samples, self.order, self.dt, max_damping, solver)
 
     def reduced(self, order: Integer) -> SSIResult:
         """Return the model of a lower order, from the same SVD."""
         n = as_integer("order", order, 1, self.order, ", that of this model")
         a = core.transition(self._triangle, self._shifted, self.singular_values, n, make_solver())
-        return replace(self, A=a, C=self.C[:, :n], G=self.G[:n])
+        return replace(self, A=a, C=self.C[:, :n], G=self.G[:n])._with(None, _samples=self._samples)
 
     def stabilization(
         self, frequency: Real = 0.01, damping: Real = 0.05, shape: Real = 0.02
     ) -> NDArray[Any]:
-        """Return the modes of every order up to this one, from the same SVD.
+        """Return the modes of every order up to this one, and beyond it if the data chose it.
 
         It is a record array of ``order``, ``frequency``, ``damping_ratio`` and ``is_settled``. A
         mode is settled if it is damped, and the model with two states fewer has one whose frequency
@@ -77,18 +93,20 @@ class SSIResult(StateSpace):
         if not all(limit >= 0 for limit in limits):
             raise ValueError(f"the limits must not be negative or NaN, but are {given}")
         factors = self._triangle, self._shifted, self.singular_values
-        rows = core.stabilization(*factors, self.C, self.dt, limits, make_solver())
+        c = self.C if self._widest_c is None else self._widest_c
+        rows = core.stabilization(*factors, c, self.dt, limits, make_solver())
         return np.array(rows, _ROW).view(np.recarray)
 
     def plot(self) -> Figure:
-        """Draw the stabilisation diagram over the spectrum, and the settled modes' damping."""
-        return plot_ssi(self.stabilization(), self.order, self.covariances, self.dt)
+        """Draw the stabilisation diagram over the spectrum, with the physical modes marked."""
+        choice = choice_in(self._choice)
+        return plot_ssi(self.stabilization(), self.modes(), self.covariances, self.dt, choice)
 
 
 def ssi(
     y: ArrayLike,
-    order: Integer,
-    rows: Integer,
+    order: Integer | None = None,
+    rows: Integer | None = None,
     dt: Interval = 1.0,
     *,
     method: str = "auto",
@@ -106,11 +124,11 @@ def ssi(
         (N, channels), or (N,). The mean of each channel is removed. They are not scaled, so divide
         by their deviations if they differ in units or much in size.
     order
-        The states; a mode takes two. Choose it generously, and read the true modes from
-        ``.plot()``. The warnings are those of `era`.
+        The states; a mode takes two. By default they are as many as the covariances clearly show.
+        Any higher order gives the same ``.modes()``. The warnings are those of `era`.
     rows
         The block rows and columns of the covariances' Hankel matrix. They should span a period of
-        the slowest mode.
+        the slowest mode, and by default they do.
     dt
         The sampling interval, as for `esprit`. The keywords are those of `isodiag.svd`.
 
@@ -118,8 +136,8 @@ def ssi(
     --------
     >>> noise = np.random.default_rng(0).standard_normal(20_000)
     >>> ringing = np.exp((-0.02 + 0.2j * np.pi) * np.arange(500)).imag
-    >>> model = iso.signal.ssi(np.convolve(noise, ringing), 2, 20)
-    >>> model.frequencies.round(2), model.damping_ratios.round(2)
+    >>> modes = iso.signal.ssi(np.convolve(noise, ringing)).modes()
+    >>> modes.frequency.round(2), modes.damping_ratio.round(2)
     (array([0.1]), array([0.03]))
     """
     given = as_channels(Reader("y").by_time(y), None, "y")[0]
@@ -127,16 +145,19 @@ def ssi(
     length, channels = data.shape
     if length < 4:
         raise ValueError(f"y needs 4 samples along axis 0, that of time, but has {length}")
-    down = as_integer("rows", rows, 2, length // 2, f", for {length} samples along axis 0")
-    meaning = f", for {down} block rows of {channels} channels; raise rows"
-    count = as_integer("order", order, 1, (down - 1) * channels, meaning)
+    meaning = f", for {length} samples along axis 0"
+    down = None if rows is None else as_integer("rows", rows, 2, length // 2, meaning)
+    if (count := as_count("order", order)) is not None:
+        meaning = f", for {down} block rows of {channels} channels; raise rows" if down else meaning
+        as_integer("order", count, 1, ((down or length // 2) - 1) * channels, meaning)
     solver = make_solver(method, tol, workers, progress, rng, max_products)
-    if not memory.fits(needed := 3 * data.nbytes + 32 * down * channels**2 * data.itemsize):
+    likely = down or min(20, length // 2)
+    if not memory.fits(needed := 3 * data.nbytes + 32 * likely * channels**2 * data.itemsize):
         advice = "use fewer rows or channels; time runs along axis 0"
-        raise memory.refusal(f"ssi on {channels} channels with {down} rows", needed, advice)
+        raise memory.refusal(f"ssi on {channels} channels with {likely} rows", needed, advice)
     given.warn_of_doubts()
-    *fields, lags, triangle, shifted = identified(
+    fields, (g, lags, *factors, widest), choice = identified(
         partial(core.ssi, data, count, down), solver, interval
     )
-    fields += [lags.reshape(-1, channels, channels), triangle, shifted]
-    return SSIResult(*fields)
+    fields += [g, lags.reshape(-1, channels, channels), *factors]
+    return SSIResult(*fields)._with(choice, _samples=length, _widest_c=widest)

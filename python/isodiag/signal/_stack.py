@@ -15,6 +15,7 @@ from .._core.backend import core
 from .._core.blas import limited_blas
 from .._core.errors import ConvergenceError
 from .._core.interrupt import DaemonPool
+from .._core.notices import warn
 from .._core.progress import reporting
 from .._core.settings import SharedKeywords
 from .._core.spread import as_executor, spread
@@ -39,8 +40,8 @@ class Job(NamedTuple):
 
     tool: str
     frame: Frame
-    k: int
-    passes: tuple[int | None, int | None] | None = None
+    k: int | None
+    extra: tuple[Any, ...] = ()
     # About how many of them one signal takes.
     decompositions: int = 1
 
@@ -52,10 +53,9 @@ class _AbandonedError(Exception):
 def _run_rows(job: Job, solver: Solver, line: str, task: tuple[int, Array]) -> list[Any]:
     first, rows = task
     answers: list[Any] = []
-    kernel, extra = getattr(core, job.tool), [job.passes] if job.passes else []
     try:
         with limited_blas(solver.settings.workers):
-            kernel(rows, job.frame, solver, answers, job.k, *extra)
+            getattr(core, job.tool)(rows, job.frame, solver, answers, job.k, *job.extra)
     except (ConvergenceError, ValueError, OverflowError, MemoryError) as error:
         last = error.partial if isinstance(error, ConvergenceError) else None
         if last is not None and last.size == rows.shape[1]:
@@ -95,7 +95,10 @@ def _run_stack(job: Job, x: Array, line: str, solver: Solver, executor: Executor
 
 
 def answers_for(job: Job, series: Series, solver: Solver, executor: Executor | None) -> list[Any]:
-    """Return the kernel's answer for each signal of a stack, or for the only one."""
+    """Return the kernel's answer for each signal of a stack, or for the only one.
+
+    Each ends with its warning, and the first of those is given.
+    """
     if executor is not None:
         as_executor(executor)
     x = series.values.reshape(-1, math.prod(job.frame.shape))
@@ -104,9 +107,14 @@ def answers_for(job: Job, series: Series, solver: Solver, executor: Executor | N
         series.warn_of_doubts()
         solver = solver._replace(progress=report or False)
         if (count := job.decompositions * len(x)) > 1:  # The kernels announce a single one.
-            example = np.nan_to_num(x[0])
-            solver.announce(count * core.decomposition_seconds(example, job.frame, job.k, solver))
-        if not series.line:
-            return _run_rows(job, solver, "", (0, x))
-        parts = _run_stack(job, x, series.line, solver, executor)
-    return [answer for part in parts for answer in part]
+            example, k = np.nan_to_num(x[0]), job.k or 1
+            solver.announce(count * core.decomposition_seconds(example, job.frame, k, solver))
+        if series.line:
+            parts = _run_stack(job, x, series.line, solver, executor)
+        else:
+            parts = [_run_rows(job, solver, "", (0, x))]
+    answers = [answer for part in parts for answer in part]
+    if doubts := [(number, answer[-1]) for number, answer in enumerate(answers) if answer[-1]]:
+        where = f"{series.line} {doubts[0][0]} of x: " if series.line else ""
+        warn(where + doubts[0][1] + f". That holds for {len(doubts)} series" * (len(doubts) > 1))
+    return answers

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "isodiag/signal/choosing/choice.hpp"
 #include "isodiag/signal/trajectory/frame.hpp"
 
 namespace isodiag {
@@ -51,13 +52,30 @@ struct Estimate {
   std::string warning;
 };
 
+// The same from a tool whose k the data may have chosen. The scores of `fill_gaps` belong to this
+// window.
+template <RealOrComplex Scalar>
+struct Processed : Estimate<Scalar> {
+  Choice choice;
+  Extents window;
+};
+
+// Bounds on values. Those of complex ones hold for each part.
+template <RealOrComplex Scalar>
+struct Interval {
+  Vector<Scalar> low;
+  Vector<Scalar> high;
+  std::string warning;
+};
+
 }  // namespace signal
 
 namespace detail {
 
-inline Frame frame_of(const signal::Window& window, Index size, Index k, Index spare_rows = 0) {
+inline Frame frame_of(const signal::Window& window, Index size, std::optional<Index> k,
+                      Index spare_rows = 0) {
   require(size > 0, "x is empty");
-  if (window.extents.empty()) return half_frame(size, k + spare_rows);
+  if (window.extents.empty()) return half_frame(size, k.value_or(1) + spare_rows);
   if (!window.shape.empty()) require_shape(window.shape, size);
   return {window.shape.empty() ? Extents{size} : window.shape, window.extents};
 }

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "isodiag/signal/arguments.hpp"
+#include "isodiag/signal/choosing/components.hpp"
 #include "isodiag/signal/fitting/nearest.hpp"
 #include "isodiag/signal/trajectory/accelerator.hpp"
 #include "isodiag/signal/trajectory/warm.hpp"
@@ -131,11 +132,9 @@ double converge_passes(Vector<Scalar>& x, Index k, const Frame& frame, Index lim
 }
 
 template <class Scalar>
-Vector<Scalar> cadzow(const Vector<Scalar>& given, Index k, const Frame& frame,
-                      const signal::Passes& wanted, Session& session) {
-  frame.require_rank(k);
-  check_passes(wanted);
-  require_finite(given, "x");
+Vector<Scalar> denoised(const Vector<Scalar>& given, Index k, const Frame& frame,
+                        const signal::Passes& wanted, Session& session) {
+  if (k == 0 && wanted.iterations != 0) return Vector<Scalar>::Zero(given.size());
   const double size = size_of(given);
   Vector<Scalar> x = divided(given, size);
   if (wanted.iterations) {
@@ -161,16 +160,36 @@ Vector<Scalar> cadzow(const Vector<Scalar>& given, Index k, const Frame& frame,
       x);
 }
 
+template <class Scalar>
+signal::Processed<Scalar> cadzow(const Vector<Scalar>& x, std::optional<Index> k,
+                                 const Frame& frame, const signal::Passes& passes,
+                                 Session& session) {
+  frame.require_rank(k.value_or(1));
+  check_passes(passes);
+  require_finite(x, "x");
+  signal::Choice choice = given_choice(k);
+  if (!k) {
+    const double size = size_of(x);
+    const Report whole = std::exchange(session.aim.report, session.aim.report.part(0.2));
+    choice = at_size(leading_components(divided(x, size), k, frame, 0, session), size).choice;
+    session.aim.report = whole.part(1);
+  }
+  return {
+      {denoised(x, choice.count, frame, passes, session), choice.warning}, choice, frame.window()};
+}
+
 }  // namespace detail
 
 namespace signal {
 
 // An array near x whose trajectory matrix has rank k. It stops when a pass changes that matrix by
 // less than `tol`, relative to its Frobenius norm without a trend; zero stands for 1e-8. After 5000
-// passes it throws ConvergenceError, with the last array as its partial result.
+// passes it throws ConvergenceError, with the last array as its partial result. Without k, the data
+// choose it.
 template <RealOrComplex Scalar>
-Vector<Scalar> cadzow(const Vector<Scalar>& x, Index k, const Window& window = {},
-                      const Passes& passes = {}, const Options& options = {}) {
+Processed<Scalar> cadzow(const Vector<Scalar>& x, std::optional<Index> k = {},
+                         const Window& window = {}, const Passes& passes = {},
+                         const Options& options = {}) {
   const detail::Frame frame = detail::frame_of(window, x.size(), k);
   return detail::in_session(detail::with_tolerance(options, passes), [&](detail::Session& session) {
     return detail::cadzow(x, k, frame, passes, session);

@@ -41,7 +41,22 @@ Vector<Scalar> responses_of(const Matrix<Scalar>& a, Matrix<Scalar> state, const
 }
 
 template <class Scalar>
-Vector<Scalar> finite_responses(Vector<Scalar> responses) {
+std::vector<signal::Mode> modes_of_responses(const Matrix<Scalar>& a, const Matrix<Scalar>& c,
+                                             const Vector<Scalar>& markov, const Extents& shape,
+                                             double dt, double max_damping, Session& session) {
+  const Index rows = (shape[0] - 1) / 2;
+  // A model that takes half of the matrix leaves too little to measure the noise by.
+  const bool has_noise = 2 * a.rows() < (rows - 1) * std::min(shape[1], shape[2]);
+  const Index clear =
+      rows > 1 ? BalancedFactors<Scalar>(&markov[shape[1] * shape[2]],
+                                         {shape[0] - 2, shape[1], shape[2]}, rows, {}, session)
+                     .choice.count
+               : 0;
+  return balanced_modes(a, c, clear > 0 || has_noise ? clear : a.rows(), dt, max_damping, session);
+}
+
+template <class Dense>
+Dense finite_responses(Dense responses) {
   if (is_finite(responses)) return responses;
   throw std::overflow_error(
       "the response grows beyond the range of a double; ask for fewer samples");
@@ -53,7 +68,7 @@ namespace signal {
 
 // x[t + 1] = A x[t] + B u[t] and y[t] = C x[t] + D u[t].
 template <RealOrComplex Scalar>
-struct ERAResult : StateSpace<Scalar> {
+struct InputOutputModel : StateSpace<Scalar> {
   Matrix<Scalar> B;
   Matrix<Scalar> D;
 
@@ -71,6 +86,22 @@ struct ERAResult : StateSpace<Scalar> {
   }
 };
 
+template <RealOrComplex Scalar>
+struct ERAResult : InputOutputModel<Scalar> {
+  // The data, as (N, outputs, inputs) in C order.
+  Vector<Scalar> markov;
+
+  // The physical modes, by ascending frequency.
+  [[nodiscard]] std::vector<Mode> modes(double max_damping = 0.7,
+                                        const Options& options = {}) const {
+    const Extents shape{markov.size() / this->D.size(), this->D.rows(), this->D.cols()};
+    return detail::in_session(options, [&](detail::Session& session) {
+      return detail::modes_of_responses(this->A, this->C, markov, shape, this->dt, max_damping,
+                                        session);
+    });
+  }
+};
+
 }  // namespace signal
 
 namespace detail {
@@ -78,19 +109,22 @@ namespace detail {
 // The responses are (N, outputs, inputs) in C order. A caller who has named a likely cause of a
 // misfit need not hear of that.
 template <class Scalar>
-signal::ERAResult<Scalar> era(const Vector<Scalar>& markov, const Extents& shape, Index order,
-                              Index rows, bool checks_fit, Session& session) {
+signal::ERAResult<Scalar> era(const Vector<Scalar>& markov, const Extents& shape,
+                              std::optional<Index> order, Index rows, bool checks_fit,
+                              Session& session) {
   Context& context = session.context;
   const Index block = shape[1] * shape[2];
   require(shape[0] >= 3 && block > 0, "markov needs 3 samples");
   require(rows >= 1 && rows <= shape[0] - 2, "rows must be from 1 to the samples less two");
+  require(order.value_or(1) >= 1, "the order must be at least 1");
   require_finite(markov, "markov");
+  signal::ERAResult<Scalar> model;
   const BalancedFactors<Scalar> factors(&markov[block], {shape[0] - 2, shape[1], shape[2]}, rows,
                                         order, session);
+  model.choice = factors.choice;
   const Matrix<Scalar> later =
       Trajectory<Scalar>(vector_of(&markov[2 * block], factors.frame.size()), factors.frame.levels)
           .times(antilinear, scaled_columns(factors.v, factors.roots, -1), context);
-  signal::ERAResult<Scalar> model;
   model.A = scaled_rows(inner_matrix<Scalar>(factors.u, later, context), factors.roots, -1);
   // The first block column and row give these to their own rounding, even if the responses grow.
   const Matrix<Scalar> column =
@@ -111,7 +145,7 @@ signal::ERAResult<Scalar> era(const Vector<Scalar>& markov, const Extents& shape
     return converted<Complex>(transpose_of<Scalar>(matrix_of(responses, block, shape[0] - 1)));
   };
   std::string doubt;
-  if (checks_fit) {
+  if (checks_fit && model.choice.count > 0) {
     doubt = misfit_of_responses(
         by_time(&markov[block]),
         by_time(responses_of(model.A, model.B, model.C, shape[0] - 1, context).data()),
@@ -119,7 +153,7 @@ signal::ERAResult<Scalar> era(const Vector<Scalar>& markov, const Extents& shape
   }
   if (doubt.empty())
     doubt = instability_of(poles, "lower the order, or give responses that have died away");
-  model.warnings = warnings_among({factors.warning, doubt});
+  model.warnings = warnings_among({model.choice.warning, factors.warning, doubt});
   return model;
 }
 
@@ -128,9 +162,9 @@ signal::ERAResult<Scalar> era(const Vector<Scalar>& markov, const Extents& shape
 namespace signal {
 
 // From the responses to a unit sample, each outputs x inputs. The first is D. The Hankel matrix has
-// `rows` block rows, by default (N - 1) / 2.
+// `rows` block rows, by default (N - 1) / 2. Without an order, the data choose it.
 template <RealOrComplex Scalar>
-ERAResult<Scalar> era(const std::vector<Matrix<Scalar>>& markov, Index order,
+ERAResult<Scalar> era(const std::vector<Matrix<Scalar>>& markov, std::optional<Index> order = {},
                       std::optional<Index> rows = {}, double dt = 1, const Options& options = {}) {
   detail::check_interval(dt);
   detail::require(!markov.empty(), "markov needs 3 samples");
@@ -145,13 +179,14 @@ ERAResult<Scalar> era(const std::vector<Matrix<Scalar>>& markov, Index order,
     return detail::era(flat, shape, order, rows.value_or((shape[0] - 1) / 2), true, session);
   });
   model.dt = dt;
+  model.markov = std::move(flat);
   return model;
 }
 
 // The same for one input and one output.
 template <RealOrComplex Scalar>
-ERAResult<Scalar> era(const Vector<Scalar>& markov, Index order, std::optional<Index> rows = {},
-                      double dt = 1, const Options& options = {}) {
+ERAResult<Scalar> era(const Vector<Scalar>& markov, std::optional<Index> order = {},
+                      std::optional<Index> rows = {}, double dt = 1, const Options& options = {}) {
   std::vector<Matrix<Scalar>> blocks;
   for (const Scalar& sample : markov) blocks.push_back(detail::matrix_of(&sample, 1, 1));
   return era(blocks, order, rows, dt, options);

@@ -5,15 +5,17 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "isodiag/signal/arguments.hpp"
+#include "isodiag/signal/choosing/components.hpp"
 #include "isodiag/signal/fitting/misfit.hpp"
+#include "isodiag/signal/fitting/resampling.hpp"
 #include "isodiag/signal/fitting/sum.hpp"
-#include "isodiag/signal/trajectory/leading.hpp"
 
 namespace isodiag {
 namespace detail {
@@ -74,26 +76,29 @@ struct EspritFit {
   Info info;
   ExponentialTerms terms;
   std::string warning;
+  signal::Choice choice;
 };
 
 template <class Scalar>
-EspritFit esprit(const Vector<Scalar>& given, Index k, const Frame& frame, Session& session) {
-  frame.require_rank(k, 1);
+EspritFit esprit(const Vector<Scalar>& given, std::optional<Index> k, const Frame& frame,
+                 Session& session) {
+  frame.require_rank(k.value_or(1), 1);
   frame.require_shifts("esprit");
   require_finite(given, "x");
   const double size = size_of(given);
   const Vector<Scalar> x = divided(given, size);
-  const SVDResult<Scalar> found = leading_triplets(x, k, frame, session.aim, session);
+  const auto [found, choice] = leading_components(x, k, frame, 1, session);
   const Triplets<Scalar> triplets(frame, found);
-  const SVDResult<Scalar> summary = at_size<Scalar>({{}, found.S, {}, found.info}, size);
+  const auto summary = at_size(Leading<Scalar>{{{}, found.S, {}, found.info}, choice}, size);
   const Extents lengths = frame.lengths();
-  EspritFit fit{summary.S,
-                summary.info,
+  EspritFit fit{summary.triplets.S,
+                summary.triplets.info,
                 terms_of(fit_sum(x, triplets.first(triplets.rank(x, session.aim.tol)), session),
                          lengths[0], size, session),
-                {}};
+                {},
+                summary.choice};
   // A model may ring where its data have not yet begun.
-  if (lengths.size() > 1) return fit;
+  if (lengths.size() > 1 || triplets.count() == 0) return fit;
   const Matrix<Complex> data = converted<Complex>(frame.by_channel(given));
   if (Ringing(data, {}).dead_time() == 0) return fit;
   const Matrix<Scalar> model = converted<Scalar>(
@@ -102,9 +107,60 @@ EspritFit esprit(const Vector<Scalar>& given, Index k, const Frame& frame, Sessi
   return fit;
 }
 
+// For each term, the step to its rates in another fit. The nearest pairs are matched first.
+inline Matrix<Complex> steps_to(const Matrix<Complex>& rates, const Matrix<Complex>& others) {
+  const Index k = rates.rows();
+  const auto step = [&](Index pair, Index axis) {
+    const Complex whole = others(pair / k, axis) - rates(pair % k, axis);
+    return Complex(whole.real(), std::remainder(whole.imag(), 2 * std::numbers::pi));
+  };
+  Vector<double> distances = Vector<double>::Zero(k * k);
+  for (Index pair = 0; pair < k * k; ++pair)
+    for (Index axis = 0; axis < rates.cols(); ++axis) distances[pair] -= abs2(step(pair, axis));
+  const Order order = sort_by_modulus(distances);
+  Matrix<Complex> steps(k, rates.cols());
+  std::vector<char> is_taken(2 * k);
+  for (auto pair = order.rbegin(); pair != order.rend(); ++pair) {
+    if (is_taken[*pair % k] != 0 || is_taken[k + *pair / k] != 0) continue;
+    is_taken[*pair % k] = is_taken[k + *pair / k] = 1;
+    for (Index axis = 0; axis < rates.cols(); ++axis) steps(*pair % k, axis) = step(*pair, axis);
+  }
+  return steps;
+}
+
+// The standard errors of the real and the imaginary parts of the rates, from fits to the model with
+// fresh noise.
+template <class Scalar>
+Matrix<Complex> rate_errors(const Vector<Scalar>& given, const ExponentialTerms& terms,
+                            const Frame& frame, Session& session) {
+  const Index k = terms.rates.rows();
+  Matrix<Complex> errors = zeros<Complex>(k, terms.rates.cols());
+  if (k == 0) return errors;
+  const double size = size_of(given);
+  const Vector<Scalar> model =
+      divided(terms.model<Scalar>(first_numbers(k), frame, session.context), size);
+  Resampler<Scalar> noise(divided(given, size), k, frame, session);
+  for (Index done = 0; done < replicates; ++done) {
+    const Vector<Scalar> y = added(model, 1, noise.next());
+    const Triplets<Scalar> triplets(frame, leading_triplets(y, k, frame, {}, session));
+    const Matrix<Complex> steps = steps_to(terms.rates, shift_rates(y, triplets, session));
+    for (Index i = 0; i < errors.size(); ++i)
+      errors(i) += Complex(abs2(steps(i).real()), abs2(steps(i).imag())) / (1.0 * replicates);
+  }
+  for (Index i = 0; i < errors.size(); ++i)
+    errors(i) = {std::sqrt(errors(i).real()), std::sqrt(errors(i).imag())};
+  return errors;
+}
+
 }  // namespace detail
 
 namespace signal {
+
+// Those of the frequencies and of the dampings, in their layout.
+struct StandardErrors {
+  Matrix<double> frequencies;
+  Matrix<double> dampings;
+};
 
 // The fit is the sum of amplitudes exp((-dampings + 2 pi i frequencies) t) at t = 0, dt, ..., by
 // ascending frequency. Each term has a row. The frequencies and dampings have a column for each
@@ -112,10 +168,12 @@ namespace signal {
 template <RealOrComplex Scalar>
 class ESPRITResult {
  public:
-  ESPRITResult(detail::EspritFit fit, detail::Frame frame, double dt)
+  ESPRITResult(Vector<Scalar> x, detail::EspritFit fit, detail::Frame frame, double dt)
       : singular_values(std::move(fit.singular_values)),
         info(fit.info),
         warning(std::move(fit.warning)),
+        choice(std::move(fit.choice)),
+        series_(std::move(x)),
         terms_(std::move(fit.terms)),
         frame_(std::move(frame)),
         dt_(dt) {}
@@ -136,25 +194,36 @@ class ESPRITResult {
                                          context);
   }
 
+  // They take the time of about 70 fits.
+  [[nodiscard]] StandardErrors errors(const Options& options = {}) const {
+    const Matrix<Complex> both = detail::in_session(options, [&](detail::Session& session) {
+      return detail::rate_errors(series_, terms_, frame_, session);
+    });
+    return {both.imag() / (2 * std::numbers::pi * dt_), both.real() / dt_};
+  }
+
   Vector<double> singular_values;
   Info info;
   // Empty, unless the model misses data that begin with a dead time.
   std::string warning;
+  Choice choice;
 
  private:
+  Vector<Scalar> series_;
   detail::ExponentialTerms terms_;
   detail::Frame frame_;
   double dt_;
 };
 
 // A real sinusoid takes two terms. If the numerical rank is below k, the result has only that many.
+// Without k, the data choose it.
 template <RealOrComplex Scalar>
-ESPRITResult<Scalar> esprit(const Vector<Scalar>& x, Index k, const Window& window = {},
-                            double dt = 1, const Options& options = {}) {
+ESPRITResult<Scalar> esprit(const Vector<Scalar>& x, std::optional<Index> k = {},
+                            const Window& window = {}, double dt = 1, const Options& options = {}) {
   detail::check_interval(dt);
   const detail::Frame frame = detail::frame_of(window, x.size(), k, 1);
   return detail::in_session(options, [&](detail::Session& session) {
-    return ESPRITResult<Scalar>(detail::esprit(x, k, frame, session), frame, dt);
+    return ESPRITResult<Scalar>(x, detail::esprit(x, k, frame, session), frame, dt);
   });
 }
 

@@ -11,8 +11,9 @@
 #include <vector>
 
 #include "isodiag/signal/arguments.hpp"
+#include "isodiag/signal/choosing/components.hpp"
 #include "isodiag/signal/fitting/forecast.hpp"
-#include "isodiag/signal/trajectory/leading.hpp"
+#include "isodiag/signal/fitting/resampling.hpp"
 
 namespace isodiag {
 namespace signal {
@@ -24,11 +25,12 @@ enum class Forecast : std::uint8_t { recurrent, vector };
 namespace detail {
 
 template <class Scalar>
-SVDResult<Scalar> ssa(const Vector<Scalar>& x, Index k, const Frame& frame, Session& session) {
-  frame.require_rank(k);
+Leading<Scalar> ssa(const Vector<Scalar>& x, std::optional<Index> k, const Frame& frame,
+                    Session& session) {
+  frame.require_rank(k.value_or(1));
   require_finite(x, "x");
   const double size = size_of(x);
-  return at_size(leading_triplets(divided(x, size), k, frame, session.aim, session), size);
+  return at_size(leading_components(divided(x, size), k, frame, 0, session), size);
 }
 
 template <class Scalar>
@@ -43,6 +45,7 @@ Vector<double> variance_shares(const Vector<Scalar>& x, const Triplets<Scalar>& 
 template <class Scalar>
 Vector<double> shares_after_trend(const Vector<Scalar>& given, const Triplets<Scalar>& all,
                                   Context& context) {
+  if (all.count() == 0) return {};
   const double size = size_of(given);
   const Vector<Scalar> x = divided(given, size);
   const Triplets<Scalar> triplets = all.first(all.count(), size);
@@ -72,6 +75,7 @@ Matrix<Scalar> components_of(const Triplets<Scalar>& triplets, const std::vector
 template <class Scalar>
 Matrix<double> weighted_correlations(const Triplets<Scalar>& triplets,
                                      const std::vector<Index>& chosen, Context& context) {
+  if (chosen.empty()) return {};
   Matrix<Scalar> columns = components_of(triplets, chosen, context);
   const Index size = columns.rows();
   for (Index j = 0; j < columns.cols(); ++j) {
@@ -144,6 +148,70 @@ signal::Estimate<Scalar> forecast(const Vector<Scalar>& given, const Triplets<Sc
   return result;
 }
 
+// Those of the other triplets that lie most within the span of the chosen ones.
+template <class Scalar>
+std::vector<Index> counterparts(const Triplets<Scalar>& triplets, const std::vector<Index>& chosen,
+                                const Triplets<Scalar>& others, Context& context) {
+  Vector<double> overlaps = row_powers(transpose_of<Scalar>(
+      gathered_rows<Scalar>(inner_matrix<Scalar>(triplets.u(), others.u(), context), chosen)));
+  Order order = sort_by_modulus(overlaps);
+  order.resize(chosen.size());
+  return order;
+}
+
+// Where the samples will lie. Their variance about the forecast is that of the data about the
+// group, plus that of the forecasts from the reconstruction with fresh noise.
+template <class Scalar>
+signal::Interval<Scalar> forecast_interval(const Vector<Scalar>& given, const Triplets<Scalar>& all,
+                                           const std::vector<Index>& wanted, Index steps,
+                                           double level, signal::Forecast method,
+                                           Session& session) {
+  const double deviations = deviations_for(level);
+  const signal::Estimate<Scalar> centre = forecast(given, all, wanted, steps, method, session);
+  if (steps == 0) return {};
+  const Frame& frame = all.frame();
+  const double size = size_of(given);
+  const Vector<Scalar> x = divided(given, size);
+  const Triplets<Scalar> triplets = all.first(all.count(), size);
+  const Index rank = triplets.rank(x);
+  const std::vector<Index> chosen = others_than(others_than(wanted, rank), rank);
+  const auto squares_of = [](Vector<Scalar> y) {
+    auto* numbers = reinterpret_cast<double*>(y.data());
+    for (Index i = 0; i < parts<Scalar> * y.size(); ++i) numbers[i] *= numbers[i];
+    return y;
+  };
+  Extents shape = frame.shape();
+  shape[frame.moving[0]] = steps;
+  // The mean squares in each channel, at every step.
+  const auto by_channel = [&](const Vector<Scalar>& y) {
+    return Groups(shape, frame.channels)
+        .spread(Groups(frame.shape(), frame.channels).means(squares_of(y)));
+  };
+  Vector<Scalar> widths = by_channel(difference(x, triplets.series(chosen, session.context)));
+  if (!chosen.empty()) {
+    const Index k = chosen.back() + 1;
+    Resampler<Scalar> noise(x, k, frame, session);
+    // Fresh noise stands in for the residual, from which the components have absorbed some.
+    widths = difference(std::move(widths), by_channel(difference(x, noise.model())));
+    for (Index done = 0; done < replicates; ++done) {
+      const Vector<Scalar> fresh = noise.next();
+      const Vector<Scalar> y = added(noise.model(), 1, fresh);
+      widths = added(std::move(widths), 1.0 / replicates, by_channel(fresh));
+      const Triplets<Scalar> others(frame, leading_triplets(y, k, frame, {}, session));
+      const Vector<Scalar> ahead =
+          forecast(y, others, counterparts(triplets, chosen, others, session.context), steps,
+                   method, session)
+              .values;
+      widths = added(widths, 1.0 / replicates,
+                     squares_of(difference(ahead, divided(centre.values, size))));
+    }
+  }
+  auto* numbers = reinterpret_cast<double*>(widths.data());
+  for (Index i = 0; i < parts<Scalar> * widths.size(); ++i)
+    numbers[i] = deviations * std::sqrt(std::abs(numbers[i])) * size;
+  return {difference(centre.values, widths), added(centre.values, 1, widths), centre.warning};
+}
+
 }  // namespace detail
 
 namespace signal {
@@ -157,6 +225,7 @@ struct SSAResult {
   Matrix<Scalar> U;
   RowMajorMatrix<Scalar> Vh;
   Info info;
+  Choice choice;
 
   // Each component's share of the matrix's sum of squares.
   [[nodiscard]] Vector<double> variance_share() const {
@@ -205,14 +274,24 @@ struct SSAResult {
     });
   }
 
+  // Bounds that hold this share of the future samples, noise included.
+  [[nodiscard]] Interval<Scalar> forecast_interval(Index steps, const Indices& indices = {},
+                                                   double level = 0.95,
+                                                   Forecast method = Forecast::recurrent,
+                                                   const Options& options = {}) const {
+    return with(indices, options, [&](auto& triplets, auto& chosen, auto& session) {
+      return detail::forecast_interval(series, triplets, chosen, steps, level, method, session);
+    });
+  }
+
  private:
   template <class Work>
   [[nodiscard]] auto with(const Indices& indices, const Options& options, const Work& work) const {
     const Index k = singular_values.size();
     const detail::Frame frame = detail::frame_of(window, series.size(), k);
-    detail::require(k > 0 && U.rows() == frame.rows() && U.cols() == k && Vh.rows() == k &&
-                        Vh.cols() == frame.cols(),
-                    "the vectors do not fit the series and its window");
+    detail::require(
+        U.rows() == frame.rows() && U.cols() == k && Vh.rows() == k && Vh.cols() == frame.cols(),
+        "the vectors do not fit the series and its window");
     const detail::Triplets<Scalar> triplets(frame, U.data(), singular_values, Vh.data());
     const std::vector<Index> chosen = detail::numbers_of(indices, k);
     return detail::in_session(
@@ -220,21 +299,29 @@ struct SSAResult {
   }
 };
 
-// The data are not centred. `tol` is relative to the largest component after an offset or a trend.
+// Without k, the data choose it. They are not centred. `tol` is relative to the largest component
+// after an offset or a trend.
 template <RealOrComplex Scalar>
-SSAResult<Scalar> ssa(const Vector<Scalar>& x, Index k, const Window& window = {},
-                      const Options& options = {}) {
+SSAResult<Scalar> ssa(const Vector<Scalar>& x, std::optional<Index> k = {},
+                      const Window& window = {}, const Options& options = {}) {
   const detail::Frame frame = detail::frame_of(window, x.size(), k);
-  auto [u, values, vh, info] = detail::in_session(
+  auto [triplets, choice] = detail::in_session(
       options, [&](detail::Session& session) { return detail::ssa(x, k, frame, session); });
-  return {x, {frame.shape(), frame.window()}, std::move(values), std::move(u), std::move(vh), info};
+  auto& [u, values, vh, info] = triplets;
+  return {x,
+          {frame.shape(), frame.window()},
+          std::move(values),
+          std::move(u),
+          std::move(vh),
+          info,
+          std::move(choice)};
 }
 
 // Each column is a channel, and all share the components. The arrays of the result have the shape
 // (samples, channels), in C order.
 template <RealOrComplex Scalar>
-SSAResult<Scalar> mssa(const Matrix<Scalar>& x, Index k, std::optional<Index> window = {},
-                       const Options& options = {}) {
+SSAResult<Scalar> mssa(const Matrix<Scalar>& x, std::optional<Index> k = {},
+                       std::optional<Index> window = {}, const Options& options = {}) {
   return ssa(detail::flat_table(x), k,
              {{x.rows(), x.cols()}, {window.value_or((x.rows() + 1) / 2), 1}}, options);
 }

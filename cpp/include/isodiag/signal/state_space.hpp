@@ -4,24 +4,17 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
-#include <numbers>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "isodiag/kernels/dense/ordering.hpp"
 #include "isodiag/signal/arguments.hpp"
-#include "isodiag/signal/trajectory/routes.hpp"
+#include "isodiag/signal/choosing/components.hpp"
+#include "isodiag/signal/systems/modes.hpp"
 
 namespace isodiag {
 namespace detail {
-
-// By ascending frequency.
-struct Modes {
-  Vector<double> frequencies;
-  Vector<double> damping_ratios;
-  Matrix<Complex> shapes;
-};
 
 // By descending modulus.
 template <class Scalar>
@@ -39,51 +32,32 @@ inline std::string instability_of(const Vector<Complex>& poles, const char* advi
               written(std::abs(poles[0]), 6), "; unless the system is so too, ", advice);
 }
 
-// One for each conjugate pair of poles; for a complex model, for each pole.
-template <class Scalar>
-Modes modes_of(const Matrix<Scalar>& a, const Matrix<Scalar>& c, double dt, Session& session) {
-  const Eigensystem pairs = eig_of(a, true, session);
-  std::vector<Index> kept;
-  for (Index j = 0; j < pairs.values.size(); ++j)
-    if (is_complex<Scalar> ? pairs.values[j] != 0.0 : pairs.values[j].imag() > 0) kept.push_back(j);
-  Vector<Complex> rates = gathered(pairs.values.data(), kept);
-  for (Complex& rate : rates) rate = std::log(rate);
-  const auto speed = [](Complex rate) {
-    return rate.imag() < 0 ? -std::abs(rate) : std::abs(rate);
-  };
-  const Order order = sort_by(rates, speed);
-  const Matrix<Complex> seen = converted<Complex>(c);
-  Modes modes{Vector<double>(rates.size()), Vector<double>(rates.size()),
-              Matrix<Complex>(c.rows(), rates.size())};
-  for (Index j = 0; j < rates.size(); ++j) {
-    modes.frequencies[j] = speed(rates[j]) / (2 * std::numbers::pi * dt);
-    modes.damping_ratios[j] = rates[j] == 0.0 ? 0 : -rates[j].real() / std::abs(rates[j]);
-    const Matrix<Complex> shape =
-        product_of<Complex>(seen, pairs.vectors.col(kept[order[j]]), session.context);
-    const Complex largest =
-        *std::max_element(shape.data(), shape.data() + shape.size(),
-                          [](Complex x, Complex y) { return std::abs(x) < std::abs(y); });
-    for (Index i = 0; i < c.rows(); ++i)
-      modes.shapes(i, j) = largest == 0.0 ? 0 : shape(i) == largest ? 1 : shape(i) / largest;
-  }
-  return modes;
-}
-
 // The leading triplets of a block Hankel matrix, as far as they exceed their error.
 template <class Scalar>
 struct BalancedFactors {
-  // The blocks have this shape, and are in C order.
-  BalancedFactors(const Scalar* blocks, const Extents& shape, Index rows, Index order,
-                  Session& session)
+  // The blocks have this shape, and are in C order. Without an order, they choose it.
+  BalancedFactors(const Scalar* blocks, const Extents& shape, Index rows,
+                  std::optional<Index> given, Session& session)
       : frame(shape, {rows, shape[1], 1}) {
-    require(order >= 1 && order <= frame.rank(),
-            "the order must be from 1 to the shorter side of the Hankel matrix");
+    require(given.value_or(0) <= frame.rank(),
+            "the order exceeds the shorter side of the Hankel matrix");
+    require(given || frame.short_side(0) > 1,
+            "the data cannot choose an order with one block row or column; give the order");
     const Vector<Scalar> x = vector_of(blocks, frame.size());
     const double size = size_of(x);
-    found = at_size(next_triplets(divided(x, size), frame, {}, order, session.aim, session), size);
+    Leading<Scalar> leading =
+        at_size(given ? Leading<Scalar>{next_triplets(divided(x, size), frame, {}, *given,
+                                                      session.aim, session),
+                                        given_choice(given)}
+                      : leading_components(divided(x, size), given, frame, 0, session),
+                size);
+    found = std::move(leading.triplets);
+    choice = std::move(leading.choice);
+    if (!given) choice.warning = warning_at_most(choice.count, "order");
+    const Index order = choice.count;
     const Triplets<Scalar> all(frame, found);
     const double share = allowed_error(std::max(frame.rows(), frame.cols()), session.aim.tol / 2);
-    const Triplets<Scalar> kept = all.first(all.count_above(share * found.S[0]));
+    const Triplets<Scalar> kept = all.first(order > 0 ? all.count_above(share * found.S[0]) : 0);
     u = kept.u();
     v = kept.v();
     roots = kept.values();
@@ -95,6 +69,7 @@ struct BalancedFactors {
 
   Frame frame;
   SVDResult<Scalar> found;
+  signal::Choice choice;
   Matrix<Scalar> u;
   Matrix<Scalar> v;
   Vector<double> roots;  // Those of the values.
@@ -116,11 +91,12 @@ struct StateSpace {
   Matrix<Scalar> A;
   Matrix<Scalar> C;
   double dt = 1;
-  // The largest of the Hankel matrix, as many as the order that was asked for.
+  // The largest of the Hankel matrix, at least as many as the order.
   Vector<double> singular_values;
   Info info;
   // They report a lower order than was asked for, and a model that is unstable or misses its data.
   std::vector<std::string> warnings;
+  Choice choice;
 
   [[nodiscard]] Index order() const { return A.rows(); }
   // The eigenvalues of A, by descending modulus.

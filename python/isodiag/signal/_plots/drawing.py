@@ -162,16 +162,6 @@ def draw_spectrum(axes: Axes, frequencies: RealArray, heights: Array, curve: Cur
     axes.plot(frequencies[starts], peaks, linewidth=0.9, color=curve.color)
 
 
-def draw_values(axes: Axes, values: RealArray, label: str) -> None:
-    """Draw singular values, on a logarithmic scale if they are far apart."""
-    axes.plot(np.where(values > 0, values, np.nan) if values[0] else values, "o-", markersize=4)
-    is_wide = values[0] > 10 * values[values > 0].min(initial=values[0])
-    axes.set(title="Singular values", xlabel=label, yscale="log" if is_wide else "linear")
-    if not is_wide:
-        axes.set_ylim(0, 1.1 * values[0] or 1)
-    axes.locator_params("x", integer=True, min_n_ticks=1)
-
-
 def draw_image(axes: Axes, image: RealArray, title: str, like: RealArray | None = None) -> None:
     """Draw it in colours about the middle of `like`, or about its own, without the outliers."""
     like = image if like is None else like

@@ -1,4 +1,4 @@
-"""The figures of SSA and ESPRIT."""
+"""The figures of SSA, ESPRIT, and a denoised or filled series."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ import numpy as np
 
 from ..._core.scaling import size_of
 from ..._core.validation import Array, RealArray
-from .._arguments import Frame
+from .._arguments import Choice, Frame
+from .choices import beside, draw_errors, draw_scores, draw_values
 from .drawing import (
     Curve,
     draw_image,
     draw_series,
     draw_spectrum,
-    draw_values,
     new_figure,
     timeline,
 )
@@ -35,11 +35,20 @@ class Parts(NamedTuple):
     # Those of the sum of squares, for the components after a trend that dwarfs the rest.
     shares: RealArray
     sum: Callable[..., Array]
+    choice: Choice | None
 
     def labels(self) -> list[str]:
         """Return the shares in words."""
         trend = self.values.size - self.shares.size
         return ["trend"] * trend + [f"{100 * share:.3g}%" for share in self.shares]
+
+
+class Lines(NamedTuple):
+    """What ESPRIT has found."""
+
+    frequencies: RealArray
+    dt: Any
+    choice: Choice | None
 
 
 def _moving_first(x: Array, frame: Frame) -> Array:
@@ -138,11 +147,19 @@ def plot_ssa(
     figure = new_figure(13, 6.5)
     grids = figure.add_gridspec(1, 2, width_ratios=(1, 1.5), wspace=0.05)
     spectrum, matrix = np.ravel(grids[0].subgridspec(2, 1).subplots(squeeze=False))
-    draw_values(spectrum, parts.values, "component")
-    image = matrix.imshow(abs(correlations), vmin=0, vmax=1, cmap="Greys")
-    matrix.set(title="Weighted correlations", xlabel="component", ylabel="component")
-    figure.colorbar(image, ax=matrix, shrink=0.8)
-    matrix.locator_params(integer=True, min_n_ticks=1)
+    draw_values(
+        beside(spectrum) if parts.choice else spectrum, parts.values, "component", parts.choice
+    )
+    if parts.choice:
+        draw_scores(spectrum, parts.choice)
+    if correlations.size:
+        image = matrix.imshow(abs(correlations), vmin=0, vmax=1, cmap="Greys")
+        matrix.set(title="Weighted correlations", xlabel="component", ylabel="component")
+        figure.colorbar(image, ax=matrix, shrink=0.8)
+        matrix.locator_params(integer=True, min_n_ticks=1)
+    else:
+        matrix.set_axis_off()
+        matrix.text(0.5, 0.5, "No component stands out of the noise", ha="center")
     if len(parts.frame.moving) == 1:
         _draw_components(grids[1], series, parts, times, names)
     else:
@@ -150,19 +167,64 @@ def plot_ssa(
     return figure
 
 
-def plot_esprit(
-    series: Array, model: Array, frame: Frame, dt: Any, found: RealArray, times: Any
+def _room_beside(figure: Figure, choice: Choice | None) -> Any:
+    """Draw the choice of k at the left, if there was one. Return the rest of the figure."""
+    if choice is None:
+        return figure.add_gridspec()[0]
+    grids = figure.add_gridspec(1, 2, width_ratios=(1, 4.5))
+    values, scores = np.ravel(grids[0].subgridspec(2, 1).subplots(squeeze=False))
+    draw_values(values, choice.values, "component", choice)
+    draw_scores(scores, choice)
+    return grids[1]
+
+
+def plot_chosen(
+    tool: str, choice: Choice | None, frame: Frame, given: Array, answer: Array, times: Any
 ) -> Figure:
+    """Draw a choice of k beside the answer: an image, or the channel that it changes most."""
+    figure, is_filling = new_figure(13, 4.5), tool == "fill_gaps"
+    if is_filling and choice:
+        grids = figure.add_gridspec(1, 2, width_ratios=(1, 3))
+        draw_errors(figure.add_subplot(grids[0]), choice)
+    grid = grids[1] if is_filling and choice else _room_beside(figure, choice)
+    name = "filled" if is_filling else "denoised"
+    if len(frame.moving) != 1:
+        frame = frame if frame.moving else Frame(frame.shape, (2,) * given.ndim)
+        data, image = _as_image(given, frame), _as_image(answer, frame)
+        panels: Any = grid.subgridspec(1, 2).subplots()
+        draw_image(panels[0], data, "Data" + _note(given, is_image=True), image)
+        draw_image(panels[1], image, name.capitalize())
+        return figure
+    data, result = _as_channels(given, frame).real, _as_channels(answer, frame).real
+    channel = int(np.isnan(data).sum(axis=0).argmax()) if is_filling else _strongest(data, 1)[0]
+    axes, gaps = figure.add_subplot(grid), np.isnan(data[:, channel])
+    t = timeline(times if frame.moving[0] == 0 else None, len(data))
+    label = f"channel {channel}" if data.shape[1] > 1 else ""
+    if is_filling:
+        axes.plot(t.x, data[:, channel], color="0.6", linewidth=0.8, label="data")
+        axes.plot(t.x[gaps], result[gaps, channel], "C3.", markersize=3, label=name)
+        axes.set(ylabel=label, xlim=t.x[[0, -1]])
+    else:
+        curves = [Curve(data[:, channel], "0.6", "data"), Curve(result[:, channel], "C1", name)]
+        draw_series(axes, t, curves, label)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
+    t.mark(axes)
+    return figure
+
+
+def plot_esprit(series: Array, model: Array, frame: Frame, lines: Lines, times: Any) -> Figure:
     """Draw the fit of an image and its frequencies, or that of the strongest channel."""
+    found = lines.frequencies
+    figure = new_figure(13, 5.5 if found.ndim == 1 else 3.6)
+    grid = _room_beside(figure, lines.choice)
     if found.ndim == 1:
         data, fit = _as_channels(series, frame), _as_channels(model, frame)
         (channel,) = _strongest(data, 1)
-        figure = _plot_lines(data[:, channel], fit[:, channel], dt, found, times)
+        _draw_lines(grid, data[:, channel], fit[:, channel], lines, times)
         if data.shape[1] > 1:
             figure.suptitle(f"Channel {channel}, the strongest of {data.shape[1]}")
         return figure
-    figure = new_figure(13, 3.6)
-    panels = figure.subplots(1, 4)
+    panels = grid.subgridspec(1, 4).subplots()
     _draw_fit(panels, series, model, frame, "Fit")
     panels[3].scatter(found[:, 1], found[:, 0], 16)
     panels[3].set(xlabel=f"along axis {frame.moving[1]}", ylabel=f"along axis {frame.moving[0]}")
@@ -170,10 +232,10 @@ def plot_esprit(
     return figure
 
 
-def _plot_lines(series: Array, model: Array, dt: float, found: RealArray, times: Any) -> Figure:
+def _draw_lines(grid: Any, series: Array, model: Array, fitted: Lines, times: Any) -> None:
     """Draw the data and the fit above the residual, in time and in frequency."""
-    figure = new_figure(13, 5.5)
-    axes = figure.subplots(2, 2, sharex="col", height_ratios=(2, 1))[:, ::-1]
+    found, dt, _ = fitted
+    axes = grid.subgridspec(2, 2, height_ratios=(2, 1)).subplots(sharex="col")[:, ::-1]
     t, residual = timeline(times, series.size, dt), series - model
     data, fit = Curve(series.real, "0.6", "data"), Curve(model.real, "C1", "fit")
     left_over = Curve(residual.real, "C0")
@@ -204,4 +266,3 @@ def _plot_lines(series: Array, model: Array, dt: float, found: RealArray, times:
             )
     axes[0, 1].set_title("Modulus of the spectrum" + (", without the mean" if level else ""))
     axes[1, 1].set_xlabel("frequency")
-    return figure

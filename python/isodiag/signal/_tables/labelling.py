@@ -5,7 +5,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..._core.labels import ZonedTimes
-from .reading import Series
+from .forms import Form, member_of
+from .reading import Reader, Series
 
 _T = TypeVar("_T")
 
@@ -61,6 +62,18 @@ class LabelledList(list[_T]):
         return labelled(np.transpose(columns), self.times, self._present_names())
 
 
+def form_in(result: Any) -> Form | None:
+    """Return that of a result's data. An earlier release kept only what `to_pandas` needs."""
+    if result._form is not None:
+        form, member = result._form
+        own: Form = member_of(form, *member) if member else form
+        return own
+    if result._times is None or result.series.ndim > 2:
+        return None
+    table = labelled(result.series, result._times, result._name)
+    return Reader().whole(table, (1,) * table.ndim).form
+
+
 def _with_labels(result: _T, times: Any, name: Any) -> _T:
     if not isinstance(result, np.ndarray) and (times is not None or name is not None):
         vars(result).update(_times=times, _name=name)
@@ -70,6 +83,9 @@ def _with_labels(result: _T, times: Any, name: Any) -> _T:
 def as_given(results: list[Any], series: Series) -> Any:
     """Return the one result, or the list of those of a stack, with the labels of the data."""
     times, names = series.times, series.names
+    for number, result in enumerate(results if series.form else ()):
+        if hasattr(result, "_form"):
+            vars(result)["_form"] = series.form, series.line and (series.stack_axis, number)
     if series.line in ("", "array") or (times is None and names is None):
         results = [_with_labels(result, times, names) for result in results]
         return results if series.line else results[0]

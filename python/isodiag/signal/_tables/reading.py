@@ -17,6 +17,7 @@ from ..._core.validation import (
     require_finite,
 )
 from ..._matrices.multilevel import moving_axes
+from .forms import Form, form_of
 
 # What a type checker can tell to be one series, or several. Of most arrays it can tell neither.
 OneSeries: TypeAlias = np.ndarray[tuple[int], Any] | Sequence[complex]
@@ -40,11 +41,20 @@ class Series(NamedTuple):
     # Whether its axes are not in the order of the caller's array, whose numbers had this shape.
     is_turned: bool = False
     shape: tuple[int, ...] = ()
+    # That of the caller's table, and the axis along which it is a stack.
+    form: Form | None = None
+    stack_axis: int = 0
 
     def warn_of_doubts(self) -> None:
         """Call it once the other arguments have passed their checks."""
         for doubt in self.doubts:
             warn(doubt)
+
+
+def _form(x: object, table: Table, axes: tuple[int, ...] | None = None) -> Form | None:
+    """Return the form of `x`, for a tool whose array has these of its axes."""
+    form = None if isinstance(x, np.ndarray) else form_of(x, table.labels, table.values.shape)
+    return form if form is None or axes is None else form | {"axes": axes}
 
 
 class Reader(NamedTuple):
@@ -77,7 +87,12 @@ class Reader(NamedTuple):
         names = labels.name if array.ndim == 1 else labels.along(1)
         # Sums, and so the last bits, would otherwise depend on the layout.
         return Series(
-            np.ascontiguousarray(array), labels.along(0), names, doubts=doubts, shape=array.shape
+            np.ascontiguousarray(array),
+            labels.along(0),
+            names,
+            doubts=doubts,
+            shape=array.shape,
+            form=_form(x, table),
         )
 
     def arrays(self, x: object, window: object, stack_axis: object) -> Series:
@@ -105,6 +120,8 @@ class Reader(NamedTuple):
             labels.along(axes[1] if axes[1:] else stack),
             "array" if axes[1:] else ("row", "column")[stack],
             self._doubts(table, moving),
+            form=_form(x, table),
+            stack_axis=stack,
         )
 
     def by_time(self, x: object, advice: str = "") -> Series:
@@ -123,6 +140,7 @@ class Reader(NamedTuple):
             doubts=(*self._doubts(table, (time,)), *table.width_doubts(advice)),
             is_turned=time > 0,
             shape=table.values.shape,
+            form=_form(x, table, (1, 0) if time else None),
         )
 
     def stack(self, x: object, axis: object, window: object, stack_axis: object = None) -> Series:
@@ -150,7 +168,12 @@ class Reader(NamedTuple):
             self._checked(array.reshape(-1))
             name = labels.name if names is None else names[0]
             return Series(
-                array.reshape(-1), labels.along(time), name, doubts=doubts, shape=array.shape
+                array.reshape(-1),
+                labels.along(time),
+                name,
+                doubts=doubts,
+                shape=array.shape,
+                form=_form(x, table, (time,)),
             )
         self._checked(array, time)
         line, (count, length) = "row" if time else "column", array.shape[:: 1 if time else -1]
@@ -165,7 +188,15 @@ class Reader(NamedTuple):
             )
         rows = array if time else np.ascontiguousarray(array.T)
         return Series(
-            rows, labels.along(time), labels.along(1 - time), line, doubts, not time, array.shape
+            rows,
+            labels.along(time),
+            labels.along(1 - time),
+            line,
+            doubts,
+            not time,
+            array.shape,
+            _form(x, table),
+            1 - time,
         )
 
 

@@ -116,6 +116,19 @@ inline void require_known_in_each_channel(const Vector<double>& known, Index k,
   }
 }
 
+// Each component has its rates, and a weight for each channel of either side.
+inline Index parameters_of_component(const Frame& frame) {
+  return std::ssize(frame.moving) + frame.levels.channels(0) + frame.levels.channels(1) - 1;
+}
+
+// The most components for which the known samples are ample.
+inline Index most_determined(const Vector<double>& known, const Frame& frame) {
+  double most = energy_of(known) / static_cast<double>(2 * parameters_of_component(frame));
+  for (const Axes& side : frame.channel_sides)
+    most = std::min(most, Groups(frame.shape(), side).sums(known).minCoeff() / 2);
+  return std::min(static_cast<Index>(most), frame.rank() - 1);
+}
+
 // Refuses a pattern of gaps that no data could fill.
 inline void require_enough(const Vector<double>& known, Index k, const Frame& frame) {
   if (k == frame.rank()) {
@@ -124,9 +137,7 @@ inline void require_enough(const Vector<double>& known, Index k, const Frame& fr
              " trajectory matrix, so any filling would fit; lower k, or move "
              "the window toward half the extent"));
   }
-  // Each component has its rates, and a weight for each channel of either side.
-  const Index needed =
-      k * (std::ssize(frame.moving) + frame.levels.channels(0) + frame.levels.channels(1) - 1);
+  const Index needed = k * parameters_of_component(frame);
   const auto total = static_cast<Index>(energy_of(known));
   if (total < needed) {
     throw std::invalid_argument(text("x has only ", total, " known samples, and k=", k,

@@ -109,7 +109,10 @@ Index count_apart(const Triplets<Scalar>& found, double tol, const Vector<Scalar
 template <class Scalar>
 SVDResult<Scalar> leading_triplets(const Vector<Scalar>& x, Index k, const Frame& frame,
                                    const Aim& aim, Session& session) {
-  SVDResult<Scalar> known;
+  SVDResult<Scalar> known{.U = Matrix<Scalar>(frame.rows(), 0),
+                          .S = {},
+                          .Vh = RowMajorMatrix<Scalar>(0, frame.cols()),
+                          .info = {.method = Method::lanczos}};
   for (Index done = 0; done < k; done = known.S.size()) {
     const auto next = [&](Index count, double share, double tol) {
       return next_triplets(x, frame, {frame, known}, count, {tol, aim.report.part(share)}, session);

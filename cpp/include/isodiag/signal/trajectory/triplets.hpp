@@ -69,6 +69,7 @@ class Triplets {
 
   // How many stand above rounding error and the tolerance, for their array x of order one.
   [[nodiscard]] Index rank(const Vector<Scalar>& x, double tol = 0) const {
+    if (count() == 0) return 0;
     const double signal = trend() < count() ? values_[trend()] : 0;
     // The values may be short by the solver's error, which is half the tolerance.
     const double error =
@@ -93,6 +94,7 @@ class Triplets {
 
   // The array that is nearest to the sum of those chosen, or of all.
   [[nodiscard]] Vector<Scalar> series(const std::vector<Index>& chosen, Context& context) const {
+    if (chosen.empty()) return Vector<Scalar>::Zero(frame_->size());
     Vector<double> weights = Vector<double>::Zero(count());
     for (const Index i : chosen) weights[i] = values_[i];
     return antidiagonal_means<Scalar>(u(), weights, v(), *frame_, large(), context);

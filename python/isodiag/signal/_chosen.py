@@ -1,0 +1,76 @@
+"""The array that `cadzow` and `fill_gaps` return when the data have chosen k."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._core.validation import Array
+from .._core.versioned import stamped, unstamped
+from ._arguments import Choice, Frame
+from ._plots.series import plot_chosen
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class ChosenArray(np.ndarray[Any, np.dtype[Any]]):
+    """A NumPy array that also says which k the data chose for it.
+
+    Its slices, and whatever is computed from it, are plain arrays.
+
+    Attributes
+    ----------
+    k, window
+        Passing these gives the same values. For a stack of series that `fill_gaps` has filled, they
+        are lists with an entry for each.
+    """
+
+    k: Any
+    window: Any
+    # What `plot` draws: the tool, its choice, the frame, the data, the answer and their times.
+    _story: tuple[Any, ...]
+
+    def __array_finalize__(self, source: Any) -> None:
+        if isinstance(source, ChosenArray):
+            vars(self).update(vars(source))
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        plain = array if array is self else array.view(np.ndarray)
+        return plain[()] if plain.ndim == 0 else plain
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.view(np.ndarray)[key]
+
+    def __reduce__(self) -> Any:
+        return ChosenArray, ((0,),), (np.asarray(self).__reduce__()[2], stamped(vars(self)))
+
+    def __setstate__(self, state: Any, /) -> None:
+        super().__setstate__(state[0])
+        vars(self).update(unstamped(state[1]))
+
+    def __repr__(self) -> str:
+        reason = "x has no gaps" if self._story[1] is None else "chosen from the data"
+        reason += ", which look like noise" * (self._story[1] is not None and self.k == 0)
+        return f"{np.asarray(self)!r}\nk={self.k}, window={self.window}: {reason}"
+
+    def plot(self) -> Figure:
+        """Draw the score of each k that was tried, beside the data and this answer.
+
+        Of a stack it draws the first series.
+        """
+        tool, choice, frame, given, answer, times = self._story
+        return plot_chosen(tool, choice and Choice(*choice), Frame(*frame), given, answer, times)
+
+
+def as_chosen(values: Array, tool: str, answers: list[Any], given: Array, times: Any) -> Any:
+    """Return the values with what the kernel says of each signal in them. `given` is the first."""
+    counts = [choice[0] if choice else 0 for _, _, choice, _ in answers]
+    windows = [tuple(window) if window[1:] else window[0] for _, window, _, _ in answers]
+    array = values.view(ChosenArray)
+    array.k, array.window = (counts, windows) if answers[1:] else (counts[0], windows[0])
+    first, window, choice, _ = answers[0]
+    frame = given.shape, tuple(window)
+    array._story = tool, choice, frame, given.copy(), first.reshape(given.shape).copy(), times
+    return array
