@@ -36,6 +36,7 @@ plugins:
 
 nav:
   - index.md
+  - tutorial.md
   - Your data:
       - series.md
       - channels.md
@@ -70,4 +71,5 @@ nav:
       - methods/aberth.md
       - methods/solving.md
       - methods/signal-tools.md
+      - methods/choices.md
       - architecture.md

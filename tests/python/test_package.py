@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from subprocesses import run_python
@@ -126,10 +127,17 @@ def test_docstrings(name):
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))], ids=str)
-def test_python_blocks_and_links_of_the_manual(page):
+def test_python_blocks_and_links_of_the_manual(page, monkeypatch, capsys):
+    """A block of text after one of Python is what that prints."""
+    monkeypatch.chdir(ROOT)
     text, namespace = page.read_text(), {}
-    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+    for block, shown in re.findall(
+        r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?", text, re.DOTALL
+    ):
         exec(block, namespace)
+        plt.close("all")
+        printed = capsys.readouterr().out
+        assert not shown or printed.split() == shown.split()
     for target in re.findall(r"\]\(([^)#]+)[)#]", text):
         assert (page.parent / target).exists()
 

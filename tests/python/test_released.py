@@ -38,7 +38,7 @@ def test_a_users_program_runs_and_type_checks(tmp_path):
         (tmp_path / f"page_{number}_{page.stem}.py".replace("-", "_")).write_text("\n".join(blocks))
     program = HERE / "user_program.py"
     (tmp_path / "mypy.ini").write_text(
-        "[mypy]\nstrict = True\n[mypy-scipy.*]\nignore_missing_imports = True"
+        "[mypy]\nstrict = True\n[mypy-scipy.*,pandas.*]\nignore_missing_imports = True"
     )
     for command in ([program], ["-m", "mypy", program, *tmp_path.glob("*.py")]):
         done = subprocess.run(

@@ -445,12 +445,7 @@ def test_plot_without_matplotlib(monkeypatch):
 @pytest.mark.parametrize(
     ("name", "finding"),
     [
-        ("solar_cycle", "lasts 10.8 years"),
-        ("water_removal", "3 of 20"),
         ("slepian_tapers", "2.9e-10"),
-        ("el_nino", "peaked in 1998"),
-        ("co2_gaps", "59 weeks are filled; hidden ones come back to 0.45 ppm"),
-        ("building_modes", "2.42 Hz"),
         ("seismic", "falls by 11.8 dB"),
         ("karhunen_loeve", "98.4%"),
         ("skin_effect", "2 states have zero energy"),

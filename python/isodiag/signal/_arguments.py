@@ -74,7 +74,7 @@ def listed(frequencies: RealArray) -> str:
     shown = frequencies[:6].reshape(min(len(frequencies), 6), -1)
     for digits in (4, 6, 8):
         words = [", ".join(f"{f:.{digits}g}" for f in row) for row in shown]
-        if len(set(words)) == len(words):
+        if len(set(words)) == len(np.unique(shown, axis=0)):
             break
     words = [f"({word})" for word in words] if shown.shape[1] > 1 else words
     more = f" and {len(frequencies) - len(shown)} more" * (len(frequencies) > len(shown))

@@ -25,10 +25,14 @@ class ChosenArray(np.ndarray[Any, np.dtype[Any]]):
     k, window
         Passing these gives the same values. For a stack of series that `fill_gaps` has filled, they
         are lists with an entry for each.
+    error
+        Of `fill_gaps`: the root-mean-square error on the known samples that it hid to choose k. For
+        channels it is in their standard deviations. It is NaN if there were no gaps.
     """
 
     k: Any
     window: Any
+    error: Any
     # What `plot` draws: the tool, its choice, the frame, the data, the answer and their times.
     _story: tuple[Any, ...]
 
@@ -69,7 +73,10 @@ def as_chosen(values: Array, tool: str, answers: list[Any], given: Array, times:
     counts = [choice[0] if choice else 0 for _, _, choice, _ in answers]
     windows = [tuple(window) if window[1:] else window[0] for _, window, _, _ in answers]
     array = values.view(ChosenArray)
-    array.k, array.window = (counts, windows) if answers[1:] else (counts[0], windows[0])
+    notes = {"k": counts, "window": windows}
+    if tool == "fill_gaps":
+        notes["error"] = [c[2][c[1].index(c[0])] if c else np.nan for _, _, c, _ in answers]
+    vars(array).update({name: each if answers[1:] else each[0] for name, each in notes.items()})
     first, window, choice, _ = answers[0]
     frame = given.shape, tuple(window)
     array._story = tool, choice, frame, given.copy(), first.reshape(given.shape).copy(), times

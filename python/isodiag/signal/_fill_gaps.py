@@ -76,8 +76,8 @@ def fill_gaps(
         it hides some known samples and takes the k that fills them best; without a window either,
         it chooses that too.
     labels
-        Whether to answer in the type of `x`, with its labels. A chosen k and window are then in the
-        ``attrs`` of a pandas or xarray object.
+        Whether to answer in the type of `x`, with its labels. What a `ChosenArray` says is then in
+        the ``attrs`` of a pandas or xarray object.
     iterations
         Exactly this many plain passes, from the mean of each channel. The channels are then not
         scaled, and the answer is not judged.
@@ -142,5 +142,5 @@ def fill_gaps(
         chosen = result = as_chosen(result, "fill_gaps", answers, first, given.times)
         if sizes is not window:  # That of a table is given as one number.
             chosen.window = chosen.window[0]
-        notes = {"k": chosen.k, "window": chosen.window}
+        notes = {"k": chosen.k, "window": chosen.window, "error": chosen.error}
     return dressed(given.form | {"axes": ()} if labels and given.form else None, result, **notes)

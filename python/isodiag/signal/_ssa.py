@@ -202,8 +202,8 @@ class SSAResult(Versioned):
 
         They allow for the noise of those samples, and for the error of the forecast itself. They
         assume that the group goes on as it has, and that the rest of the data is steady, roughly
-        Gaussian noise. For complex data they bound each part. They take the time of some 70
-        calls of `ssa`.
+        Gaussian noise. A warning says if they would have missed the last samples by far. For
+        complex data they bound each part. They take the time of some 70 calls of `ssa`.
         """
         if not 0 < as_real("level", level) < 1:
             raise ValueError(f"level is {level}, but must be between 0 and 1, such as 0.95")

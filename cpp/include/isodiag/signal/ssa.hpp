@@ -4,24 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 #include <optional>
-#include <stdexcept>
 #include <utility>
 #include <vector>
 
 #include "isodiag/signal/arguments.hpp"
 #include "isodiag/signal/choosing/components.hpp"
-#include "isodiag/signal/fitting/forecast.hpp"
-#include "isodiag/signal/fitting/resampling.hpp"
+#include "isodiag/signal/forecasts.hpp"
 
 namespace isodiag {
-namespace signal {
-
-enum class Forecast : std::uint8_t { recurrent, vector };
-
-}  // namespace signal
-
 namespace detail {
 
 template <class Scalar>
@@ -110,106 +101,6 @@ inline std::vector<std::vector<Index>> groups_of(const Matrix<double>& correlati
   for (Index i = 0; i < std::ssize(labels); ++i) groups[labels[i]].push_back(i);
   std::erase(groups, std::vector<Index>());
   return groups;
-}
-
-// The next samples of the sum of some triplets of x, in its layout.
-template <class Scalar>
-signal::Estimate<Scalar> forecast(const Vector<Scalar>& given, const Triplets<Scalar>& all,
-                                  const std::vector<Index>& wanted, Index steps,
-                                  signal::Forecast method, Session& session) {
-  const Frame& frame = all.frame();
-  require(steps >= 0, "steps must not be negative");
-  frame.require_shifts("a forecast");
-  if (frame.moving.size() > 1) {
-    throw std::invalid_argument(text("a forecast needs one axis of time, but the window ",
-                                     frame.window(), " moves along the axes ", frame.moving,
-                                     "; make it 1 or the whole extent along all but one"));
-  }
-  const double size = size_of(given);
-  const Vector<Scalar> x = divided(given, size);
-  const Triplets<Scalar> triplets = all.first(all.count(), size);
-  const Index rank = triplets.rank(x);
-  const std::vector<Index> chosen = others_than(others_than(wanted, rank), rank);
-  Extents shape = frame.shape();
-  shape[frame.moving[0]] = steps;
-  signal::Estimate<Scalar> result{Vector<Scalar>::Zero(count_of(shape)), {}};
-  if (chosen.empty()) return result;
-  Continuation<Scalar> continuation(x, triplets, chosen, session);
-  if (steps == 0) return result;
-  const Vector<Scalar> ahead = method == signal::Forecast::vector
-                                   ? continuation.by_vectors(steps)
-                                   : continuation.by_recurrence(steps);
-  scatter(scaled(ahead, size).data(),
-          places_in_order(shape, Continuation<Scalar>::time_first(frame)), result.values.data());
-  if (!is_finite(result.values))
-    throw std::overflow_error(
-        "the forecast grows beyond the range of a double; ask for fewer steps");
-  result.warning = continuation.warning_for(ahead);
-  return result;
-}
-
-// Those of the other triplets that lie most within the span of the chosen ones.
-template <class Scalar>
-std::vector<Index> counterparts(const Triplets<Scalar>& triplets, const std::vector<Index>& chosen,
-                                const Triplets<Scalar>& others, Context& context) {
-  Vector<double> overlaps = row_powers(transpose_of<Scalar>(
-      gathered_rows<Scalar>(inner_matrix<Scalar>(triplets.u(), others.u(), context), chosen)));
-  Order order = sort_by_modulus(overlaps);
-  order.resize(chosen.size());
-  return order;
-}
-
-// Where the samples will lie. Their variance about the forecast is that of the data about the
-// group, plus that of the forecasts from the reconstruction with fresh noise.
-template <class Scalar>
-signal::Interval<Scalar> forecast_interval(const Vector<Scalar>& given, const Triplets<Scalar>& all,
-                                           const std::vector<Index>& wanted, Index steps,
-                                           double level, signal::Forecast method,
-                                           Session& session) {
-  const double deviations = deviations_for(level);
-  const signal::Estimate<Scalar> centre = forecast(given, all, wanted, steps, method, session);
-  if (steps == 0) return {};
-  const Frame& frame = all.frame();
-  const double size = size_of(given);
-  const Vector<Scalar> x = divided(given, size);
-  const Triplets<Scalar> triplets = all.first(all.count(), size);
-  const Index rank = triplets.rank(x);
-  const std::vector<Index> chosen = others_than(others_than(wanted, rank), rank);
-  const auto squares_of = [](Vector<Scalar> y) {
-    auto* numbers = reinterpret_cast<double*>(y.data());
-    for (Index i = 0; i < parts<Scalar> * y.size(); ++i) numbers[i] *= numbers[i];
-    return y;
-  };
-  Extents shape = frame.shape();
-  shape[frame.moving[0]] = steps;
-  // The mean squares in each channel, at every step.
-  const auto by_channel = [&](const Vector<Scalar>& y) {
-    return Groups(shape, frame.channels)
-        .spread(Groups(frame.shape(), frame.channels).means(squares_of(y)));
-  };
-  Vector<Scalar> widths = by_channel(difference(x, triplets.series(chosen, session.context)));
-  if (!chosen.empty()) {
-    const Index k = chosen.back() + 1;
-    Resampler<Scalar> noise(x, k, frame, session);
-    // Fresh noise stands in for the residual, from which the components have absorbed some.
-    widths = difference(std::move(widths), by_channel(difference(x, noise.model())));
-    for (Index done = 0; done < replicates; ++done) {
-      const Vector<Scalar> fresh = noise.next();
-      const Vector<Scalar> y = added(noise.model(), 1, fresh);
-      widths = added(std::move(widths), 1.0 / replicates, by_channel(fresh));
-      const Triplets<Scalar> others(frame, leading_triplets(y, k, frame, {}, session));
-      const Vector<Scalar> ahead =
-          forecast(y, others, counterparts(triplets, chosen, others, session.context), steps,
-                   method, session)
-              .values;
-      widths = added(widths, 1.0 / replicates,
-                     squares_of(difference(ahead, divided(centre.values, size))));
-    }
-  }
-  auto* numbers = reinterpret_cast<double*>(widths.data());
-  for (Index i = 0; i < parts<Scalar> * widths.size(); ++i)
-    numbers[i] = deviations * std::sqrt(std::abs(numbers[i])) * size;
-  return {difference(centre.values, widths), added(centre.values, 1, widths), centre.warning};
 }
 
 }  // namespace detail
