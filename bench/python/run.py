@@ -27,6 +27,7 @@ SUITES = (
     "release",
     "multilevel",
     "systems",
+    "choices",
     "scaling",
     "automatic",
     "planner",

@@ -2,70 +2,19 @@
 // is real or complex by the type of its first.
 #include "isodiag/signal.hpp"
 
-#include <array>
 #include <exception>
-#include <functional>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "matrices.hpp"
-#include "reports.hpp"
-#include "session.hpp"
+#include "answers.hpp"
+#include "models.hpp"
 
 namespace isodiag::bindings {
 namespace {
 
-using detail::Frame;
-using detail::Session;
 using detail::Triplets;
-using Object = const py::object&;
-
-// Returns call(a scalar of the array's type).
-template <class Call>
-py::object by_type_of(Object x, const Call& call) {
-  return py::array(x).dtype().kind() == 'c' ? py::object(call(Complex{}))
-                                            : py::object(call(double{}));
-}
-
-// Returns work(session), which runs without the GIL.
-template <class Work>
-auto result_of(Object solver, const Work& work) {
-  decltype(work(std::declval<Session&>())) result;
-  in_session(solver, [&](Session& session) { result = work(session); });
-  return result;
-}
-
-Frame to_frame(Object frame) {
-  return {to_extents(frame[py::int_(0)]), to_extents(frame[py::int_(1)])};
-}
-
-template <class Scalar>
-Matrix<Scalar> to_matrix(Object x) {
-  return view_of(Columns<Scalar>(x));
-}
-
-template <class Member>
-py::list to_list(const std::vector<Member>& members) {
-  py::list list;
-  for (const Member& member : members) list.append(member);
-  return list;
-}
-
-// An answer, and why its SVD gave up a route.
-template <class Answer>
-struct Answered {
-  Answer answer;
-  std::string fallback;
-};
-
-// The fields of `Choice`, or None if the caller gave the number.
-py::object as_object(signal::Choice& choice) {
-  if (choice.candidates.empty()) return py::none();
-  return py::make_tuple(choice.count, to_list(choice.candidates), to_list(choice.scores),
-                        to_numpy(std::move(choice.singular_values)));
-}
 
 // Each of these ends with its choice and its warning.
 template <class Scalar>
@@ -73,7 +22,7 @@ py::object as_object(Answered<detail::Leading<Scalar>>& found) {
   auto& [u, values, vh, info] = found.answer.triplets;
   return py::make_tuple(to_numpy(std::move(values)), to_numpy(std::move(u)),
                         to_numpy(std::move(vh)), fields_of(info, found.fallback),
-                        as_object(found.answer.choice), found.answer.choice.warning);
+                        fields_of(found.answer.choice), found.answer.choice.warning);
 }
 
 py::object as_object(Answered<detail::EspritFit>& found) {
@@ -81,14 +30,14 @@ py::object as_object(Answered<detail::EspritFit>& found) {
   return py::make_tuple(to_numpy(std::move(values)), fields_of(info, found.fallback),
                         to_numpy(std::move(terms.rates)), to_numpy(std::move(terms.peaks)),
                         to_list(terms.trend), to_numpy(std::move(terms.polynomial)),
-                        as_object(choice), warning.empty() ? choice.warning : warning);
+                        fields_of(choice), warning.empty() ? choice.warning : warning);
 }
 
 template <class Scalar>
 py::object as_object(Answered<signal::Processed<Scalar>>& found) {
   auto& answer = found.answer;
   return py::make_tuple(to_numpy(std::move(answer.values)), to_list(answer.window),
-                        as_object(answer.choice), answer.warning);
+                        fields_of(answer.choice), answer.warning);
 }
 
 // Appends the answer of tool(x, frame, session) for each row of the stack. After an error the list
@@ -118,10 +67,6 @@ void for_each_row(Object stack, Object extents, Object solver, py::list& answers
     if (error) std::rethrow_exception(error);
     return py::none();
   });
-}
-
-std::optional<Index> to_count(Object given) {
-  return given.is_none() ? std::nullopt : std::optional(given.cast<Index>());
 }
 
 signal::Passes to_passes(Object passes) {
@@ -275,156 +220,6 @@ void bind_fits(py::module_& module) {
                      const auto& x, const Frame& own, Session& session) {
                    return detail::fill_gaps(x, k, own, is_window_open, passes, session);
                  });
-  });
-}
-
-// Its A, C, singular values, report, choice and warnings, and then the other matrices.
-template <class Scalar, class... Others>
-py::tuple as_tuple(signal::StateSpace<Scalar>& model, const std::string& fallback,
-                   Others&... others) {
-  return py::make_tuple(to_numpy(std::move(model.A)), to_numpy(std::move(model.C)),
-                        to_numpy(std::move(model.singular_values)), fields_of(model.info, fallback),
-                        as_object(model.choice), to_list(model.warnings),
-                        to_numpy(std::move(others))...);
-}
-
-void bind_models(py::module_& module) {
-  module.def("era", [](Object markov, Object shape, Object count, Index rows, bool checks_fit,
-                       Object solver) {
-    return by_type_of(markov, [&]<class Scalar>(Scalar /*type*/) {
-      auto [model, fallback] =
-          result_of(solver, [&, data = to_vector<Scalar>(markov), order = to_count(count),
-                             extents = to_extents(shape)](Session& session) {
-            return Answered<signal::ERAResult<Scalar>>{
-                detail::era(data, extents, order, rows, checks_fit, session), session.fallback};
-          });
-      return as_tuple(model, fallback, model.B, model.D);
-    });
-  });
-  module.def("responses", [](Object a, Object b, Object c, Index count, Object solver) {
-    return by_type_of(a, [&]<class Scalar>(Scalar /*type*/) {
-      const std::array given{to_matrix<Scalar>(a), to_matrix<Scalar>(b), to_matrix<Scalar>(c)};
-      return to_numpy(result_of(solver, [&](Session& session) {
-        return detail::finite_responses(
-            detail::responses_of(given[0], given[1], given[2], count, session.context));
-      }));
-    });
-  });
-  module.def("ssi", [](Object y, Object count, Object down, Object solver) {
-    return by_type_of(y, [&]<class Scalar>(Scalar /*type*/) {
-      Matrix<Scalar> data = to_matrix<Scalar>(y);
-      auto [model, fallback] =
-          result_of(solver, [&, order = to_count(count), rows = to_count(down)](Session& session) {
-            return Answered<signal::SSIResult<Scalar>>{
-                detail::ssi(std::move(data), order, rows, session), session.fallback};
-          });
-      return as_tuple(model, fallback, model.G, model.covariances, model.factors.triangle,
-                      model.factors.shifted, model.widest_c);
-    });
-  });
-  module.def(
-      "transition", [](Object triangle, Object shifted, Object values, Index order, Object solver) {
-        return by_type_of(triangle, [&]<class Scalar>(Scalar /*type*/) {
-          const detail::ShiftFactors<Scalar> factors{to_matrix<Scalar>(triangle),
-                                                     to_matrix<Scalar>(shifted)};
-          return to_numpy(result_of(solver, [&, own = to_vector<double>(values)](Session& session) {
-            return factors.transition(own, order, session);
-          }));
-        });
-      });
-  module.def("stabilization", [](Object triangle, Object shifted, Object values, Object c,
-                                 double dt, Object limits, Object solver) {
-    return by_type_of(triangle, [&]<class Scalar>(Scalar /*type*/) {
-      const detail::ShiftFactors<Scalar> factors{to_matrix<Scalar>(triangle),
-                                                 to_matrix<Scalar>(shifted)};
-      const auto work = [&, own = to_vector<double>(values), seen = to_matrix<Scalar>(c),
-                         most = to_vector<double>(limits)](Session& session) {
-        return detail::stabilization(factors, own, seen, dt, {most[0], most[1], most[2]}, session);
-      };
-      py::list table;
-      for (const auto& [order, frequency, damping, is_settled] : result_of(solver, work))
-        table.append(py::make_tuple(order, frequency, damping, is_settled));
-      return table;
-    });
-  });
-  module.def("poles", [](Object a, Object solver) {
-    return by_type_of(a, [&]<class Scalar>(Scalar /*type*/) {
-      const Vector<Complex> poles =
-          result_of(solver, [own = to_matrix<Scalar>(a)](Session& session) {
-            return detail::poles_of(own, session);
-          });
-      return py::make_tuple(to_numpy(poles), detail::are_stable(poles));
-    });
-  });
-  module.def("modes", [](Object a, Object c, double dt, Object solver) {
-    return by_type_of(a, [&]<class Scalar>(Scalar /*type*/) {
-      auto [frequencies, dampings, shapes, vectors, poles] = result_of(
-          solver, [&, own = to_matrix<Scalar>(a), seen = to_matrix<Scalar>(c)](Session& session) {
-            return detail::modes_of(own, seen, dt, session);
-          });
-      return py::make_tuple(to_numpy(std::move(frequencies)), to_numpy(std::move(dampings)),
-                            to_numpy(std::move(shapes)));
-    });
-  });
-}
-
-// A row (frequency, damping ratio, shape, support) for each mode that work(session) finds.
-py::object modes_from(Object solver,
-                      const std::function<std::vector<signal::Mode>(Session&)>& work) {
-  py::list table;
-  for (auto& [frequency, damping, shape, support] : result_of(solver, work))
-    table.append(py::make_tuple(frequency, damping, to_numpy(std::move(shape)), support));
-  return table;
-}
-
-void bind_modes(py::module_& module) {
-  module.def("modes_of_responses", [](Object a, Object c, Object markov, Object shape, double dt,
-                                      double most, Object solver) {
-    return by_type_of(a, [&]<class Scalar>(Scalar /*type*/) {
-      return modes_from(solver, [&, own = to_matrix<Scalar>(a), seen = to_matrix<Scalar>(c),
-                                 data = to_vector<Scalar>(markov),
-                                 extents = to_extents(shape)](Session& session) {
-        return detail::modes_of_responses(own, seen, data, extents, dt, most, session);
-      });
-    });
-  });
-  module.def("modes_of_covariances", [](Object covariances, Index channels, Index samples,
-                                        Index order, double dt, double most, Object solver) {
-    return by_type_of(covariances, [&]<class Scalar>(Scalar /*type*/) {
-      return modes_from(solver, [&, data = to_vector<Scalar>(covariances)](Session& session) {
-        return detail::modes_of_covariances(data, channels, samples, order, dt, most, session);
-      });
-    });
-  });
-  module.def(
-      "balanced_modes", [](Object a, Object c, Index clear, double dt, double most, Object solver) {
-        return modes_from(
-            solver, [&, own = to_matrix<double>(a), seen = to_matrix<double>(c)](Session& session) {
-              return detail::balanced_modes(own, seen, clear, dt, most, session);
-            });
-      });
-}
-
-void bind_identify(py::module_& module) {
-  module.def("identify", [](Object u, Object y, Object count, Object solver) {
-    std::array data{to_matrix<double>(u), to_matrix<double>(y)};
-    signal::IdentifyResult model =
-        result_of(solver, [&, order = to_count(count)](Session& session) {
-          return detail::identify(std::move(data[0]), std::move(data[1]), order, session);
-        });
-    return as_tuple(model, {}, model.B, model.D, model.offset, model.initial_state,
-                    model.explained_share) +
-           py::make_tuple(model.clear_order);
-  });
-  // From (A, B, C, D, offset).
-  module.def("simulate", [](const py::tuple& model, Object first, Object u, Object solver) {
-    const std::array given{to_matrix<double>(model[0]), to_matrix<double>(model[1]),
-                           to_matrix<double>(model[2]), to_matrix<double>(model[3]),
-                           to_matrix<double>(first),    to_matrix<double>(u)};
-    return to_numpy(result_of(solver, [&, offset = to_vector<double>(model[4])](Session& session) {
-      return detail::finite_responses(detail::simulated(
-          given[0], given[1], given[2], given[3], offset, given[4], given[5], session.context));
-    }));
   });
 }
 

@@ -181,6 +181,7 @@ def test_the_signal_tools_give_the_same_answers_in_both_languages(tmp_path):
     parts, joint = signal.ssa(x, 5), signal.mssa(table, 4, 30)
     fit, waves = signal.esprit(x, 5, 50, 0.5), signal.esprit(image, 2, (8, 5))
     realized, identified = signal.era(table[:, :, None], 4, dt=0.5), signal.ssi(table, 4, 10)
+    pushes = np.cos(np.arange(150) ** 2)
     expected = {
         "table": table,
         "values": parts.singular_values,
@@ -205,6 +206,13 @@ def test_the_signal_tools_give_the_same_answers_in_both_languages(tmp_path):
         "ssi_dampings": identified.damping_ratios,
         "reduced": identified.reduced(2).frequencies,
         "stabilization": identified.stabilization().frequency,
+        "chosen": [signal.ssa(x).k, signal.era(table[:, :, None]).order, signal.ssi(table).order],
+        "errors": fit.frequency_errors,
+        "high": parts.forecast_interval(7)[1],
+        "modes": realized.modes().frequency,
+        "simulated": signal.identify(
+            pushes, np.convolve(pushes, 0.5 ** np.arange(150))[:150]
+        ).simulate(x),
     }
     assert found.keys() == expected.keys()
     for name, numbers in expected.items():

@@ -115,6 +115,7 @@ def test_numpy_is_the_only_dependency():
         iso.svd(iso.Hankel.from_series(series("gauss", 99)))
         iso.signal.esprit([list(series("gauss", 99))] * 2, 2)
         optional = {"scipy", "tqdm", "pandas", "mpmath", "matplotlib", "polars", "xarray"}
+        optional.add("typing_extensions")
         assert not optional & set(sys.modules)
     """)
 

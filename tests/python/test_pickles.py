@@ -76,6 +76,8 @@ def test_stored_pickles_of_several_levels():
     assert_allclose(stored["esprit"].model(), table[:9], atol=1e-13)
     assert_allclose(stored["era"].impulse_response(), 0.5 ** np.arange(9))
     assert_allclose(stored["ssi"].reduced(1).A, stored["ssi"].A)
+    assert stored["ssi"].modes().size == stored["era"].modes().size == 0
+    assert stored["esprit"].frequency_errors.max() < 1e-12
 
 
 def test_stored_diagonalizations():
@@ -88,6 +90,7 @@ def test_stored_diagonalizations():
 def test_stored_labels():
     stored = pickle.loads((FIXTURES / "version_1_labels.pickle").read_bytes())
     assert b"isodiag._core" not in pickle.dumps(stored)
+    assert stored["mssa"].reconstruct(labels=True).equals(stored["mssa"].to_pandas())
     for name in ("stack", "mssa"):
         frame = stored[name].to_pandas()
         assert_allclose(frame[["a", "b"]], np.outer(SERIES, [1, 2]), atol=1e-13)

@@ -195,6 +195,19 @@ def test_gaps(truth, gaps, k, window):
     assert_near(signal.fill_gaps(np.where(gaps, np.nan, truth), k, window), truth, 1e-6)
 
 
+@checks("identify")
+def test_inputs_and_outputs():
+    u = noise(N)
+    y = scipy.signal.lfilter([0, 1], [1, -1.6, 0.99], u) + noise(N, 1)
+    assert_near(signal.identify(u, y).A.trace(), 1.6, 1e-4)
+
+
+def test_choices():
+    x = TONES + 0.1 * noise(N)
+    assert signal.ssa(x).k == signal.ssa(IMAGE + noise(IMAGE.shape), window=(64, 64)).k == 4
+    assert signal.fill_gaps(np.where(np.arange(N) % 5000 < 50, np.nan, x)).k == 4
+
+
 @checks("era", "ssi")
 def test_systems():
     markov = responses(stable_system(12, 8, 8), 4200)

@@ -197,3 +197,10 @@ def test_real_data_are_silent():
         assert esprit(mrs_signal(), k).frequencies.size == k
         gaps = np.random.default_rng(k).random(nino().shape) < 0.2
         assert np.std(fill_gaps(np.where(gaps, np.nan, nino()), k, 120) - nino()) < 0.5
+
+
+def test_a_vector_forecast_that_magnifies_rounding_is_reported():
+    parts = iso.signal.ssa(5.0 ** np.arange(40), 1, 40)
+    assert abs(parts.forecast(1)[0] / 5.0**40 - 1) < 1e-12
+    with pytest.warns(UserWarning, match="magnifies their rounding"):
+        parts.forecast(1, method="vector")

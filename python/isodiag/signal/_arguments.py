@@ -57,11 +57,13 @@ def choice_in(fields: tuple[Any, ...] | None) -> Choice | None:
     return None if fields is None else Choice(*fields)
 
 
-def words_for(choice: tuple[Any, ...] | None, name: str = "k") -> str:
+def words_for(
+    choice: tuple[Any, ...] | None, name: str = "k", nothing: str = "look like noise"
+) -> str:
     """Return what a repr says of it."""
     if choice is None:
         return ""
-    return f"; {name} chosen from the data" + ("" if choice[0] else ", which look like noise")
+    return f"; {name} chosen from the data" + ("" if choice[0] else f", which {nothing}")
 
 
 def as_count(name: str, count: object) -> int | None:
@@ -102,6 +104,8 @@ def choose_frame(shape: Extents, k: object, window: object, *, spare_rows: int =
     A shift of the rows needs a spare one along each moving axis.
     """
     count = as_count("k", k) or 1
+    if k is None and shape[-1] < 3 and not is_sequence(window):
+        raise ValueError(f"the data cannot choose k from {shape[-1]} samples; give k")
     if not is_sequence(window):
         return _series_frame(shape, count, window, spare_rows)
     own = shape[len(shape) - len(window) :]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.settings import Progress, RandomSource
-from .._core.validation import Array, Integer, Real, Sizes
+from .._core.validation import Array, Integer, Real, Sizes, as_flag
 from ._arguments import as_count, as_passes, choose_frame
 from ._chosen import as_chosen
 from ._solver import make_solver
@@ -127,15 +127,15 @@ def cadzow(
     """
     series = Reader().stack(x, axis, window, stack_axis)
     frame = choose_frame(series.values.shape, k, window)
-    passes = as_passes(iterations, max_iterations)
+    passes, is_labelled = as_passes(iterations, max_iterations), as_flag("labels", labels)
     tol = 1e-8 if tol is None and iterations is None else tol
     solver = make_solver(method, tol, workers, progress, rng, max_products)
     job = Job("cadzow", frame, as_count("k", k), (passes,), 40 if passes[0] is None else passes[0])
     answers = answers_for(job, series, solver, executor)
     arrays = [answer[0].reshape(frame.shape) for answer in answers]
-    if labels and series.form:
+    if is_labelled and series.form:
         counts = [answer[2][0] for answer in answers if answer[2]]
-        notes = {"k": counts if series.line else counts[0]} if counts else {}
+        notes = {"cadzow": {"k": counts if series.line else counts[0]}} if counts else {}
         whole = np.stack(arrays, series.stack_axis) if series.line else arrays[0]
         return dressed(series.form, whole, **notes)
     if k is None:

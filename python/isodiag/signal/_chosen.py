@@ -18,13 +18,12 @@ if TYPE_CHECKING:
 class ChosenArray(np.ndarray[Any, np.dtype[Any]]):
     """A NumPy array that also says which k the data chose for it.
 
-    Its slices, and whatever is computed from it, are plain arrays.
+    Its slices and copies, and whatever is computed from it, do not say so.
 
     Attributes
     ----------
     k, window
-        Passing these gives the same values. For a stack of series that `fill_gaps` has filled, they
-        are lists with an entry for each.
+        For a stack of series that `fill_gaps` has filled, they are lists with an entry for each.
     error
         Of `fill_gaps`: the root-mean-square error on the known samples that it hid to choose k. For
         channels it is in their standard deviations. It is NaN if there were no gaps.
@@ -35,10 +34,6 @@ class ChosenArray(np.ndarray[Any, np.dtype[Any]]):
     error: Any
     # What `plot` draws: the tool, its choice, the frame, the data, the answer and their times.
     _story: tuple[Any, ...]
-
-    def __array_finalize__(self, source: Any) -> None:
-        if isinstance(source, ChosenArray):
-            vars(self).update(vars(source))
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         plain = array if array is self else array.view(np.ndarray)
@@ -55,8 +50,10 @@ class ChosenArray(np.ndarray[Any, np.dtype[Any]]):
         vars(self).update(unstamped(state[1]))
 
     def __repr__(self) -> str:
-        reason = "x has no gaps" if self._story[1] is None else "chosen from the data"
-        reason += ", which look like noise" * (self._story[1] is not None and self.k == 0)
+        if not hasattr(self, "k"):
+            return repr(np.asarray(self))
+        reason = "chosen from the data" + ", which look like noise" * (self.k == 0)
+        reason = reason if self._story[1] or isinstance(self.k, list) else "x has no gaps"
         return f"{np.asarray(self)!r}\nk={self.k}, window={self.window}: {reason}"
 
     def plot(self) -> Figure:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.backend import core
+from .._core.notices import warn
 from .._core.results import Info
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Extents, Integer, Real, RealArray, Sizes, is_sequence
@@ -36,10 +37,8 @@ from ._tables.labelling import as_given, labelled
 from ._tables.reading import ManySeries, OneSeries, Reader
 
 if TYPE_CHECKING:
-    from functools import cached_property
-
     from matplotlib.figure import Figure
-from typing_extensions import Unpack
+    from typing_extensions import Unpack
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,6 +122,8 @@ class ESPRITResult(Versioned):
 
     @cached_property
     def _rate_errors(self) -> Array:
+        if self._rows is None and self._window is None:
+            warn("an earlier release did not keep the window; the errors take it as the default")
         errors = core.rate_errors(self.series.reshape(-1), self._terms, self._frame, make_solver())
         return errors.reshape(self._rates.shape)
 

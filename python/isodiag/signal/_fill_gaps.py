@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._core.errors import ConvergenceError
 from .._core.settings import Progress, RandomSource
-from .._core.validation import Array, Integer, Real, Sizes, is_sequence
+from .._core.validation import Array, Integer, Real, Sizes, as_flag, is_sequence
 from ._arguments import as_count, as_passes, choose_frame
 from ._chosen import as_chosen
 from ._solver import make_solver
@@ -74,10 +74,10 @@ def fill_gaps(
         As for `ssa`, except that a table without `axis`, or a tuple as `window`, is read as by
         `mssa`: its channels are filled jointly. An offset takes one of the k components. Without k,
         it hides some known samples and takes the k that fills them best; without a window either,
-        it chooses that too.
+        it chooses that too. It then also carries any red residual at the edges of a gap into it.
     labels
         Whether to answer in the type of `x`, with its labels. What a `ChosenArray` says is then in
-        the ``attrs`` of a pandas or xarray object.
+        ``attrs["fill_gaps"]`` of a pandas or xarray object.
     iterations
         Exactly this many plain passes, from the mean of each channel. The channels are then not
         scaled, and the answer is not judged.
@@ -106,8 +106,7 @@ def fill_gaps(
     Warns
     -----
     UserWarning
-        If the known samples leave the filling open, or it lies far outside their range; or if
-        interpolation beats every k that was tried.
+        If the known samples leave the filling open, or it lies far outside their range.
 
     Examples
     --------
@@ -125,7 +124,7 @@ def fill_gaps(
         if given.values.ndim > 1:
             given, sizes = as_channels(given, window)
     frame = choose_frame(given.values.shape, k, sizes)
-    passes = as_passes(iterations, max_iterations)
+    passes, is_labelled = as_passes(iterations, max_iterations), as_flag("labels", labels)
     tol = 1e-8 if tol is None and iterations is None else tol
     solver = make_solver(method, tol, workers, progress, rng, max_products)
     job = Job("fill_gaps", frame, as_count("k", k), (passes, window is None), passes[0] or 10)
@@ -140,7 +139,9 @@ def fill_gaps(
     if k is None:
         first = given.values.reshape(-1, *frame.shape)[0]
         chosen = result = as_chosen(result, "fill_gaps", answers, first, given.times)
-        if sizes is not window:  # That of a table is given as one number.
+        if is_sequence(sizes) and not is_sequence(window):  # A table takes one number.
             chosen.window = chosen.window[0]
-        notes = {"k": chosen.k, "window": chosen.window, "error": chosen.error}
-    return dressed(given.form | {"axes": ()} if labels and given.form else None, result, **notes)
+        notes = {"fill_gaps": {"k": chosen.k, "window": chosen.window, "error": chosen.error}}
+    return dressed(
+        given.form | {"axes": ()} if is_labelled and given.form else None, result, **notes
+    )

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._core import memory
 from .._core.backend import core
 from .._core.settings import Progress
-from .._core.validation import Array, Integer, RealArray, as_integer, as_vector
+from .._core.validation import Array, Integer, RealArray, as_choice, as_integer, as_vector
 from ._arguments import Interval, as_interval
 from ._era import ERAResult
 from ._plots.modal import plot_identify
@@ -55,6 +55,7 @@ class IdentifyResult(ERAResult):
     _clear_order: int
     # The inputs, the outputs, and the labels of their samples and of the outputs.
     _record: tuple[Array, Array, Any, Any]
+    _without_states = "show no dynamics"
 
     def _physical_modes(self, max_damping: float) -> list[Any]:
         clear = self._clear_order
@@ -63,13 +64,17 @@ class IdentifyResult(ERAResult):
     def simulate(self, u: ArrayLike, initial_state: ArrayLike | None = None) -> Array:
         """Return the outputs for these inputs, as (samples, outputs).
 
-        By default the state starts at zero. Inputs that do not start at zero are then a step.
+        By default the state starts at zero. With ``initial_state="steady"`` it starts as if the
+        first inputs had always been held, which suits a plant at its operating point.
         """
         inputs = _record("u", u).values
         if inputs.shape[1] != self.B.shape[1]:
             raise ValueError(f"u has {inputs.shape[1]} channels, but the model {self.B.shape[1]}")
         first = np.zeros(self.order)
-        if initial_state is not None and (self.order or np.size(initial_state)):
+        if isinstance(initial_state, str):
+            as_choice("initial_state", initial_state, ("steady",))
+            first = np.linalg.solve(np.eye(self.order) - self.A, self.B @ inputs[0])
+        elif initial_state is not None and (self.order or np.size(initial_state)):
             first = as_vector("initial_state", initial_state)
         if first.size != self.order or first.dtype.kind == "c":
             raise ValueError(f"initial_state must be {self.order} real numbers, one for each state")
@@ -101,7 +106,8 @@ def identify(
 ) -> IdentifyResult:
     """Find a state-space model that turns these inputs into these outputs.
 
-    The system need not start at rest, and the records may have offsets and coloured noise.
+    The system need not start at rest, and the records may have offsets and coloured noise. The
+    inputs must not depend on the outputs, as they do under feedback.
 
     Parameters
     ----------
@@ -120,7 +126,8 @@ def identify(
     Warns
     -----
     UserWarning
-        If the model is unstable or misses the data, or the inputs lack some frequencies.
+        If the model is unstable, misses the data, or has a drift or a long delay; or if the inputs
+        lack some frequencies.
 
     Examples
     --------

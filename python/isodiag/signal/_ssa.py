@@ -22,6 +22,7 @@ from .._core.validation import (
     RealArray,
     Sizes,
     as_choice,
+    as_flag,
     as_integer,
     as_real,
 )
@@ -117,7 +118,9 @@ class SSAResult(Versioned):
         """
         chosen = as_indices(indices, self.singular_values.size)
         total = core.reconstruct(self._for_kernels, chosen, make_solver())
-        return dressed(form_in(self) if labels else None, total.reshape(self.series.shape))
+        return dressed(
+            form_in(self) if as_flag("labels", labels) else None, total.reshape(self.series.shape)
+        )
 
     _fitted = reconstruct
 
@@ -156,7 +159,7 @@ class SSAResult(Versioned):
     def _as_future(self, values: Array, steps: Integer, labels: bool) -> Labelled:
         axis, shape = self._frame.moving[0], list(self.series.shape)
         shape[axis] = int(steps)
-        form = form_in(self) if labels else None
+        form = form_in(self) if as_flag("labels", labels) else None
         return dressed(form and continued(form, axis, int(steps)), values.reshape(shape))
 
     @overload

@@ -33,12 +33,13 @@ class StateSpace(Versioned):
     info: Info
     _choice = None
     _max_damping = 0.7
+    _without_states = "look like noise"
 
     def __repr__(self) -> str:
         kind, found = "" if self.is_stable else ", unstable", self.modes().frequency
         lines = f", modes at the {listed(found)}" if len(found) else ""
-        chosen = words_for(self._choice, "order")
-        size = f"order {self.order}, {len(self.C)} outputs"
+        chosen = words_for(self._choice, "order", self._without_states)
+        size = f"order {self.order}, {len(self.C)} output{'s' * (len(self.C) != 1)}"
         return f"<{type(self).__name__}: {size}{kind}{lines}{chosen}>"
 
     def _with(self, choice: tuple[Any, ...] | None, **others: Any) -> Self:
@@ -56,6 +57,7 @@ class StateSpace(Versioned):
         ``support``. Read the shapes as ``modes["shape"]``, since every array has a ``.shape``. A
         mode counts if it stands out of the noise, and half of the higher orders have it
         too; that share is its support. Its frequency and damping are the medians over those orders.
+        `era` and `identify` examine none above their own, so at a chosen order the support is one.
 
         Parameters
         ----------

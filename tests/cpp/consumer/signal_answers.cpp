@@ -54,8 +54,20 @@ int main() {
   print("model", fit.model({0, 4}));
   print("wavenumbers", signal::esprit(flat, 2, patch).frequencies());
 
-  print("passes", signal::cadzow(flat, 2, patch, {.iterations = 3}));
-  print("denoised", signal::cadzow(x, 5, 40));
+  print("passes", signal::cadzow(flat, 2, patch, {.iterations = 3}).values);
+  print("denoised", signal::cadzow(x, 5, 40).values);
+  print("errors", fit.errors().frequencies);
+  print("high", parts.forecast_interval(7).high);
+  const auto chosen = static_cast<double>(signal::ssa(x).choice.count);
+
+  Eigen::VectorXd pushes(150);
+  Eigen::VectorXd moved(150);
+  for (int t = 0; t < pushes.size(); ++t) {
+    pushes[t] = std::cos(1.0 * t * t);
+    moved[t] = pushes[t] + (t > 0 ? moved[t - 1] / 2 : 0);
+  }
+  print("simulated", signal::identify(pushes, moved).simulate(x));
+
   x.segment(63, 7).setConstant(std::numeric_limits<double>::quiet_NaN());
   print("filled", signal::fill_gaps(x, 5).values);
 
@@ -73,4 +85,9 @@ int main() {
   for (const signal::OrderMode& mode : identified.stabilization())
     numbers.push_back(mode.frequency);
   print("stabilization", numbers);
+  numbers.clear();
+  for (const signal::Mode& mode : realized.modes()) numbers.push_back(mode.frequency);
+  print("modes", numbers);
+  print("chosen",
+        std::vector{chosen, 1.0 * signal::era(markov).order(), 1.0 * signal::ssi(table).order()});
 }

@@ -88,8 +88,33 @@ inline void check_warm_starts() {
   check_throws<ConvergenceError>(
       [&] { return signal::fill_gaps(x, 4, 200, {.max_iterations = 7}); });
   fresh = 0;
-  check(distance(detail::fill_gaps(x, 4, frame, {}, session).values, two_tones(600, 0)) < 1.5);
+  check(distance(detail::fill_gaps(x, 4, frame, false, {}, session).values, two_tones(600, 0)) <
+        1.5);
   check(fresh >= 1 && fresh < 7);
+}
+
+// Burg's lattice finds a known colour, and colouring undoes whitening, along two axes too.
+template <class Scalar>
+void check_colour() {
+  Matrix<Scalar> x(6000, 2);
+  for (Index c = 0; c < 2; ++c) detail::Random(c).fill<Scalar>(x.col(c));
+  for (Index t = 1; t < x.rows(); ++t) x(t, 1) += 0.8 * x(t - 1, 1);
+  const Vector<Scalar> reflections = detail::Colour<Scalar>(x, {6000}, 2, true).reflections();
+  check((reflections - Vector<Scalar>{{0, 0, 0.8, 0}}).norm() < 0.06);
+  const detail::Colour<Scalar> colour(x, {100, 60}, 3, true);
+  check((colour.applied(colour.innovations) - x).norm() < 1e-11);
+}
+
+// The covariance by FFTs and end terms is that of the block Hankel matrix itself.
+inline void check_window_covariance() {
+  Matrix<double> w(50, 3);
+  for (Index c = 0; c < 3; ++c) detail::Random(c).fill<double>(w.col(c));
+  Matrix<double> windows(44, 21);
+  for (Index lag = 0; lag < 7; ++lag) windows.middleCols(3 * lag, 3) = w.middleRows(lag, 44);
+  for (Index j = 0; j < 21; ++j) windows.col(j).array() -= windows.col(j).mean();
+  detail::Session session({});
+  const Matrix<double> expected = windows.transpose().lazyProduct(windows) / 44;
+  check((detail::window_covariance(w, 7, session) - expected).norm() < 1e-13);
 }
 
 inline void check_tools() {
@@ -135,6 +160,9 @@ inline void test_signal() {
     }
   }
   check_warm_starts();
+  check_colour<double>();
+  check_colour<Complex>();
+  check_window_covariance();
   check_tools();
   for (const Index rows : {1, 5, 64, 333}) {
     check_averaging<double>(rows, 70);

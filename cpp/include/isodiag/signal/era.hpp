@@ -47,11 +47,13 @@ std::vector<signal::Mode> modes_of_responses(const Matrix<Scalar>& a, const Matr
   const Index rows = (shape[0] - 1) / 2;
   // A model that takes half of the matrix leaves too little to measure the noise by.
   const bool has_noise = 2 * a.rows() < (rows - 1) * std::min(shape[1], shape[2]);
-  const Index clear =
-      rows > 1 ? BalancedFactors<Scalar>(&markov[shape[1] * shape[2]],
-                                         {shape[0] - 2, shape[1], shape[2]}, rows, {}, session)
-                     .choice.count
-               : 0;
+  Index clear = 0;
+  if (rows > 1) {
+    const Frame frame({shape[0] - 2, shape[1], shape[2]}, {rows, shape[1], 1});
+    const Vector<Scalar> x = vector_of(&markov[shape[1] * shape[2]], frame.size());
+    clear = leading_components(divided(x, size_of(x)), {}, frame, 0, session, a.rows() + 16)
+                .choice.count;
+  }
   return balanced_modes(a, c, clear > 0 || has_noise ? clear : a.rows(), dt, max_damping, session);
 }
 

@@ -14,7 +14,7 @@
 #include "isodiag/signal/arguments.hpp"
 #include "isodiag/signal/choosing/components.hpp"
 #include "isodiag/signal/fitting/misfit.hpp"
-#include "isodiag/signal/fitting/resampling.hpp"
+#include "isodiag/signal/fitting/scatter.hpp"
 #include "isodiag/signal/fitting/sum.hpp"
 
 namespace isodiag {
@@ -107,49 +107,16 @@ EspritFit esprit(const Vector<Scalar>& given, std::optional<Index> k, const Fram
   return fit;
 }
 
-// For each term, the step to its rates in another fit. The nearest pairs are matched first.
-inline Matrix<Complex> steps_to(const Matrix<Complex>& rates, const Matrix<Complex>& others) {
-  const Index k = rates.rows();
-  const auto step = [&](Index pair, Index axis) {
-    const Complex whole = others(pair / k, axis) - rates(pair % k, axis);
-    return Complex(whole.real(), std::remainder(whole.imag(), 2 * std::numbers::pi));
-  };
-  Vector<double> distances = Vector<double>::Zero(k * k);
-  for (Index pair = 0; pair < k * k; ++pair)
-    for (Index axis = 0; axis < rates.cols(); ++axis) distances[pair] -= abs2(step(pair, axis));
-  const Order order = sort_by_modulus(distances);
-  Matrix<Complex> steps(k, rates.cols());
-  std::vector<char> is_taken(2 * k);
-  for (auto pair = order.rbegin(); pair != order.rend(); ++pair) {
-    if (is_taken[*pair % k] != 0 || is_taken[k + *pair / k] != 0) continue;
-    is_taken[*pair % k] = is_taken[k + *pair / k] = 1;
-    for (Index axis = 0; axis < rates.cols(); ++axis) steps(*pair % k, axis) = step(*pair, axis);
-  }
-  return steps;
-}
-
-// The standard errors of the real and the imaginary parts of the rates, from fits to the model with
-// fresh noise.
+// The standard errors of the real and the imaginary parts of the rates.
 template <class Scalar>
 Matrix<Complex> rate_errors(const Vector<Scalar>& given, const ExponentialTerms& terms,
                             const Frame& frame, Session& session) {
   const Index k = terms.rates.rows();
-  Matrix<Complex> errors = zeros<Complex>(k, terms.rates.cols());
-  if (k == 0) return errors;
+  if (k == 0) return terms.rates;
   const double size = size_of(given);
-  const Vector<Scalar> model =
-      divided(terms.model<Scalar>(first_numbers(k), frame, session.context), size);
-  Resampler<Scalar> noise(divided(given, size), k, frame, session);
-  for (Index done = 0; done < replicates; ++done) {
-    const Vector<Scalar> y = added(model, 1, noise.next());
-    const Triplets<Scalar> triplets(frame, leading_triplets(y, k, frame, {}, session));
-    const Matrix<Complex> steps = steps_to(terms.rates, shift_rates(y, triplets, session));
-    for (Index i = 0; i < errors.size(); ++i)
-      errors(i) += Complex(abs2(steps(i).real()), abs2(steps(i).imag())) / (1.0 * replicates);
-  }
-  for (Index i = 0; i < errors.size(); ++i)
-    errors(i) = {std::sqrt(errors(i).real()), std::sqrt(errors(i).imag())};
-  return errors;
+  return scatter_of_rates(
+      terms.rates, divided(terms.model<Scalar>(first_numbers(k), frame, session.context), size),
+      divided(given, size), frame, session);
 }
 
 }  // namespace detail

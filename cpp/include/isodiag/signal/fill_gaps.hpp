@@ -51,10 +51,11 @@ struct Unitless {
   double size;
 };
 
+// It may add to the components what their residual suggests at the edges of the gaps.
 template <class Scalar>
 signal::Estimate<Scalar> filled(const Vector<Scalar>& given, const Vector<double>& known, Index k,
                                 const Frame& frame, const signal::Passes& passes,
-                                Session& session) {
+                                bool adds_residual, Session& session) {
   require_enough(known, k, frame);
   const Unitless<Scalar> data(given, known, k, frame, passes.iterations.has_value());
   const Gaps<Scalar> gaps(data.x, known, k, frame, session);
@@ -68,7 +69,7 @@ signal::Estimate<Scalar> filled(const Vector<Scalar>& given, const Vector<double
     FillingSearch<Scalar> search(gaps, limit);
     change = search.best().settle(limit, session.aim.report.part(1));
     if (change == 0) result.warning = search.doubt();
-    x = search.best().x();
+    x = adds_residual ? with_residual(search.best()) : search.best().x();
   }
   data.channels.for_each([&](Index i, Index c) {
     if (known[i] == 0)
@@ -90,24 +91,18 @@ signal::Processed<Scalar> filled_as_validated(const Vector<Scalar>& given,
                                               const Vector<double>& known, const Frame& widest,
                                               bool is_window_open, const signal::Passes& passes,
                                               Session& session) {
+  require(energy_of(known) >= 10, "x has too few known samples to choose k by hiding some; give k");
   require_enough(known, 1, widest);
   const Unitless<Scalar> data(given, known, 1, widest, passes.iterations.has_value());
   HiddenSamples<Scalar> hidden(data.x, known, widest, session);
   auto [best, frame] = best_validation(hidden, widest, is_window_open, gap_length(known, widest));
   signal::Choice& choice = best.choice;
-  const double lines = hidden.error_of_lines(frame);
   std::vector<double> scores = choice.scores;
   for (double& score : choice.scores) score *= data.size;
   for (;;) {
     try {
-      signal::Processed<Scalar> result{filled(given, known, choice.count, frame, passes, session),
-                                       choice, frame.window()};
-      if (result.warning.empty() && best.error > 1.25 * lines) {
-        result.warning = text("straight lines across the gaps come nearer to hidden samples than ",
-                              "any k does, by ", percentage(1 - lines / best.error),
-                              "; try a shorter window, or interpolate");
-      }
-      return result;
+      return {filled(given, known, choice.count, frame, passes, true, session), choice,
+              frame.window()};
     } catch (const ConvergenceError&) {
       if (choice.count <= 2 || passes.max_iterations) throw;
     } catch (const std::invalid_argument&) {
@@ -115,7 +110,6 @@ signal::Processed<Scalar> filled_as_validated(const Vector<Scalar>& given,
     }
     scores.resize(std::ranges::find(choice.candidates, choice.count) - choice.candidates.begin());
     const auto next = std::min_element(scores.begin() + (scores.size() > 1 ? 1 : 0), scores.end());
-    best.error = *next;
     choice.count = choice.candidates[next - scores.begin()];
   }
 }
@@ -136,7 +130,7 @@ signal::Processed<Scalar> fill_gaps(const Vector<Scalar>& given, std::optional<I
   require_finite(x, "x");
   if (known.minCoeff() > 0) return {{given, {}}, given_choice(k), frame.window()};
   if (!k) return filled_as_validated(given, known, frame, is_window_open, passes, session);
-  return {filled(given, known, *k, frame, passes, session), given_choice(k), frame.window()};
+  return {filled(given, known, *k, frame, passes, false, session), given_choice(k), frame.window()};
 }
 
 }  // namespace detail

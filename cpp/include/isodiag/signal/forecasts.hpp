@@ -151,9 +151,16 @@ signal::Interval<Scalar> forecast_interval(const Vector<Scalar>& given, const Tr
   repeated.chosen = others_than(others_than(wanted, rank), rank);
   Extents shape = all.frame().shape();
   shape[all.frame().moving[0]] = steps;
-  const Vector<Scalar> deviations =
-      for_parts(repeated.variances(divided(centre.values, size), shape),
-                [](double variance) { return std::sqrt(std::abs(variance)); });
+  Vector<Scalar> deviations;
+  try {
+    deviations = for_parts(repeated.variances(divided(centre.values, size), shape),
+                           [](double variance) { return std::sqrt(std::abs(variance)); });
+  } catch (const std::overflow_error&) {
+    deviations.setConstant(1, forever);
+  }
+  if (!is_finite(deviations))
+    throw std::overflow_error(
+        "the variance of the forecast grows beyond the range of a double; ask for fewer steps");
   return {added(centre.values, -factor * size, deviations),
           added(centre.values, factor * size, deviations),
           centre.warning.empty() ? repeated.doubt(deviations, shape) : centre.warning};

@@ -12,6 +12,7 @@
 
 #include "isodiag/signal/era.hpp"
 #include "isodiag/signal/systems/balancing.hpp"
+#include "isodiag/signal/systems/doubts.hpp"
 #include "isodiag/signal/systems/subspace.hpp"
 
 namespace isodiag {
@@ -183,22 +184,30 @@ inline void fit_start(signal::IdentifyResult& model, const Standardized& u, cons
   }
 }
 
-inline std::string doubt_about(const signal::IdentifyResult& model, Index needed, double excitation,
-                               Session& session) {
-  const std::string unstable = instability_of(poles_of(model.A, session), "lower the order");
-  if (!unstable.empty()) return unstable;
-  const double share = sum_of(model.explained_share.data(), model.C.rows()) / model.C.rows();
-  if (needed > model.order() && 1 - share > abs2(most_misfit)) {
-    return text("the model misses the data by ", percentage(std::sqrt(1 - share)), "; they show ",
-                needed, " states, so raise the order");
+// The first doubt about a model of standardized records.
+inline std::string doubt_about(const signal::IdentifyResult& model, Index samples,
+                               double excitation, Session& session) {
+  const Vector<Complex> poles = poles_of(model.A, session);
+  const Index p = model.C.rows();
+  std::vector<std::string> doubts{
+      drift_in(poles, samples), instability_of(poles, "lower the order"),
+      misfit_of_outputs(sum_of(model.explained_share.data(), p) / static_cast<double>(p),
+                        model.order(), model.clear_order)};
+  if (are_stable(poles) && std::ranges::any_of(poles, [](Complex z) { return z.imag() > 0; })) {
+    constexpr Index count = 256;
+    const Vector<double> responses =
+        responses_of(model.A, model.B, model.C, count, session.context);
+    doubts.push_back(delay_in(row_powers(
+        stacked(matrix_of(model.D.data(), 1, model.D.size()),
+                transpose_of<double>(matrix_of(responses.data(), model.D.size(), count))))));
   }
-  if (model.order() > 0 && share < 0.1) {
-    return text("the model reproduces only ", percentage(share),
-                " of the variance of y; check that u is what drives it, and remove any drift");
+  if (excitation < 1e-7) {
+    doubts.emplace_back(
+        "u hardly excites some frequencies, so the model holds only for inputs like it; use a "
+        "broader input, or keep fewer samples a second");
   }
-  if (excitation > 1e-7) return {};
-  return "u hardly excites some frequencies, so the model holds only for inputs like it; use a "
-         "broader input, or keep fewer samples a second";
+  doubts = warnings_among(std::move(doubts));
+  return doubts.empty() ? "" : doubts[0];
 }
 
 inline signal::IdentifyResult identify(Matrix<double> inputs, Matrix<double> outputs,
@@ -226,14 +235,17 @@ inline signal::IdentifyResult identify(Matrix<double> inputs, Matrix<double> out
   model.C = full.model.c.leftCols(n);
   model.D = full.direct;
   fit_start(model, u, y, session.context);
+  model.clear_order = needed;
+  const std::string doubt = doubt_about(
+      model, u.values.rows(), subspace.excitation(2 * ceil_div(n, y.values.cols()) + 6), session);
   model.B = scaled_columns(model.B, u.scales, -1);
   model.C = scaled_rows(model.C, y.scales);
   model.D = scaled_rows(scaled_columns(model.D, u.scales, -1), y.scales);
-  if (!is_finite(model.B) || !is_finite(model.D))
+  if (!is_finite(model.B) || !is_finite(model.D) ||
+      y.scales.minCoeff() / u.scales.maxCoeff() < 1e-290)
     throw std::overflow_error("the gain from u to y leaves the range of a double; scale them");
   model.singular_values = vector_of(full.model.values.data(), n);
   model.info = subspace.info;
-  model.clear_order = needed;
   model.choice.count = n;
   if (!order) {
     for (Index j = 0; j < std::min(clear + 6, std::ssize(subspace.strengths)); ++j) {
@@ -247,7 +259,7 @@ inline signal::IdentifyResult identify(Matrix<double> inputs, Matrix<double> out
            ? text("order is ", *order, ", but the inputs reach the outputs through only ", n,
                   " states; the model has only those")
            : "",
-       doubt_about(model, needed, subspace.excitation(2 * ceil_div(n, y.values.cols())), session)});
+       doubt});
   return model;
 }
 

@@ -54,7 +54,7 @@ def _draw_fit(panels: Any, t: Timeline, data: RealArray, fit: RealArray, title: 
     draw_series(panels[0], t, [Curve(data, "0.6", "data"), Curve(fit, "C1", "model")], "response")
     draw_series(panels[1], t, [Curve(data - fit, "C0")], "residual")
     panels[0].set_title(title, loc="left")
-    panels[0].legend(loc="upper right", frameon=False)
+    panels[0].legend(loc="upper right", framealpha=0.9)
     panels[0].sharex(panels[1])
     panels[0].tick_params(labelbottom=False)
     t.mark(panels[1])

@@ -4,12 +4,13 @@ A form is a plain dictionary, so that a result pickles without the table itself.
 (name, axes, labels, attributes): those of xarray, or the index, columns and times of a frame.
 """
 
+import datetime
 import importlib
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..._core.labels import Labels, ZonedTimes, is_a
+from ..._core.labels import Labels, ZonedTimes, are_times, is_a
 from ..._core.validation import Array
 from .future import following
 
@@ -18,19 +19,32 @@ Form: TypeAlias = dict[str, Any]
 Labelled: TypeAlias = Any
 
 
+def _is_plain(value: Any) -> bool:
+    if isinstance(value, dict | list | tuple):
+        return all(map(_is_plain, value.values() if isinstance(value, dict) else value))
+    if isinstance(value, np.ndarray | np.generic):
+        return value.dtype.kind != "O"
+    return value is None or isinstance(value, str | bytes | int | float | complex | datetime.date)
+
+
+def _plain(attributes: Any) -> dict[Any, Any]:
+    """Return those that are text, numbers or dates. Any other might not pickle."""
+    return {name: value for name, value in attributes.items() if _is_plain(value)}
+
+
 def _of_xarray(x: Any) -> Form:
     coords = [
-        (name, x.get_axis_num(c.dims), c.to_index() if c.ndim == 1 else c.values, dict(c.attrs))
+        (name, x.get_axis_num(c.dims), c.to_index() if c.ndim == 1 else c.values, _plain(c.attrs))
         for name, c in x.coords.items()
         if name not in x.indexes or not hasattr(x.indexes[name], "levels") or name in x.dims
     ]
-    return {"library": "xarray", "dims": x.dims, "coords": coords, "attrs": dict(x.attrs)}
+    return {"library": "xarray", "dims": x.dims, "coords": coords, "attrs": _plain(x.attrs)}
 
 
 def _of_frame(x: Any, labels: Labels, library: str) -> Form:
     """Return that of a pandas or polars object, in which one column may hold the times."""
     coords: list[Any] = [("index", (0,), x.index, {})] if library == "pandas" else []
-    form: Form = {"library": library, "coords": coords, "attrs": dict(getattr(x, "attrs", {}))}
+    form: Form = {"library": library, "coords": coords, "attrs": _plain(getattr(x, "attrs", {}))}
     if labels.is_frame:
         names = list(labels.along(1))
         coords.append(("columns", (1,), labels.along(1), {}))
@@ -73,6 +87,8 @@ def member_of(form: Form, axis: int, number: int) -> Form:
         if not (isinstance(labels, ZonedTimes) and axis in axes)
     ]
     member = form | {"coords": coords, "shape": tuple(form["shape"][a] for a in kept)}
+    if "column" in form:
+        member["column"] = int(form["column"][0] > number), form["column"][1]
     if "dims" in form:
         member["dims"] = tuple(form["dims"][a] for a in kept)
     else:
@@ -85,7 +101,10 @@ def continued(form: Form, axis: int, steps: int) -> Form:
     time, shape = form["axes"][axis], list(form["shape"])
     coords = []
     for name, axes, labels, attributes in form["coords"]:
-        later = following(labels, steps) if axes == (time,) else None if time in axes else labels
+        later = None if time in axes else labels
+        # Other coordinates along time, such as the month, need not go on by their step.
+        if axes == (time,) and (name in form.get("dims", [name]) or are_times(labels)):
+            later = following(labels, steps)
         if later is None and form["library"] == "pandas":
             later = range(shape[time], shape[time] + steps)
         if later is not None:

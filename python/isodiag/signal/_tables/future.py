@@ -45,7 +45,8 @@ def _by_calendar(labels: Any, steps: int) -> Any:
     for library, kind in (("pandas", "DatetimeIndex"), ("xarray", "CFTimeIndex")):
         if is_a(labels, library, kind) and len(labels) > 2:
             module = sys.modules[library]
-            if frequency := labels.freq or module.infer_freq(labels):
+            is_plain = library == "pandas" and labels.freq is None
+            if frequency := (type(labels)(labels, freq="infer") if is_plain else labels).freq:
                 own = {"unit": labels.unit} if library == "pandas" else {"use_cftime": True}
                 own |= {"calendar": labels.calendar} if library == "xarray" else {}
                 return module.date_range(

@@ -65,8 +65,7 @@ class LabelledList(list[_T]):
 def form_in(result: Any) -> Form | None:
     """Return that of a result's data. An earlier release kept only what `to_pandas` needs."""
     if result._form is not None:
-        form, member = result._form
-        own: Form = member_of(form, *member) if member else form
+        own: Form = result._form
         return own
     if result._times is None or result.series.ndim > 2:
         return None
@@ -83,9 +82,11 @@ def _with_labels(result: _T, times: Any, name: Any) -> _T:
 def as_given(results: list[Any], series: Series) -> Any:
     """Return the one result, or the list of those of a stack, with the labels of the data."""
     times, names = series.times, series.names
-    for number, result in enumerate(results if series.form else ()):
-        if hasattr(result, "_form"):
-            vars(result)["_form"] = series.form, series.line and (series.stack_axis, number)
+    for number, result in enumerate(results):
+        if (form := series.form) and hasattr(result, "_form"):
+            vars(result)["_form"] = (
+                member_of(form, series.stack_axis, number) if series.line else form
+            )
     if series.line in ("", "array") or (times is None and names is None):
         results = [_with_labels(result, times, names) for result in results]
         return results if series.line else results[0]

@@ -42,6 +42,7 @@ struct Scores {
     const double rounding = abs2(16 * epsilon) * size;
     Vector<Scalar> rest = x;
     Vector<Scalar> last;
+    Index towering = 0;
     std::vector<bool> splits_pair(triplets.count() + 1);
     for (Index k = 0; k <= triplets.count(); ++k) {
       if (k > 0) {
@@ -49,6 +50,7 @@ struct Scores {
         rest = difference(std::move(rest), component);
         if (k > 1) splits_pair[k - 1] = are_paired(last, component, frame);
         last = std::move(component);
+        if (abs2(triplets.values()[k - 1]) > 20 * abs2(frame.norm(rest))) towering = k;
       }
       const Colour<Scalar> noise(frame.by_channel(rest), frame.lengths(), 2, false);
       values.push_back(samples * (std::log(energy_of(noise.innovations) + rounding) +
@@ -70,12 +72,17 @@ struct Scores {
       values[k] = channels * (values[k] - values[0]) + price * count / (1 - count / rank);
     }
     best = std::ranges::min_element(values) - values.begin();
+    const Index least = best;
     // Red noise can outweigh a clear line of a higher frequency.
     for (Index k = best + 3; k <= triplets.count(); ++k) {
       // Rough triplets in the noise can spoil one score and mend the next.
       const double before = *std::min_element(&values[std::max(k - 5, best)], &values[k - 1]);
       if (before - values[k] > worth_reaching(k - best) - 2.5 * price) best = k;
     }
+    // Such a line is spread over its neighbours too.
+    if (best > least) best = std::min(best + 4, triplets.count());
+    // A very short window gains too little even from what towers over all the rest.
+    if (band >= 8) best = std::max(best, towering);
     if (splits_pair[best] && !splits_pair[best - 1]) ++best;
   }
 
@@ -102,7 +109,7 @@ class ComponentSearch {
  public:
   // The array is of order one. It and the frame must outlive the search.
   ComponentSearch(const Vector<Scalar>& x, const Frame& frame, Index most, Session& session)
-      : x_(&x), frame_(&frame), session_(&session), most_(std::min(most, most_chosen + 2)) {
+      : x_(&x), frame_(&frame), session_(&session), most_(most) {
     // In so few samples, the components can hide each other.
     const bool is_short = count_of(frame.lengths()) <= 150;
     const Matrix<Scalar> data = frame.by_channel(x);
@@ -202,13 +209,14 @@ class ComponentSearch {
 // rows needs a spare one along each moving axis.
 template <class Scalar>
 Leading<Scalar> leading_components(const Vector<Scalar>& x, std::optional<Index> k,
-                                   const Frame& frame, Index spare_rows, Session& session) {
+                                   const Frame& frame, Index spare_rows, Session& session,
+                                   Index limit = most_chosen) {
   if (k) return {leading_triplets(x, *k, frame, session.aim, session), given_choice(k)};
   frame.require_shifts("choosing k");
   require(frame.rank() > 1,
           "the data cannot choose k for a matrix with one row or column; give k, more samples, or "
           "a window nearer to half of them");
-  Index most = frame.rank() - 1;
+  Index most = std::min(frame.rank() - 1, limit + 2);
   for (const Index axis : frame.moving)
     most = std::min(most, frame.rows() - spare_rows * frame.rows() / frame.window()[axis]);
   Leading<Scalar> found = ComponentSearch<Scalar>(x, frame, most, session).run();

@@ -26,7 +26,7 @@ inline Offsets like_the_gaps(const Vector<double>& known, const Frame& frame) {
   const Index reach = std::min(gap_length(known, frame), n / 8);
   // A few long gaps would tell little.
   const Index count = known.size() - std::ssize(times);
-  const Index quota = std::clamp(16 * reach, ceil_div(count, 10), ceil_div(count, 4));
+  const Index quota = std::clamp(6 * reach, ceil_div(count, 10), ceil_div(count, 4));
   Random random(0);
   Vector<double> left = known;
   Offsets hidden;
@@ -35,7 +35,15 @@ inline Offsets like_the_gaps(const Vector<double>& known, const Frame& frame) {
     const auto to = static_cast<Index>(random.bits() % n);
     const Index first = -std::min({reach, from, to});
     const Index last = std::min({reach, n - 1 - from, n - 1 - to});
-    for (Index line = 0; line < along.lines(); ++line) {
+    // Copies that run into other gaps would be longer than the real ones, so they come last.
+    bool is_clear = true;
+    for (Index line = 0; line < along.lines() && is_clear && tries < 4 * n; ++line) {
+      for (Index t = first; t <= last && is_clear; ++t) {
+        const Index place = along.start(line) + (to + t) * along.inner;
+        is_clear = left[place] != 0;
+      }
+    }
+    for (Index line = 0; line < along.lines() && is_clear; ++line) {
       for (Index t = first; t <= last; ++t) {
         const Index place = along.start(line) + (to + t) * along.inner;
         if (known[place + (from - to) * along.inner] == 0 && std::exchange(left[place], 0) != 0)
@@ -44,6 +52,27 @@ inline Offsets like_the_gaps(const Vector<double>& known, const Frame& frame) {
     }
   }
   return hidden;
+}
+
+// Whether it leaves a residual that is far from white.
+template <class Scalar>
+bool leaves_colour(const Filling<Scalar>& filling) {
+  return !filling.is_exact() && filling.freedom() < 0.8 * filling.gaps().count;
+}
+
+// The filling plus what such a residual is expected to be in the gaps, from their edges.
+template <class Scalar>
+Vector<Scalar> with_residual(const Filling<Scalar>& filling) {
+  const Gaps<Scalar>& gaps = filling.gaps();
+  const Frame& frame = *gaps.frame;
+  Vector<Scalar> x = filling.x();
+  if (frame.moving.empty() || !leaves_colour(filling)) return x;
+  const Matrix<Scalar> carried = like_whole_patches(
+      frame.by_channel(filling.residual()), frame.by_channel(gaps.known), frame.lengths(),
+      *gaps.session, std::clamp<Index>(static_cast<Index>(gaps.count) / 50, 2, 32), 1e-4);
+  if (carried.size() > 0)
+    scatter(gaps.at_gaps(added(x, 1, frame.from_channels(carried))).data(), gaps.places, x.data());
+  return x;
 }
 
 // The root-mean-square errors on the hidden samples with one window.
@@ -65,15 +94,7 @@ class HiddenSamples {
         known_(std::move(known)),
         session_(&session) {
     for (const Index place : places_) x_[place] = known_[place] = 0;
-    require(!places_.empty() && energy_of(known_) >= 8,
-            "x has too few known samples to choose k by hiding some of them; give k");
-  }
-
-  // That of straight lines across the gaps.
-  [[nodiscard]] double error_of_lines(const Frame& frame) const {
-    if (frame.moving.empty()) return forever;
-    return error_of(frame.from_channels(
-        bridged(frame.by_channel(x_), frame.by_channel(known_), frame.lengths(), false)));
+    require(!places_.empty(), "x has too few known samples to choose k by hiding some; give k");
   }
 
   Validation validate(const Frame& frame, Index most) {
@@ -87,16 +108,17 @@ class HiddenSamples {
       k = next_count(guess, k, most, frame);
       Filling<Scalar> filling(gaps, guess, k, Admission::at_once);
       filling.approach(most_passes, session_->aim.report.part(0.03), {});
-      const double error = error_of(filling.x());
+      Vector<Scalar> whole = with_residual(filling);
+      const double error = error_of(whole);
       found.choice.candidates.push_back(std::min(k, filling.rank()));
       found.choice.scores.push_back(error);
-      if (error < 1.5 * found.error) guess = filling.x();
+      if (error < 1.5 * found.error) guess = whole;
       if (error < 0.995 * found.error) {
         idle = -1;
-        best = filling.x();
+        best = std::move(whole);
         found.error = error;
         found.choice.count = found.choice.candidates.back();
-        found.is_coloured = !filling.is_exact() && filling.freedom() < 0.8 * gaps.count;
+        found.is_coloured = leaves_colour(filling);
       }
       if (filling.is_exact()) break;
     }
@@ -107,7 +129,7 @@ class HiddenSamples {
 
  private:
   static constexpr Index patience = 3;
-  static constexpr Index most_passes = 10;
+  static constexpr Index most_passes = 20;
 
   [[nodiscard]] double error_of(const Vector<Scalar>& filled) const {
     return std::sqrt(energy_of(difference(gathered(filled.data(), places_), truth_))) /

@@ -131,8 +131,11 @@ class Continuation {
     const Matrix<Scalar> increment =
         shift_increment(x_, terms_, 0, has_first_ && has_offset(x_, frame_), *session_);
     Matrix<Scalar> sums = terms_.u();
+    const auto lags = static_cast<double>(frame_.window()[0]);
+    double leap = 1;
     for (Matrix<Scalar> power = increment; sums.rows() > p_;
-         power = added(of(power, power), 2, power)) {
+         power = added(of(power, power), 2, power), leap *= 2) {
+      growth_ = std::pow(largest_modulus(power), (lags - 1) / leap);
       sums = stacked(zeros<Scalar>(sums.rows() / p_ % 2 * p_, sums.cols()), sums);
       const Extents pairs{sums.rows() / p_ / 2, 2, p_};
       const auto half = [&](Index first) {
@@ -160,7 +163,10 @@ class Continuation {
       return transpose_of<double>(matrix_of(reinterpret_cast<const double*>(y.data()),
                                             parts<Scalar> * p_ * q_, y.size() / p_ / q_));
     };
-    return excess_of_forecast(by_time(x_), by_time(fit_), by_time(ahead));
+    std::string excess = excess_of_forecast(by_time(x_), by_time(fit_), by_time(ahead));
+    if (!excess.empty() || !(growth_ > 1e13)) return excess;
+    return "the components grow so much within the window that the vector forecast magnifies their "
+           "rounding; use the recurrent forecast, or a shorter window";
   }
 
  private:
@@ -222,6 +228,8 @@ class Continuation {
   Frame frame_;
   bool has_first_;
   Index large_;
+  // How much the vector forecast has magnified the first lag of the window.
+  double growth_ = 1;
   Vector<Scalar> x_;
   Vector<Scalar> fit_;
   Triplets<Scalar> terms_;

@@ -79,8 +79,8 @@ Matrix<Scalar> bridged(const Matrix<Scalar>& x, const Matrix<double>& known, con
 // The largest patch that often lies clear of the gaps, and the places where it does.
 struct WholePatches {
   // The shape has the channels as its first axis.
-  WholePatches(const Matrix<double>& known, const Extents& shape) : patch(shape.size(), 1) {
-    constexpr Index largest_patch = 100;
+  WholePatches(const Matrix<double>& known, const Extents& shape, Index largest_patch)
+      : patch(shape.size(), 1) {
     std::vector<char> is_clear(known.size());
     for (Index i = 0; i < known.size(); ++i) {
       is_clear[i] = static_cast<char>(known(i) != 0);
@@ -141,7 +141,7 @@ Matrix<Scalar> precision_of_patches(const Matrix<Scalar>& x, const Extents& shap
 // Minimises y^H K y over the entries that are free, by conjugate gradients. K is the circular
 // convolution with this spectrum.
 inline void minimize_over_gaps(Matrix<Complex>& y, const Matrix<double>& is_free,
-                               const Vector<double>& gain, const Extents& lengths,
+                               const Vector<double>& gain, const Extents& lengths, double tol,
                                Context& context) {
   constexpr int most_steps = 200;
   const auto slope = [&](const Matrix<Complex>& z) {
@@ -155,7 +155,7 @@ inline void minimize_over_gaps(Matrix<Complex>& y, const Matrix<double>& is_free
   Matrix<Complex> direction = residual;
   const double first = energy_of(residual);
   double square = first;
-  for (int step = 0; step < most_steps && square > 1e-20 * first; ++step) {
+  for (int step = 0; step < most_steps && square > tol * tol * first; ++step) {
     const Matrix<Complex> image = slope(direction);
     double curvature = 0;
     for (Index i = 0; i < image.size(); ++i) curvature += times_conj(image(i), direction(i)).real();
@@ -172,9 +172,10 @@ inline void minimize_over_gaps(Matrix<Complex>& y, const Matrix<double>& is_free
 // rank.
 template <class Scalar>
 Matrix<Scalar> like_whole_patches(const Matrix<Scalar>& x, const Matrix<double>& known,
-                                  const Extents& lengths, Session& session) {
+                                  const Extents& lengths, Session& session,
+                                  Index largest_patch = 100, double tol = 1e-10) {
   const Extents shape = concatenated({x.cols()}, lengths);
-  const WholePatches whole(known, shape);
+  const WholePatches whole(known, shape, largest_patch);
   const Matrix<Scalar> precision = precision_of_patches(x, shape, whole, session);
   if (precision.size() == 0) return {};
   // A margin counts as a gap too, and keeps the ends apart in a circular convolution.
@@ -201,7 +202,7 @@ Matrix<Scalar> like_whole_patches(const Matrix<Scalar>& x, const Matrix<double>&
     y(inside[i]) = x(i);
     is_free(inside[i]) = 1 - known(i);
   }
-  minimize_over_gaps(y, is_free, vector_of(gain.data(), gain.size()), grid, session.context);
+  minimize_over_gaps(y, is_free, vector_of(gain.data(), gain.size()), grid, tol, session.context);
   return converted<Scalar>(matrix_of(gathered(y.data(), inside).data(), x.rows(), x.cols()));
 }
 

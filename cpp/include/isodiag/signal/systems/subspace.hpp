@@ -154,8 +154,10 @@ class Subspace {
     }
     throw std::invalid_argument(
         text("u excites the system too little: each sample follows exactly from the ", found,
-             " before it, as for ", (found + 1) / 2, " sinusoids, and the model needs ", lags,
-             " independent ones; lower the order, or use an input with more frequencies, such as "
+             " before it, as in a sum of few sinusoids or a delayed copy of another input, and the "
+             "model needs ",
+             lags,
+             " independent ones; lower the order, or use inputs with more frequencies, such as "
              "noise, steps or a sweep"));
   }
 
