@@ -18,7 +18,7 @@ using detail::Triplets;
 
 // Each of these ends with its choice and its warning.
 template <class Scalar>
-py::object as_object(Answered<detail::Leading<Scalar>>& found) {
+py::object as_object(Answered<detail::Components<Scalar>>& found) {
   auto& [u, values, vh, info] = found.answer.triplets;
   return py::make_tuple(to_numpy(std::move(values)), to_numpy(std::move(u)),
                         to_numpy(std::move(vh)), fields_of(info, found.fallback),
@@ -36,8 +36,8 @@ py::object as_object(Answered<detail::EspritFit>& found) {
 template <class Scalar>
 py::object as_object(Answered<signal::Processed<Scalar>>& found) {
   auto& answer = found.answer;
-  return py::make_tuple(to_numpy(std::move(answer.values)), to_list(answer.window),
-                        fields_of(answer.choice), answer.warning);
+  return py::make_tuple(to_numpy(std::move(answer.values)), fields_of(answer.choice),
+                        answer.warning);
 }
 
 // Appends the answer of tool(x, frame, session) for each row of the stack. After an error the list
@@ -214,11 +214,11 @@ void bind_fits(py::module_& module) {
                  });
   });
   module.def("fill_gaps", [](Object stack, Object frame, Object solver, py::list answers,
-                             Object count, Object counts, bool is_window_open) {
+                             Object count, Object counts) {
     for_each_row(stack, frame, solver, answers,
                  [&, k = to_count(count), passes = to_passes(counts)](
                      const auto& x, const Frame& own, Session& session) {
-                   return detail::fill_gaps(x, k, own, is_window_open, passes, session);
+                   return detail::fill_gaps(x, k, own, passes, session);
                  });
   });
 }

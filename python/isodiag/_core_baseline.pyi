@@ -117,7 +117,6 @@ def fill_gaps(
     answers: list[Any],
     k: int | None,
     passes: _Passes,
-    is_window_open: bool,
     /,
 ) -> None: ...
 def reconstruct(result: _Triplets, chosen: list[int], solver: object, /) -> Array: ...

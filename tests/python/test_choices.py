@@ -1,4 +1,4 @@
-"""The data choose k, the window of a filling, and the order of `era`."""
+"""The data choose k, and the order of `era`."""
 
 import pickle
 
@@ -139,8 +139,8 @@ def test_a_filling_says_what_was_chosen():
     x, rank = lines(rng, 600, 2, trend="offset", amplitude=3)
     x[hidden(rng, x, 5)] = np.nan
     filled = pickle.loads(pickle.dumps(fill_gaps(x)))
-    assert (type(filled), filled.k, filled.window) == (ChosenArray, rank, 300)
-    assert f"k={rank}, window=300" in repr(filled)
+    assert (type(filled), filled.k) == (ChosenArray, rank)
+    assert f"k={rank}: chosen" in repr(filled)
     assert_array_equal(filled, fill_gaps(x, rank))
     assert {type(y) for y in (filled[1:], filled + 1, fill_gaps(x, rank))} == {np.ndarray}
     assert type(filled.mean()) is np.float64
@@ -150,12 +150,11 @@ def test_a_filling_says_what_was_chosen():
     assert fill_gaps([x, noise], axis=1).k == [rank, 0]
 
 
-def test_irregular_data_get_a_shorter_window():
+def test_irregular_data_beat_interpolation_at_the_default_window():
     x = real_series()["Nino 3.4"][0]
     mask = hidden(np.random.default_rng(12), x, 3)
     gappy = np.where(mask, np.nan, x)
     filled = fill_gaps(gappy)
-    assert filled.window < 200
     assert np.std((filled - x)[mask]) < np.std((interpolated(gappy) - x)[mask])
 
 

@@ -61,8 +61,8 @@ def test_the_building():
     assert_allclose(model.modes().frequency, [1.8816, 2.4218, 2.6870], atol=0.01)
     assert_allclose(model.modes().damping_ratio, [0.0162, 0.0143, 0.0156], atol=0.002)
     assert "1.888, 2.42, 2.686" in repr(model)
-    marks = next(c for c in model.plot().axes[0].collections if c.get_label() == "physical")
-    assert_allclose([line[0, 0] for line in marks.get_segments()], model.modes().frequency)
+    marks = [line.get_xdata()[0] for line in model.plot().axes[0].lines]
+    assert_allclose(marks, model.modes().frequency)
     plt.close("all")
     # Fewer rows also show a small peak that Welch's spectrum has.
     frequencies, power = scipy.signal.welch(y[:, 1], 10, nperseg=64, nfft=4096)

@@ -24,10 +24,13 @@ def test_released_names_and_signatures(path):
         if released is None:
             continue
         positional = [each for each in released if each[1] != "KEYWORD_ONLY"]
-        assert now[name][: len(positional)] == positional, name
+        assert [each[:2] for each in now[name][: len(positional)]] == [p[:2] for p in positional], (
+            name
+        )
         defaults = {each[0]: each[2] for each in now[name]}
         for parameter, _, default in released:
-            assert defaults.pop(parameter, "missing") == default, (name, parameter)
+            # One that was required may have gained a default.
+            assert default in (defaults.pop(parameter), None), (name, parameter)
         assert None not in defaults.values(), name
 
 

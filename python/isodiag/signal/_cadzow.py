@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Integer, Real, Sizes, as_flag
 from ._arguments import as_count, as_passes, choose_frame
-from ._chosen import as_chosen
+from ._chosen import as_chosen, notes_on
 from ._solver import make_solver
 from ._stack import Job, SignalKeywords, answers_for
 from ._tables.forms import dressed
@@ -134,14 +134,13 @@ def cadzow(
     answers = answers_for(job, series, solver, executor)
     arrays = [answer[0].reshape(frame.shape) for answer in answers]
     if is_labelled and series.form:
-        counts = [answer[2][0] for answer in answers if answer[2]]
-        notes = {"cadzow": {"k": counts if series.line else counts[0]}} if counts else {}
+        notes = {"cadzow": notes_on("cadzow", answers)} if k is None else {}
         whole = np.stack(arrays, series.stack_axis) if series.line else arrays[0]
         return dressed(series.form, whole, **notes)
     if k is None:
         signals = series.values.reshape(-1, *frame.shape)
         arrays = [
-            as_chosen(array, "cadzow", [answer], signal, series.times)
+            as_chosen(array, "cadzow", [answer], frame, signal, series.times)
             for array, answer, signal in zip(arrays, answers, signals, strict=True)
         ]
     return as_given(arrays, series)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.validation import Array
 from .._core.versioned import stamped, unstamped
-from ._arguments import Choice, Frame
+from ._arguments import Frame, choice_in
 from ._plots.series import plot_chosen
 
 if TYPE_CHECKING:
@@ -22,15 +22,14 @@ class ChosenArray(np.ndarray[Any, np.dtype[Any]]):
 
     Attributes
     ----------
-    k, window
-        For a stack of series that `fill_gaps` has filled, they are lists with an entry for each.
+    k
+        For a stack of series that `fill_gaps` has filled, it is a list with an entry for each.
     error
         Of `fill_gaps`: the root-mean-square error on the known samples that it hid to choose k. For
         channels it is in their standard deviations. It is NaN if there were no gaps.
     """
 
     k: Any
-    window: Any
     error: Any
     # What `plot` draws: the tool, its choice, the frame, the data, the answer and their times.
     _story: tuple[Any, ...]
@@ -54,7 +53,7 @@ class ChosenArray(np.ndarray[Any, np.dtype[Any]]):
             return repr(np.asarray(self))
         reason = "chosen from the data" + ", which look like noise" * (self.k == 0)
         reason = reason if self._story[1] or isinstance(self.k, list) else "x has no gaps"
-        return f"{np.asarray(self)!r}\nk={self.k}, window={self.window}: {reason}"
+        return f"{np.asarray(self)!r}\nk={self.k}: {reason}"
 
     def plot(self) -> Figure:
         """Draw the score of each k that was tried, beside the data and this answer.
@@ -62,19 +61,31 @@ class ChosenArray(np.ndarray[Any, np.dtype[Any]]):
         Of a stack it draws the first series.
         """
         tool, choice, frame, given, answer, times = self._story
-        return plot_chosen(tool, choice and Choice(*choice), Frame(*frame), given, answer, times)
+        return plot_chosen(tool, choice_in(choice), Frame(*frame), given, answer, times)
 
 
-def as_chosen(values: Array, tool: str, answers: list[Any], given: Array, times: Any) -> Any:
-    """Return the values with what the kernel says of each signal in them. `given` is the first."""
-    counts = [choice[0] if choice else 0 for _, _, choice, _ in answers]
-    windows = [tuple(window) if window[1:] else window[0] for _, window, _, _ in answers]
-    array = values.view(ChosenArray)
-    notes = {"k": counts, "window": windows}
+def notes_on(tool: str, answers: list[Any]) -> dict[str, Any]:
+    """Return what the kernel has chosen for one signal, or lists of that for several."""
+    choices = [choice_in(choice) for _, choice, _ in answers]
+    notes: dict[str, list[Any]] = {"k": [c.kept if c else 0 for c in choices]}
     if tool == "fill_gaps":
-        notes["error"] = [c[2][c[1].index(c[0])] if c else np.nan for _, _, c, _ in answers]
-    vars(array).update({name: each if answers[1:] else each[0] for name, each in notes.items()})
-    first, window, choice, _ = answers[0]
-    frame = given.shape, tuple(window)
-    array._story = tool, choice, frame, given.copy(), first.reshape(given.shape).copy(), times
+        notes["error"] = [c.scores[c.candidates.index(c.kept)] if c else np.nan for c in choices]
+    return {name: each if answers[1:] else each[0] for name, each in notes.items()}
+
+
+def as_chosen(
+    values: Array, tool: str, answers: list[Any], frame: Frame, given: Array, times: Any
+) -> Any:
+    """Return the values with those notes. `given` is the first signal, which `plot` draws."""
+    array = values.view(ChosenArray)
+    vars(array).update(notes_on(tool, answers))
+    first, choice, _ = answers[0]
+    array._story = (
+        tool,
+        choice,
+        tuple(frame),
+        given.copy(),
+        first.reshape(frame.shape).copy(),
+        times,
+    )
     return array

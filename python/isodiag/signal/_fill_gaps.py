@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +12,10 @@ from .._core.errors import ConvergenceError
 from .._core.settings import Progress, RandomSource
 from .._core.validation import Array, Integer, Real, Sizes, as_flag, is_sequence
 from ._arguments import as_count, as_passes, choose_frame
-from ._chosen import as_chosen
+from ._chosen import as_chosen, notes_on
 from ._solver import make_solver
 from ._stack import Job, SignalKeywords, answers_for
-from ._tables.forms import Labelled, dressed
+from ._tables.forms import dressed
 from ._tables.reading import Reader, as_channels
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def fill_gaps(
     *,
     labels: bool = False,
     **keywords: Unpack[_Keywords],
-) -> Labelled: ...
+) -> Any: ...
 def fill_gaps(
     x: ArrayLike,
     k: Integer | None = None,
@@ -61,7 +61,7 @@ def fill_gaps(
     rng: RandomSource = None,
     max_products: Integer | None = None,
     executor: Executor | None = None,
-) -> Labelled:
+) -> Any:
     """Return `x` with each NaN or masked entry filled from its k leading components.
 
     The filled values are a fixed point: `ssa` of the result reconstructs them, once each channel is
@@ -73,8 +73,8 @@ def fill_gaps(
     x, k, window
         As for `ssa`, except that a table without `axis`, or a tuple as `window`, is read as by
         `mssa`: its channels are filled jointly. An offset takes one of the k components. Without k,
-        it hides some known samples and takes the k that fills them best; without a window either,
-        it chooses that too. It then also carries any red residual at the edges of a gap into it.
+        it hides some known samples and takes the k that fills them best. It then also carries any
+        coloured residual at the edges of a gap into it.
     labels
         Whether to answer in the type of `x`, with its labels. What a `ChosenArray` says is then in
         ``attrs["fill_gaps"]`` of a pandas or xarray object.
@@ -127,7 +127,7 @@ def fill_gaps(
     passes, is_labelled = as_passes(iterations, max_iterations), as_flag("labels", labels)
     tol = 1e-8 if tol is None and iterations is None else tol
     solver = make_solver(method, tol, workers, progress, rng, max_products)
-    job = Job("fill_gaps", frame, as_count("k", k), (passes, window is None), passes[0] or 10)
+    job = Job("fill_gaps", frame, as_count("k", k), (passes,), passes[0] or 10)
     try:
         answers = answers_for(job, given, solver, executor)
     except ConvergenceError as error:
@@ -135,13 +135,11 @@ def fill_gaps(
             error.partial = error.partial.T
         raise
     result = np.array([answer[0] for answer in answers]).reshape(given.values.shape)
-    result, notes = (result.T if given.is_turned else result).reshape(given.shape), {}
-    if k is None:
-        first = given.values.reshape(-1, *frame.shape)[0]
-        chosen = result = as_chosen(result, "fill_gaps", answers, first, given.times)
-        if is_sequence(sizes) and not is_sequence(window):  # A table takes one number.
-            chosen.window = chosen.window[0]
-        notes = {"fill_gaps": {"k": chosen.k, "window": chosen.window, "error": chosen.error}}
-    return dressed(
-        given.form | {"axes": ()} if is_labelled and given.form else None, result, **notes
-    )
+    result = (result.T if given.is_turned else result).reshape(given.shape)
+    if is_labelled and given.form:
+        notes = {"fill_gaps": notes_on("fill_gaps", answers)} if k is None else {}
+        return dressed(given.form | {"axes": ()}, result, **notes)
+    if k is not None:
+        return result
+    first = given.values.reshape(-1, *frame.shape)[0]
+    return as_chosen(result, "fill_gaps", answers, frame, first, given.times)

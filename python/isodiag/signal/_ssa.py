@@ -31,7 +31,7 @@ from ._arguments import Frame, Indices, as_count, as_indices, choice_in, choose_
 from ._plots.series import Parts, plot_ssa
 from ._solver import Solver, make_solver
 from ._stack import Job, SignalKeywords, answers_for
-from ._tables.forms import Labelled, continued, dressed
+from ._tables.forms import continued, dressed
 from ._tables.labelling import as_given, form_in, index_of, labelled, pandas
 from ._tables.reading import ManySeries, OneSeries, Reader, Series, as_channels
 
@@ -110,8 +110,8 @@ class SSAResult(Versioned):
     @overload
     def reconstruct(self, indices: Indices = None) -> Array: ...
     @overload
-    def reconstruct(self, indices: Indices = None, *, labels: bool) -> Labelled: ...
-    def reconstruct(self, indices: Indices = None, *, labels: bool = False) -> Labelled:
+    def reconstruct(self, indices: Indices = None, *, labels: bool) -> Any: ...
+    def reconstruct(self, indices: Indices = None, *, labels: bool = False) -> Any:
         """Return the sum of a group of components, in the shape of the data.
 
         With ``labels=True`` it has the type and the labels of the data too.
@@ -156,7 +156,7 @@ class SSAResult(Versioned):
             raise TypeError(f"indices must be numbers; did you mean method={indices!r}?")
         return self._for_kernels, as_indices(indices, self.k), count, method == "vector"
 
-    def _as_future(self, values: Array, steps: Integer, labels: bool) -> Labelled:
+    def _as_future(self, values: Array, steps: Integer, labels: bool) -> Any:
         axis, shape = self._frame.moving[0], list(self.series.shape)
         shape[axis] = int(steps)
         form = form_in(self) if as_flag("labels", labels) else None
@@ -169,7 +169,7 @@ class SSAResult(Versioned):
     @overload
     def forecast(
         self, steps: Integer, indices: Indices = None, method: str = "recurrent", *, labels: bool
-    ) -> Labelled: ...
+    ) -> Any: ...
     def forecast(
         self,
         steps: Integer,
@@ -177,7 +177,7 @@ class SSAResult(Versioned):
         method: str = "recurrent",
         *,
         labels: bool = False,
-    ) -> Labelled:
+    ) -> Any:
         """Return the next `steps` samples of a group; after `mssa`, as (steps, channels).
 
         ``"recurrent"`` continues the reconstruction by the linear recurrence that the group obeys,
@@ -200,7 +200,7 @@ class SSAResult(Versioned):
         *,
         method: str = "recurrent",
         labels: bool = False,
-    ) -> tuple[Labelled, Labelled]:
+    ) -> tuple[Any, Any]:
         """Return bounds (low, high) round `forecast` that hold this share of the future samples.
 
         They allow for the noise of those samples, and for the error of the forecast itself. They

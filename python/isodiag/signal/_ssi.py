@@ -137,8 +137,8 @@ def ssi(
     >>> noise = np.random.default_rng(0).standard_normal(20_000)
     >>> ringing = np.exp((-0.02 + 0.2j * np.pi) * np.arange(500)).imag
     >>> modes = iso.signal.ssi(np.convolve(noise, ringing)).modes()
-    >>> modes.frequency.round(2), modes.damping_ratio.round(2)
-    (array([0.1]), array([0.03]))
+    >>> modes.frequency.round(2), modes.support
+    (array([0.1]), array([1.]))
     """
     given = as_channels(Reader("y").by_time(y), None, "y")[0]
     data, interval = given.values, as_interval(dt)

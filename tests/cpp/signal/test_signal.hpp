@@ -88,8 +88,7 @@ inline void check_warm_starts() {
   check_throws<ConvergenceError>(
       [&] { return signal::fill_gaps(x, 4, 200, {.max_iterations = 7}); });
   fresh = 0;
-  check(distance(detail::fill_gaps(x, 4, frame, false, {}, session).values, two_tones(600, 0)) <
-        1.5);
+  check(distance(detail::fill_gaps(x, 4, frame, {}, session).values, two_tones(600, 0)) < 1.5);
   check(fresh >= 1 && fresh < 7);
 }
 

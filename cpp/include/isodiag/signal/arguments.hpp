@@ -52,12 +52,10 @@ struct Estimate {
   std::string warning;
 };
 
-// The same from a tool whose k the data may have chosen. The scores of `fill_gaps` belong to this
-// window.
+// The same from a tool whose k the data may have chosen.
 template <RealOrComplex Scalar>
 struct Processed : Estimate<Scalar> {
   Choice choice;
-  Extents window;
 };
 
 // Bounds on values. Those of complex ones hold for each part.

@@ -174,8 +174,7 @@ signal::Processed<Scalar> cadzow(const Vector<Scalar>& x, std::optional<Index> k
     choice = at_size(leading_components(divided(x, size), k, frame, 0, session), size).choice;
     session.aim.report = whole.part(1);
   }
-  return {
-      {denoised(x, choice.count, frame, passes, session), choice.warning}, choice, frame.window()};
+  return {{denoised(x, choice.count, frame, passes, session), choice.warning}, choice};
 }
 
 }  // namespace detail

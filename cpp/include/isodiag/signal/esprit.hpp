@@ -89,7 +89,7 @@ EspritFit esprit(const Vector<Scalar>& given, std::optional<Index> k, const Fram
   const Vector<Scalar> x = divided(given, size);
   const auto [found, choice] = leading_components(x, k, frame, 1, session);
   const Triplets<Scalar> triplets(frame, found);
-  const auto summary = at_size(Leading<Scalar>{{{}, found.S, {}, found.info}, choice}, size);
+  const auto summary = at_size(Components<Scalar>{{{}, found.S, {}, found.info}, choice}, size);
   const Extents lengths = frame.lengths();
   EspritFit fit{summary.triplets.S,
                 summary.triplets.info,

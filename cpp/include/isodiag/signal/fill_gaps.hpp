@@ -88,21 +88,17 @@ signal::Estimate<Scalar> filled(const Vector<Scalar>& given, const Vector<double
 // The filling with the k that hidden samples favour, or if that fails with the next best below it.
 template <class Scalar>
 signal::Processed<Scalar> filled_as_validated(const Vector<Scalar>& given,
-                                              const Vector<double>& known, const Frame& widest,
-                                              bool is_window_open, const signal::Passes& passes,
-                                              Session& session) {
+                                              const Vector<double>& known, const Frame& frame,
+                                              const signal::Passes& passes, Session& session) {
   require(energy_of(known) >= 10, "x has too few known samples to choose k by hiding some; give k");
-  require_enough(known, 1, widest);
-  const Unitless<Scalar> data(given, known, 1, widest, passes.iterations.has_value());
-  HiddenSamples<Scalar> hidden(data.x, known, widest, session);
-  auto [best, frame] = best_validation(hidden, widest, is_window_open, gap_length(known, widest));
-  signal::Choice& choice = best.choice;
+  require_enough(known, 1, frame);
+  const Unitless<Scalar> data(given, known, 1, frame, passes.iterations.has_value());
+  signal::Choice choice = HiddenSamples<Scalar>(data.x, known, frame, session).choose(frame);
   std::vector<double> scores = choice.scores;
   for (double& score : choice.scores) score *= data.size;
   for (;;) {
     try {
-      return {filled(given, known, choice.count, frame, passes, true, session), choice,
-              frame.window()};
+      return {filled(given, known, choice.count, frame, passes, true, session), choice};
     } catch (const ConvergenceError&) {
       if (choice.count <= 2 || passes.max_iterations) throw;
     } catch (const std::invalid_argument&) {
@@ -114,11 +110,10 @@ signal::Processed<Scalar> filled_as_validated(const Vector<Scalar>& given,
   }
 }
 
-// A window that is open is half the samples if k is given, and otherwise at most that.
 template <class Scalar>
 signal::Processed<Scalar> fill_gaps(const Vector<Scalar>& given, std::optional<Index> k,
-                                    const Frame& frame, bool is_window_open,
-                                    const signal::Passes& passes, Session& session) {
+                                    const Frame& frame, const signal::Passes& passes,
+                                    Session& session) {
   frame.require_rank(k.value_or(1));
   check_passes(passes);
   Vector<Scalar> x = given;
@@ -128,9 +123,9 @@ signal::Processed<Scalar> fill_gaps(const Vector<Scalar>& given, std::optional<I
     if (known[i] == 0) x[i] = 0;
   }
   require_finite(x, "x");
-  if (known.minCoeff() > 0) return {{given, {}}, given_choice(k), frame.window()};
-  if (!k) return filled_as_validated(given, known, frame, is_window_open, passes, session);
-  return {filled(given, known, *k, frame, passes, false, session), given_choice(k), frame.window()};
+  if (known.minCoeff() > 0) return {{given, {}}, given_choice(k)};
+  if (!k) return filled_as_validated(given, known, frame, passes, session);
+  return {filled(given, known, *k, frame, passes, false, session), given_choice(k)};
 }
 
 }  // namespace detail
@@ -140,15 +135,14 @@ namespace signal {
 // x with each NaN filled from its k leading components. It stops when no filled value moves by more
 // than `tol`, relative to the standard deviation of its channel; zero stands for 1e-8. After 1000
 // passes from one start it throws ConvergenceError, with the last filling as its partial result. A
-// warning says if the known samples leave the filling open. Without k, hidden samples choose it,
-// and the window too unless that is given.
+// warning says if the known samples leave the filling open. Without k, hidden samples choose it.
 template <RealOrComplex Scalar>
 Processed<Scalar> fill_gaps(const Vector<Scalar>& x, std::optional<Index> k = {},
                             const Window& window = {}, const Passes& passes = {},
                             const Options& options = {}) {
   const detail::Frame frame = detail::frame_of(window, x.size(), k);
   return detail::in_session(detail::with_tolerance(options, passes), [&](detail::Session& session) {
-    return detail::fill_gaps(x, k, frame, window.extents.empty(), passes, session);
+    return detail::fill_gaps(x, k, frame, passes, session);
   });
 }
 

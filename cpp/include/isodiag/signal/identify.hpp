@@ -102,7 +102,8 @@ class FullModel {
     const Matrix<double> back = solved(whiten, identity<double>(p), session.context);
     // A last input of ones takes up the offsets.
     predictor_ =
-        Refinement(side_by_side(u, Matrix<double>::Ones(u.rows(), 1)), of(y, whitening_), session)
+        PredictionFit(side_by_side(u, Matrix<double>::Ones(u.rows(), 1)), of(y, whitening_),
+                      session)
             .run({first.f,
                   side_by_side(side_by_side(first.g.leftCols(m), zeros<double>(n, 1)),
                                of(first.g.rightCols(p), back)),
@@ -147,7 +148,7 @@ class FullModel {
   const Matrix<double>* u_;
   Matrix<double> whitening_;
   Session* session_;
-  Predictor predictor_;
+  PredictorForm predictor_;
 };
 
 // Gives the model the offset and the first state that fit the records best, and measures that fit.
@@ -254,12 +255,12 @@ inline signal::IdentifyResult identify(Matrix<double> inputs, Matrix<double> out
     }
     model.choice.singular_values = full.model.values;
   }
-  model.warnings = warnings_among(
-      {n < order.value_or(0)
-           ? text("order is ", *order, ", but the inputs reach the outputs through only ", n,
-                  " states; the model has only those")
-           : "",
-       doubt});
+  model.warnings = warnings_among({n < order.value_or(0)
+                                       ? text("order is ", order.value_or(0),
+                                              ", but the inputs reach the outputs through only ", n,
+                                              " states; the model has only those")
+                                       : "",
+                                   doubt});
   return model;
 }
 

@@ -16,8 +16,8 @@ namespace isodiag {
 namespace detail {
 
 template <class Scalar>
-Leading<Scalar> ssa(const Vector<Scalar>& x, std::optional<Index> k, const Frame& frame,
-                    Session& session) {
+Components<Scalar> ssa(const Vector<Scalar>& x, std::optional<Index> k, const Frame& frame,
+                       Session& session) {
   frame.require_rank(k.value_or(1));
   require_finite(x, "x");
   const double size = size_of(x);

@@ -45,10 +45,10 @@ struct BalancedFactors {
             "the data cannot choose an order with one block row or column; give the order");
     const Vector<Scalar> x = vector_of(blocks, frame.size());
     const double size = size_of(x);
-    Leading<Scalar> leading =
-        at_size(given ? Leading<Scalar>{next_triplets(divided(x, size), frame, {}, *given,
-                                                      session.aim, session),
-                                        given_choice(given)}
+    Components<Scalar> leading =
+        at_size(given ? Components<Scalar>{next_triplets(divided(x, size), frame, {}, *given,
+                                                         session.aim, session),
+                                           given_choice(given)}
                       : leading_components(divided(x, size), given, frame, 0, session),
                 size);
     found = std::move(leading.triplets);

@@ -124,7 +124,9 @@ def plot_ssi(
     diagram.scatter(others.frequency, others.order, 6, "0.7", label="other")
     diagram.scatter(settled.frequency, settled.order, 14, "C0", label="settled")
     order = table.order.max(initial=1)
-    diagram.vlines(modes.frequency, 0, order + 1, "C3", linewidth=1, zorder=0, label="physical")
+    for number, frequency in enumerate(modes.frequency):
+        label = "_physical" if number else "physical"  # The legend shows the first.
+        diagram.axvline(frequency, color="C3", linewidth=1, zorder=0, label=label)
     diagram.set(ylabel="order", xlim=_band(frequencies, power, table, modes), ylim=(0, order + 1))
     diagram.set_title("Stabilisation diagram", loc="left")
     diagram.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderpad=0)

@@ -15,8 +15,6 @@ from ..._core.validation import Array
 from .future import following
 
 Form: TypeAlias = dict[str, Any]
-# An array, or with ``labels=True`` a table.
-Labelled: TypeAlias = Any
 
 
 def _is_plain(value: Any) -> bool:

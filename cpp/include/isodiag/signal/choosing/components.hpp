@@ -72,15 +72,17 @@ struct Scores {
       values[k] = channels * (values[k] - values[0]) + price * count / (1 - count / rank);
     }
     best = std::ranges::min_element(values) - values.begin();
-    const Index least = best;
     // Red noise can outweigh a clear line of a higher frequency.
     for (Index k = best + 3; k <= triplets.count(); ++k) {
       // Rough triplets in the noise can spoil one score and mend the next.
       const double before = *std::min_element(&values[std::max(k - 5, best)], &values[k - 1]);
       if (before - values[k] > worth_reaching(k - best) - 2.5 * price) best = k;
     }
-    // Such a line is spread over its neighbours too.
-    if (best > least) best = std::min(best + 4, triplets.count());
+    // A line amid such noise is spread over its neighbours too.
+    const bool is_amid_noise = best >= 5 && best < triplets.count() &&
+                               values[best - 2] > values[best - 5] &&
+                               triplets.values()[best] > 0.8 * triplets.values()[best - 1];
+    if (is_amid_noise) best = std::min(best + 4, triplets.count());
     // A very short window gains too little even from what towers over all the rest.
     if (band >= 8) best = std::max(best, towering);
     if (splits_pair[best] && !splits_pair[best - 1]) ++best;
@@ -99,7 +101,7 @@ struct Scores {
 
 // Triplets, and how their number was chosen.
 template <class Scalar>
-struct Leading {
+struct Components {
   SVDResult<Scalar> triplets;
   signal::Choice choice;
 };
@@ -117,7 +119,7 @@ class ComponentSearch {
         is_short ? most_ : std::min(most_, lines_in(data, 1).count + (fades(data) ? 3 : 1) * spare);
   }
 
-  Leading<Scalar> run() {
+  Components<Scalar> run() {
     for (;;) {
       const Aim aim{tol_ > 0 ? tol_ : rough_tolerance(), session_->aim.report.part(0.3)};
       const Triplets<Scalar> found(
@@ -208,9 +210,9 @@ class ComponentSearch {
 // The k leading triplets of an array of order one, or as many as it clearly has. A shift of the
 // rows needs a spare one along each moving axis.
 template <class Scalar>
-Leading<Scalar> leading_components(const Vector<Scalar>& x, std::optional<Index> k,
-                                   const Frame& frame, Index spare_rows, Session& session,
-                                   Index limit = most_chosen) {
+Components<Scalar> leading_components(const Vector<Scalar>& x, std::optional<Index> k,
+                                      const Frame& frame, Index spare_rows, Session& session,
+                                      Index limit = most_chosen) {
   if (k) return {leading_triplets(x, *k, frame, session.aim, session), given_choice(k)};
   frame.require_shifts("choosing k");
   require(frame.rank() > 1,
@@ -219,13 +221,13 @@ Leading<Scalar> leading_components(const Vector<Scalar>& x, std::optional<Index>
   Index most = std::min(frame.rank() - 1, limit + 2);
   for (const Index axis : frame.moving)
     most = std::min(most, frame.rows() - spare_rows * frame.rows() / frame.window()[axis]);
-  Leading<Scalar> found = ComponentSearch<Scalar>(x, frame, most, session).run();
+  Components<Scalar> found = ComponentSearch<Scalar>(x, frame, most, session).run();
   found.choice.warning = warning_at_most(found.choice.count, "k");
   return found;
 }
 
 template <class Scalar>
-Leading<Scalar> at_size(Leading<Scalar> found, double size) {
+Components<Scalar> at_size(Components<Scalar> found, double size) {
   rescale(found.choice.singular_values, size);
   return {at_size(std::move(found.triplets), size), std::move(found.choice)};
 }

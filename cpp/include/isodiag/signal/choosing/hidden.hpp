@@ -1,4 +1,4 @@
-// The k, and perhaps the window, that fill gaps best, by cross-validation.
+// The k that fills gaps best, by cross-validation.
 //
 // A tenth to a quarter of the known samples is hidden in copies of the real gaps. Ever more
 // components fill them, each time from the last filling, until the error has stopped falling.
@@ -54,19 +54,13 @@ inline Offsets like_the_gaps(const Vector<double>& known, const Frame& frame) {
   return hidden;
 }
 
-// Whether it leaves a residual that is far from white.
-template <class Scalar>
-bool leaves_colour(const Filling<Scalar>& filling) {
-  return !filling.is_exact() && filling.freedom() < 0.8 * filling.gaps().count;
-}
-
-// The filling plus what such a residual is expected to be in the gaps, from their edges.
+// The filling plus what its residual is expected to be in the gaps, if that is far from white.
 template <class Scalar>
 Vector<Scalar> with_residual(const Filling<Scalar>& filling) {
   const Gaps<Scalar>& gaps = filling.gaps();
   const Frame& frame = *gaps.frame;
   Vector<Scalar> x = filling.x();
-  if (frame.moving.empty() || !leaves_colour(filling)) return x;
+  if (frame.moving.empty() || filling.is_exact() || filling.freedom() > 0.8 * gaps.count) return x;
   const Matrix<Scalar> carried = like_whole_patches(
       frame.by_channel(filling.residual()), frame.by_channel(gaps.known), frame.lengths(),
       *gaps.session, std::clamp<Index>(static_cast<Index>(gaps.count) / 50, 2, 32), 1e-4);
@@ -74,14 +68,6 @@ Vector<Scalar> with_residual(const Filling<Scalar>& filling) {
     scatter(gaps.at_gaps(added(x, 1, frame.from_channels(carried))).data(), gaps.places, x.data());
   return x;
 }
-
-// The root-mean-square errors on the hidden samples with one window.
-struct Validation {
-  signal::Choice choice;
-  double error = forever;
-  // Whether the residual is so far from white that a shorter window may follow it.
-  bool is_coloured = false;
-};
 
 template <class Scalar>
 class HiddenSamples {
@@ -97,34 +83,33 @@ class HiddenSamples {
     require(!places_.empty(), "x has too few known samples to choose k by hiding some; give k");
   }
 
-  Validation validate(const Frame& frame, Index most) {
+  // The scores are the root-mean-square errors on the hidden samples.
+  signal::Choice choose(const Frame& frame) {
     const Gaps<Scalar> gaps(x_, known_, 1, frame, *session_);
-    most = std::min(most, most_determined(known_, frame));
-    const Vector<Scalar> nothing = Vector<Scalar>::Zero(x_.size());
-    Validation found{{0, {0}, {error_of(nothing)}, {}, {}}, error_of(nothing)};
+    const Index most = std::min(most_chosen, most_determined(known_, frame));
+    Vector<Scalar> best = Vector<Scalar>::Zero(x_.size());
+    double least = error_of(best);
+    signal::Choice choice{0, {0}, {least}, {}, {}};
     Vector<Scalar> guess = gaps.x;
-    Vector<Scalar> best = nothing;
-    for (Index k = 0, idle = 0; k < most && idle < patience && found.error > 0; ++idle) {
+    for (Index k = 0, idle = 0; k < most && idle < patience; ++idle) {
       k = next_count(guess, k, most, frame);
       Filling<Scalar> filling(gaps, guess, k, Admission::at_once);
-      filling.approach(most_passes, session_->aim.report.part(0.03), {});
-      Vector<Scalar> whole = with_residual(filling);
+      filling.approach(most_passes, session_->aim.report.part(0.1), {});
+      const Vector<Scalar> whole = with_residual(filling);
       const double error = error_of(whole);
-      found.choice.candidates.push_back(std::min(k, filling.rank()));
-      found.choice.scores.push_back(error);
-      if (error < 1.5 * found.error) guess = whole;
-      if (error < 0.995 * found.error) {
+      choice.candidates.push_back(std::min(k, filling.rank()));
+      choice.scores.push_back(error);
+      if (error < 1.5 * least) guess = whole;
+      if (error < 0.995 * least) {
         idle = -1;
-        best = std::move(whole);
-        found.error = error;
-        found.choice.count = found.choice.candidates.back();
-        found.is_coloured = leaves_colour(filling);
+        best = whole;
+        least = error;
+        choice.count = choice.candidates.back();
       }
       if (filling.is_exact()) break;
     }
-    if (beats_nothing(best)) return found;
-    found.choice.count = 0;
-    return {found.choice, found.choice.scores[0], true};
+    if (!beats_nothing(best)) choice.count = 0;
+    return choice;
   }
 
  private:
@@ -161,25 +146,5 @@ class HiddenSamples {
   Vector<double> known_;
   Session* session_;
 };
-
-// The best of the frame's window and, if that is open, of shorter ones along the first axis. A
-// shorter one follows irregular data with far fewer components.
-template <class Scalar>
-std::pair<Validation, Frame> best_validation(HiddenSamples<Scalar>& hidden, const Frame& frame,
-                                             bool is_window_open, Index longest_gap) {
-  constexpr Index most_for_each = 48;
-  const Index shortest = std::max<Index>(8, longest_gap + longest_gap / 2);
-  is_window_open = is_window_open && frame.window()[0] >= 3 * shortest;
-  const Index most = is_window_open ? most_for_each : most_chosen;
-  std::pair best{hidden.validate(frame, most), frame};
-  if (!best.first.is_coloured && best.first.choice.candidates.back() < most) return best;
-  for (Extents window = frame.window(); is_window_open && window[0] >= 3 * shortest;) {
-    window[0] /= 3;
-    const Frame shorter(frame.shape(), window);
-    Validation found = hidden.validate(shorter, most);
-    if (found.error < 0.98 * best.first.error) best = {std::move(found), shorter};
-  }
-  return best;
-}
 
 }  // namespace isodiag::detail

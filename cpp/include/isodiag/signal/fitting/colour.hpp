@@ -17,10 +17,11 @@ namespace isodiag::detail {
 // Lowers the second reflection of real noise until the model has no resonance.
 inline double without_resonance(double first, double second) {
   constexpr double least_damping = 0.4;
-  for (; second < 0; second *= 0.9) {
+  while (second < 0) {
     const double radius = std::sqrt(-second);
     const double cosine = std::abs(first) * (1 - second) / (2 * radius);
     if (cosine >= 1 || -std::log(radius) >= least_damping * std::acos(cosine)) break;
+    second *= 0.9;
   }
   return second;
 }

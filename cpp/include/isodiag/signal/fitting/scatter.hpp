@@ -21,14 +21,14 @@ inline Matrix<Complex> steps_to(const Matrix<Complex>& rates, const Matrix<Compl
   };
   Vector<double> distances = Vector<double>::Zero(k * others.rows());
   for (Index pair = 0; pair < k * others.rows(); ++pair)
-    for (Index axis = 0; axis < rates.cols(); ++axis) distances[pair] -= abs2(step(pair, axis));
-  const Order order = sort_by_modulus(distances);
+    for (Index axis = 0; axis < rates.cols(); ++axis) distances[pair] += abs2(step(pair, axis));
+  const Order order = sort_by(distances, [](double distance) { return distance; });
   Matrix<Complex> steps(k, rates.cols());
   std::vector<char> is_taken(k + others.rows());
-  for (auto pair = order.rbegin(); pair != order.rend(); ++pair) {
-    if (is_taken[*pair % k] != 0 || is_taken[k + *pair / k] != 0) continue;
-    is_taken[*pair % k] = is_taken[k + *pair / k] = 1;
-    for (Index axis = 0; axis < rates.cols(); ++axis) steps(*pair % k, axis) = step(*pair, axis);
+  for (const Index pair : order) {
+    if (is_taken[pair % k] != 0 || is_taken[k + pair / k] != 0) continue;
+    is_taken[pair % k] = is_taken[k + pair / k] = 1;
+    for (Index axis = 0; axis < rates.cols(); ++axis) steps(pair % k, axis) = step(pair, axis);
   }
   return steps;
 }

@@ -23,7 +23,7 @@ inline Matrix<double> stabilized(const Matrix<double>& a, Session& session) {
   return added(zeros<double>(a.rows(), a.cols()), 1 / abs2(radius), a);
 }
 
-struct Predictor {
+struct PredictorForm {
   Matrix<double> f;
   Matrix<double> g;  // G and K, side by side.
   Matrix<double> c;
@@ -31,14 +31,14 @@ struct Predictor {
   Matrix<double> first;
 };
 
-class Refinement {
+class PredictionFit {
  public:
   // The errors of prediction have a variance near one. The records must outlive it.
-  Refinement(const Matrix<double>& u, const Matrix<double>& y, Session& session)
+  PredictionFit(const Matrix<double>& u, const Matrix<double>& y, Session& session)
       : u_(&u), y_(&y), both_(side_by_side(u, y)), session_(&session) {}
 
   // A model too large for the time of a few steps stays as it is.
-  Predictor run(Predictor model) {
+  PredictorForm run(PredictorForm model) {
     const Index p = y_->cols();
     const auto unknowns =
         static_cast<double>(count_of_changes(model.f.rows(), p, both_.cols() + p, both_.cols()));
@@ -53,7 +53,7 @@ class Refinement {
                        side_by_side(*u_, best.seen), best.errors, context());
       const double before = best.squares;
       for (int cuts = 0; cuts < 4 && !(best.squares < before); ++cuts) {
-        Predictor next = moved(best.model, changes, std::ldexp(1.0, -2 * cuts));
+        PredictorForm next = moved(best.model, changes, std::ldexp(1.0, -2 * cuts));
         if (!is_finite(next.f) ||
             spectral_radius(next.f, *session_) > 1 + 3 / static_cast<double>(y_->rows())) {
           continue;
@@ -75,7 +75,7 @@ class Refinement {
   static constexpr double budget = 7e9;
 
   struct Point {
-    Predictor model;
+    PredictorForm model;
     Matrix<double> seen;  // C x[t]
     Matrix<double> errors;
     double squares;
@@ -86,7 +86,7 @@ class Refinement {
     return product_of<double>(a, b, context());
   }
 
-  [[nodiscard]] Point evaluated(Predictor model) const {
+  [[nodiscard]] Point evaluated(PredictorForm model) const {
     Matrix<double> seen = filtered(model.f, model.g, model.c, model.first, both_, context());
     Matrix<double> errors = added(added(*y_, -1, seen), -1, of(*u_, transpose_of<double>(model.d)));
     const double squares = energy_of(errors);
@@ -96,14 +96,15 @@ class Refinement {
   // The prediction is linear in all but F and C.
   [[nodiscard]] Point with_best_weights(Point point) {
     --regressions_;
-    Predictor& model = point.model;
+    PredictorForm& model = point.model;
     const Changes changes = best_changes(model.f, model.c, both_, *u_, point.errors, context());
     return evaluated({model.f, added(model.g, 1, changes.driving), model.c,
                       added(model.d, 1, changes.direct), added(model.first, 1, changes.first)});
   }
 
   // The errors y - C x - D u drive the state with the weights L.
-  [[nodiscard]] Predictor moved(const Predictor& model, const Changes& changes, double step) const {
+  [[nodiscard]] PredictorForm moved(const PredictorForm& model, const Changes& changes,
+                                    double step) const {
     const Index p = y_->cols();
     const Matrix<double> l = changes.driving.rightCols(p);
     const Matrix<double> d = added<double>(model.d, step, changes.direct.leftCols(u_->cols()));

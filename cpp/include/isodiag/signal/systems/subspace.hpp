@@ -32,8 +32,9 @@ inline Matrix<double> window_covariance(const Matrix<double>& w, Index lags, Ses
     means[j] = j < q ? sum_of(&w(0, j), count) : means[j - q] - at(0, j - q) + at(count, j - q);
     for (Index i = j; i < sums.rows(); ++i) {
       if (j < q) {
-        sums(i, j) = whole[i * q + j] * static_cast<double>(w.rows() - i / q);
-        for (Index t = count; t + i / q < w.rows(); ++t) sums(i, j) -= at(t, i) * at(t, j);
+        const Index pairs = w.rows() - i / q;
+        sums(i, j) = whole[i * q + j] * static_cast<double>(pairs);
+        for (Index t = count; t < pairs; ++t) sums(i, j) -= at(t, i) * at(t, j);
       } else {
         sums(i, j) =
             sums(i - q, j - q) - at(0, i - q) * at(0, j - q) + at(count, i - q) * at(count, j - q);
