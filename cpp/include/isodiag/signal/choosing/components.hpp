@@ -114,9 +114,7 @@ class ComponentSearch {
       : x_(&x), frame_(&frame), session_(&session), most_(most) {
     // In so few samples, the components can hide each other.
     const bool is_short = count_of(frame.lengths()) <= 150;
-    const Matrix<Scalar> data = frame.by_channel(x);
-    count_ =
-        is_short ? most_ : std::min(most_, lines_in(data, 1).count + (fades(data) ? 3 : 1) * spare);
+    count_ = is_short ? most_ : std::min(most_, lines_in(frame.by_channel(x), 1).count + spare + 1);
   }
 
   Components<Scalar> run() {
@@ -172,6 +170,11 @@ class ComponentSearch {
     if (count_ == most_) return false;
     if (scores.best + 2 > count_) {
       count_ = std::min(most_, 2 * count_);
+      return true;
+    }
+    // The last components converge only in the steps that the spare ones take.
+    if (scores.best + spare - 1 > count_ && tol_ == 0) {
+      count_ = std::min(most_, scores.best + spare + 1);
       return true;
     }
     const Matrix<Scalar> rest = frame_->by_channel(

@@ -70,7 +70,7 @@ struct Lines {
     const double odds = (std::log(static_cast<double>(innovations.rows())) + 4) / channels;
     // Strong lines bend the model of the noise, so far weaker ones must wait until they are gone.
     const double level = std::max(1 + odds + std::sqrt(2 * odds * (1 - 1 / channels)),
-                                  spectrum.power.maxCoeff() / 300);
+                                  spectrum.power.maxCoeff() / 60);
     double share = 0;
     for (const Index bin : spectrum.peaks(level)) {
       share += (spectrum.power[bin] - 1) / static_cast<double>(spectrum.power.size());

@@ -72,7 +72,7 @@ class PredictionFit {
 
  private:
   // In multiplications. A record long enough to exhaust it has given a good first model.
-  static constexpr double budget = 7e9;
+  static constexpr double budget = 6e9;
 
   struct Point {
     PredictorForm model;

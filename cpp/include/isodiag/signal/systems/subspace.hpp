@@ -81,6 +81,17 @@ class Subspace {
     rows_ = std::min({longest, (std::ssize(innovations_) - 1) / 2,
                       std::max({2 * memory_within(longest), 2 * least + 2, Index{10}})});
     correlate();
+    // Fewer lags have less chance in them, and so show a weak state that dies quickly.
+    if (const Index brief = std::max<Index>(2 * least + 2, 10); 2 * brief <= rows_) {
+      const Index clear = clear_states(strengths);
+      Subspace shorter = *this;
+      shorter.rows_ = brief;
+      shorter.correlate();
+      const Index last = order.value_or(0) - 1;
+      if (last >= clear ? shorter.strengths[last] > strengths[last]
+                        : clear_states(shorter.strengths) > clear)
+        *this = std::move(shorter);
+    }
     // With all its states in use, the data may have more than this input can show.
     if (!order && clear_states(strengths) >= rows_ * (channels_ - inputs) && rows_ < longest)
       require_excitation(2 * rows_ + 3);
@@ -192,6 +203,7 @@ class Subspace {
     info = pairs.info;
     const Index terms = samples_ - covariance_.rows() / channels_ - first;
     const double chance = 1.15 * (root(past) + root(own.rows())) / root(terms);
+    strengths.clear();
     for (const double correlation : pairs.S)
       strengths.push_back(correlation / std::min(chance, 0.999));
   }
