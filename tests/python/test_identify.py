@@ -79,6 +79,15 @@ def test_a_delay_a_gain_and_nothing():
     assert nothing.explained_share < 0.01
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_long_dead_time_under_steps_is_reported(seed):
+    rng = np.random.default_rng(seed)
+    u = np.repeat(rng.uniform(-5, 5, 100), 50)
+    y = scipy.signal.lfilter([0] * 61 + [0.1], [1, -0.95], u) + 0.3 * rng.standard_normal(u.size)
+    with pytest.warns(UserWarning, match="dead time of about (59|6[0-3]) samples"):
+        identify(u, y)
+
+
 def test_a_steady_start_at_an_operating_point():
     u = 50 + np.random.default_rng(7).standard_normal(500)
     model = identify(u, 180 + scipy.signal.lfilter([0, 0.1], [1, -0.95], u - 50))

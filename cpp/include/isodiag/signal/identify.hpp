@@ -198,9 +198,9 @@ inline std::string doubt_about(const signal::IdentifyResult& model, Index sample
     constexpr Index count = 256;
     const Vector<double> responses =
         responses_of(model.A, model.B, model.C, count, session.context);
-    doubts.push_back(delay_in(row_powers(
+    doubts.push_back(delay_in(
         stacked(matrix_of(model.D.data(), 1, model.D.size()),
-                transpose_of<double>(matrix_of(responses.data(), model.D.size(), count))))));
+                transpose_of<double>(matrix_of(responses.data(), model.D.size(), count)))));
   }
   if (excitation < 1e-7) {
     doubts.emplace_back(

@@ -31,17 +31,24 @@ inline std::string drift_in(const Vector<Complex>& poles, Index samples) {
          "the system integrates, y drifts, and np.diff of both u and y removes that";
 }
 
-// From the power of the impulse response at each sample. It must rise far quicker than it waited.
-inline std::string delay_in(const Vector<double>& powers) {
+// From the impulse responses, with a row for each time. The response to a step must rise far
+// quicker than it waited. Unlike that to an impulse, it is sound even if the inputs were smooth.
+inline std::string delay_in(Matrix<double> responses) {
+  for (Index c = 0; c < responses.cols(); ++c)
+    for (Index t = 1; t < responses.rows(); ++t) responses(t, c) += responses(t - 1, c);
+  const Vector<double> powers = row_powers(responses);
   const double peak = powers.maxCoeff();
   const auto first_above = [&](double share) {
-    return std::ranges::find_if(powers, [&](double x) { return x >= share * peak; }) -
+    return std::ranges::find_if(powers, [&](double x) { return x >= abs2(share) * peak; }) -
            powers.begin();
   };
-  const Index delay = first_above(0.04);
-  if (delay < 8 || 4 * (first_above(0.25) - delay) > delay) return {};
+  const Index rise = first_above(0.3) - first_above(0.075);
+  const Index delay = first_above(0.075) - rise / 4;
+  if (delay < 8 || 3 * rise > delay) return {};
+  // Too large a shift would put the answer before its cause.
+  const Index shift = delay - 2 - delay / 16;
   return text("y answers after a dead time of about ", delay, " samples, whose poles look like ",
-              "modes; for physical ones, identify u[:-", delay - 1, "] and y[", delay - 1, ":]");
+              "modes; for physical ones, identify u[:-", shift, "] and y[", shift, ":]");
 }
 
 }  // namespace isodiag::detail
