@@ -88,6 +88,16 @@ def test_a_long_dead_time_under_steps_is_reported(seed):
         identify(u, y)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_smooth_exact_records_are_fitted_with_a_warning(seed):
+    u = np.random.default_rng(seed).standard_normal(2000)
+    u = scipy.signal.lfilter(*scipy.signal.butter(4, 0.04), u)
+    with pytest.warns(UserWarning, match="hardly excites"):
+        assert (
+            identify(u, scipy.signal.lfilter([1], [1, -1.9, 0.905], u), 2).explained_share > 0.999
+        )
+
+
 def test_a_steady_start_at_an_operating_point():
     u = 50 + np.random.default_rng(7).standard_normal(500)
     model = identify(u, 180 + scipy.signal.lfilter([0, 0.1], [1, -0.95], u - 50))

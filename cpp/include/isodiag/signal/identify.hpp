@@ -211,16 +211,10 @@ inline std::string doubt_about(const signal::IdentifyResult& model, Index sample
   return doubts.empty() ? "" : doubts[0];
 }
 
-inline signal::IdentifyResult identify(Matrix<double> inputs, Matrix<double> outputs,
-                                       std::optional<Index> order, Session& session) {
-  require(inputs.cols() > 0 && outputs.cols() > 0 && inputs.rows() == outputs.rows(),
-          "u and y need a column for each channel, and as many rows");
-  require(inputs.rows() > 0, "u and y are empty");
-  require(order.value_or(1) >= 1, "the order must be at least 1");
-  require(is_finite(inputs) && is_finite(outputs), "u or y has a NaN or an infinity");
-  const Standardized u(std::move(inputs));
-  const Standardized y(std::move(outputs));
-  const Subspace subspace(side_by_side(u.values, y.values), u.values.cols(), order, session);
+inline signal::IdentifyResult identified(const Standardized& u, const Standardized& y,
+                                         std::optional<Index> order, double ridge,
+                                         Session& session) {
+  const Subspace subspace(side_by_side(u.values, y.values), u.values.cols(), order, ridge, session);
   // Where the future inputs follow from the past ones, they also explain away some states.
   const Index hidden = subspace.excitation(8) < 1e-2 ? 4 : 0;
   const Index clear = std::min(
@@ -262,6 +256,26 @@ inline signal::IdentifyResult identify(Matrix<double> inputs, Matrix<double> out
                                        : "",
                                    doubt});
   return model;
+}
+
+inline signal::IdentifyResult identify(Matrix<double> inputs, Matrix<double> outputs,
+                                       std::optional<Index> order, Session& session) {
+  require(inputs.cols() > 0 && outputs.cols() > 0 && inputs.rows() == outputs.rows(),
+          "u and y need a column for each channel, and as many rows");
+  require(inputs.rows() > 0, "u and y are empty");
+  require(order.value_or(1) >= 1, "the order must be at least 1");
+  require(is_finite(inputs) && is_finite(outputs), "u or y has a NaN or an infinity");
+  const Standardized u(std::move(inputs));
+  const Standardized y(std::move(outputs));
+  // Rounding can leave the covariances of smooth, exact records indefinite.
+  for (const double ridge : {1e-12, 1e-10, 1e-8}) {
+    try {
+      return identified(u, y, order, ridge, session);
+    } catch (const ConvergenceError&) {
+      continue;
+    }
+  }
+  return identified(u, y, order, 1e-6, session);
 }
 
 }  // namespace detail

@@ -61,7 +61,8 @@ struct FirstModel {
 class Subspace {
  public:
   // The columns are the inputs and then the outputs, all centred and of variance one or zero.
-  Subspace(const Matrix<double>& w, Index inputs, std::optional<Index> order, Session& session)
+  Subspace(const Matrix<double>& w, Index inputs, std::optional<Index> order, double ridge,
+           Session& session)
       : inputs_(inputs), channels_(w.cols()), samples_(w.rows()), session_(&session) {
     const Index least = order ? ceil_div(*order, channels_ - inputs) : 2;
     const Index needed = (2 * least + 1) * (channels_ + 1) + 4;
@@ -76,8 +77,8 @@ class Subspace {
     covariance_ = window_covariance(w, 2 * longest + 1, session);
     measure_excitation(2 * longest + 1);
     require_excitation(2 * least + 1);
-    // It stands for a little white noise, without which exact data would be singular.
-    for (Index i = 0; i < covariance_.rows(); ++i) covariance_(i, i) += 1e-12;
+    // The ridge stands for a little white noise, without which exact data would be singular.
+    for (Index i = 0; i < covariance_.rows(); ++i) covariance_(i, i) += ridge;
     rows_ = std::min({longest, (std::ssize(innovations_) - 1) / 2,
                       std::max({2 * memory_within(longest), 2 * least + 2, Index{10}})});
     correlate();
